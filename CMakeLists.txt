@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.22)
+project(Ballast VERSION 0.1.0 LANGUAGES C CXX)
+
+option(BALLAST_TESTS "Build the tests" OFF)
+option(BALLAST_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)  # smpirun loads the engine as a shared library.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+# Fused multiply-add would make a state checksum depend on the processor.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -ffp-contract=off
+                    -fno-semantic-interposition $<$<BOOL:${BALLAST_WERROR}>:-Werror>)
+include_directories(${PROJECT_SOURCE_DIR})
+
+include(cmake/dependencies.cmake)
+
+# The build tree has the shape of an installation, so the command finds its parts the same way in both.
+set(BALLAST_LIBEXEC_DIR ${PROJECT_BINARY_DIR}/libexec/ballast)
+set(BALLAST_SHARE_DIR ${PROJECT_BINARY_DIR}/share/ballast)
+
+add_subdirectory(support)
+add_subdirectory(traces)
+add_subdirectory(balance)
+add_subdirectory(emulation)
+add_subdirectory(replay)
+add_subdirectory(platforms)
+add_subdirectory(sim)
+
+if(BALLAST_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

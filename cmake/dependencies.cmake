@@ -1,0 +1,23 @@
+find_package(PkgConfig REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(yaml-cpp REQUIRED)
+pkg_check_modules(simgrid REQUIRED IMPORTED_TARGET simgrid>=3.32)
+pkg_check_modules(open_mpi REQUIRED IMPORTED_TARGET ompi-c)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+find_path(SMPI_INCLUDE_DIR smpi/smpi.h REQUIRED)
+find_path(ZOLTAN_INCLUDE_DIR zoltan.h PATH_SUFFIXES trilinos REQUIRED)
+find_library(ZOLTAN_LIBRARY NAMES trilinos_zoltan zoltan REQUIRED)
+
+# Open MPI's types without its library: each program chooses which MPI it links.
+add_library(open_mpi_headers INTERFACE)
+target_include_directories(open_mpi_headers SYSTEM INTERFACE ${open_mpi_INCLUDE_DIRS})
+target_compile_definitions(open_mpi_headers INTERFACE OMPI_SKIP_MPICXX)
+
+add_library(zoltan INTERFACE)
+target_include_directories(zoltan SYSTEM INTERFACE ${ZOLTAN_INCLUDE_DIR})
+target_link_libraries(zoltan INTERFACE ${ZOLTAN_LIBRARY} open_mpi_headers)

@@ -1,0 +1,13 @@
+add_library(ballast_support STATIC
+  child_process.cpp
+  csv_reader.cpp
+  csv_text.cpp
+  files.cpp
+  input_error.cpp
+  interrupt.cpp
+  numbers.cpp
+  progress.cpp
+  text.cpp
+  text_reader.cpp
+  yaml_settings.cpp)
+target_link_libraries(ballast_support PUBLIC fmt::fmt nlohmann_json::nlohmann_json PRIVATE yaml-cpp)

@@ -1,0 +1,174 @@
+#include "support/csv_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace ballast {
+namespace {
+
+constexpr std::size_t most_lines_before_header = 1000;
+constexpr std::size_t most_lines_in_a_row = 100;
+
+bool is_digits(std::string_view text) {
+  return !text.empty() && std::ranges::all_of(text, [](char letter) { return letter >= '0' && letter <= '9'; });
+}
+
+/// Whether `text` is like "1,234" or "-12,345,678", with `mark` between the groups.
+bool is_grouped(std::string_view text, char mark) {
+  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+  const std::vector<std::string_view> groups = split(text, mark);
+  return groups.size() > 1 && groups[0].size() <= 3 && !groups[0].starts_with('0') &&
+         std::ranges::all_of(groups, is_digits) &&
+         std::all_of(groups.begin() + 1, groups.end(), [](std::string_view group) { return group.size() == 3; });
+}
+
+/// Reads `text` with `decimal` as its decimal mark, and any other mark between groups of three digits.
+std::optional<double> parse_with_decimal_mark(std::string text, char decimal) {
+  const std::size_t whole_end = std::min(text.find(decimal), text.size());
+  if (whole_end < text.size()) text[whole_end] = '.';
+  std::string whole = text.substr(0, whole_end);
+  for (const char mark : {',', '.', ' ', '\''}) {
+    if (is_grouped(whole, mark)) std::erase(whole, mark);
+  }
+  if (whole.find('.') != std::string::npos) return std::nullopt;
+  return parse_number(whole + text.substr(whole_end));
+}
+
+}  // namespace
+
+CsvReader::CsvReader(const std::filesystem::path& path, std::span<const std::string> required,
+                     const std::string& remedy)
+    : lines_(path) {
+  find_header(required, remedy);
+}
+
+void CsvReader::find_header(std::span<const std::string> required, const std::string& remedy) {
+  std::vector<std::string> fewest_missing(required.begin(), required.end());
+  Source nearest{source().file};
+  while (lines_.line() < most_lines_before_header) {
+    const std::optional<std::string_view> line = lines_.next_line();
+    if (!line) break;
+    for (const char separator : {',', ';', '\t', '|', ' '}) {
+      separator_ = separator;
+      split_fields(line->substr(line->starts_with('#') ? 1 : 0));
+      columns_ = fields_as_names();
+      std::vector<std::string> missing;
+      std::ranges::copy_if(required, std::back_inserter(missing), [&](const std::string& name) {
+        return std::ranges::find(columns_, name) == columns_.end();
+      });
+      if (missing.empty()) return;
+      if (missing.size() < fewest_missing.size()) {
+        fewest_missing = missing;
+        nearest = source();
+      }
+    }
+  }
+  if (lines_.line() == 0) throw InputError(nearest, "the file is empty", remedy);
+  throw InputError(nearest, fmt::format("no header has the column{} {}", fewest_missing.size() > 1 ? "s" : "",
+                                        join(fewest_missing)),
+                   remedy);
+}
+
+std::vector<std::string> CsvReader::fields_as_names() const {
+  std::vector<std::string> names;
+  std::ranges::transform(fields_, std::back_inserter(names), canonical_name);
+  while (!names.empty() && names.back().empty()) names.pop_back();
+  return names;
+}
+
+std::optional<std::size_t> CsvReader::column(std::string_view name) const {
+  const auto found = std::ranges::find(columns_, name);
+  if (found == columns_.end()) return std::nullopt;
+  if (std::ranges::count(columns_, name) > 1) {
+    throw InputError(source(), fmt::format("two columns are named {}", quote(name)), "rename or remove one");
+  }
+  return found - columns_.begin();
+}
+
+bool CsvReader::split_fields(std::string_view line) {
+  fields_.clear();
+  std::size_t start = 0;
+  bool in_quotes = false;
+  for (std::size_t i = 0; i <= line.size(); ++i) {
+    if (i < line.size() && line[i] == '"') {
+      // A quote in the middle of plain text, as in 5" disk, opens nothing.
+      if (in_quotes || i == start || line[i - 1] == '"' || line[i - 1] == ' ') in_quotes = !in_quotes;
+    } else if (i == line.size() || (line[i] == separator_ && !in_quotes)) {
+      std::string_view field = trim(line.substr(start, i - start));
+      start = i + 1;
+      if (field.empty() && separator_ == ' ') continue;
+      if (field.size() >= 2 && field.front() == '"' && field.back() == '"') {
+        field = trim(field.substr(1, field.size() - 2));
+      }
+      fields_.push_back(field);
+    }
+  }
+  return !in_quotes;
+}
+
+bool CsvReader::next_row() {
+  while (const std::optional<std::string_view> line = lines_.next_line()) {
+    if (line->starts_with('#') || *line == "\x1A") continue;
+    if (!split_fields(*line)) {
+      const Source start = source();
+      joined_lines_ = *line;
+      do {
+        const std::optional<std::string_view> more = lines_.next_line();
+        if (!more || lines_.line() > start.line + most_lines_in_a_row) {
+          throw InputError(start, "a quote opens here and never closes", "close or remove it");
+        }
+        joined_lines_.append("\n").append(*more);
+      } while (!split_fields(joined_lines_));
+    }
+    if (std::ranges::all_of(fields_, &std::string_view::empty)) continue;
+    while (fields_.size() > columns_.size() && fields_.back().empty()) fields_.pop_back();
+    if (fields_.size() != columns_.size()) {
+      throw InputError(source(),
+                       fmt::format("the row has {}, but the header has {}", count_of(fields_.size(), "field"),
+                                   columns_.size()),
+                       "give every row a value for each column, and put quotes around a decimal comma");
+    }
+    const bool may_be_header = !fields_.back().empty() && fields_.back().front() > '9';
+    if (!may_be_header || fields_as_names() != columns_) return true;
+  }
+  return false;
+}
+
+double CsvReader::number(std::size_t column) const {
+  const std::string_view field = fields_[column];
+  // Where ';' separates the fields, a point may be a thousands separator.
+  const bool doubtful = separator_ == ';' && field.size() > 4 && field[field.size() - 4] == '.';
+  if (!doubtful) {
+    if (const std::optional<double> value = parse_number(field)) return *value;
+  }
+  return formatted_number(column);
+}
+
+double CsvReader::formatted_number(std::size_t column) const {
+  std::string field{fields_[column]};
+  for (const std::string_view space : {"\xC2\xA0", "\xE2\x80\xAF"}) {
+    for (std::size_t at = field.find(space); at != std::string::npos; at = field.find(space, at)) {
+      field.replace(at, space.size(), " ");
+    }
+  }
+  const std::optional<double> with_point = parse_with_decimal_mark(field, '.');
+  const std::optional<double> with_comma = parse_with_decimal_mark(field, ',');
+  if (with_point && with_comma && *with_point != *with_comma) {
+    throw InputError(source(),
+                     fmt::format("{} is {}, which could be {} or {}", columns_[column], quote(field),
+                                 *with_point, *with_comma),
+                     "save the file with commas between fields, decimal points and no thousands separators");
+  }
+  if (with_point) return *with_point;
+  if (with_comma) return *with_comma;
+  throw InputError(source(),
+                   fmt::format("{} is {}, but must be a finite number", columns_[column],
+                               field.empty() ? "empty" : quote(field)),
+                   "correct the value or remove the row");
+}
+
+}  // namespace ballast

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "support/text_reader.hpp"
+
+namespace ballast {
+
+/// Streams a table as spreadsheets and scripts save it. The header is the first line that names the
+/// required columns, and it settles the separator. Empty rows, comments and repeated headers are skipped.
+class CsvReader {
+ public:
+  /// `remedy` ends the message for a missing column.
+  CsvReader(const std::filesystem::path& path, std::span<const std::string> required, const std::string& remedy);
+
+  /// Column names in their canonical form.
+  [[nodiscard]] const std::vector<std::string>& columns() const { return columns_; }
+  [[nodiscard]] std::optional<std::size_t> column(std::string_view name) const;
+
+  [[nodiscard]] bool next_row();
+  [[nodiscard]] std::string_view text(std::size_t column) const { return fields_[column]; }
+  /// Reads decimal commas and digit groups, and refuses a number that could be either.
+  [[nodiscard]] double number(std::size_t column) const;
+
+  [[nodiscard]] Source source() const { return lines_.source(); }
+  [[nodiscard]] std::size_t line() const { return lines_.line(); }
+  [[nodiscard]] std::size_t bytes_read() const { return lines_.bytes_read(); }
+
+ private:
+  void find_header(std::span<const std::string> required, const std::string& remedy);
+  /// False if a quoted field is still open at the end.
+  bool split_fields(std::string_view line);
+  [[nodiscard]] std::vector<std::string> fields_as_names() const;
+  [[nodiscard]] double formatted_number(std::size_t column) const;
+
+  TextReader lines_;
+  char separator_ = ',';
+  std::vector<std::string> columns_;
+  std::vector<std::string_view> fields_;
+  std::string joined_lines_;
+};
+
+}  // namespace ballast

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <exception>
+
+namespace ballast {
+
+/// Unwinds the stack after Ctrl-C, so that destructors end children and remove temporary files.
+struct Interrupted : std::exception {
+  explicit Interrupted(int signal) : signal_number(signal) {}
+  int signal_number;
+};
+
+/// From now on SIGINT, SIGTERM and SIGHUP are only noted; long loops call `stop_if_interrupted`.
+void defer_interrupts();
+/// Gives those signals their usual effect again, as a forked child needs.
+void restore_interrupts();
+void stop_if_interrupted();
+
+}  // namespace ballast

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ballast {
+
+/// Removes spaces, tabs, line ends and no-break spaces from both ends.
+[[nodiscard]] std::string_view trim(std::string_view text);
+[[nodiscard]] std::vector<std::string_view> split(std::string_view text, char separator);
+[[nodiscard]] std::string join(std::span<const std::string> words, std::string_view separator = ", ");
+
+/// The form in which names are compared: "Message Bytes" and "message-bytes" are "message_bytes".
+[[nodiscard]] std::string canonical_name(std::string_view name);
+
+/// The user's text in quotes, cut short and free of control characters, for a message.
+[[nodiscard]] std::string quote(std::string_view text);
+
+/// A remedy for an unknown word: the nearest known one if any is near, and the whole list.
+[[nodiscard]] std::string suggest(std::string_view word, std::span<const std::string> known);
+
+/// "1 rank", "2 ranks".
+[[nodiscard]] std::string count_of(std::size_t count, std::string_view noun);
+
+}  // namespace ballast

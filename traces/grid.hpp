@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+namespace ballast {
+
+/// In two dimensions the third component is 0.
+using Point = std::array<double, 3>;
+using CellId = std::array<std::int32_t, 3>;
+
+inline constexpr std::int32_t largest_cell_id = 1'000'000'000;
+
+enum class Boundary { unbounded, bounded, periodic };
+
+/// A bounded or periodic axis holds the coordinates in (low, high].
+struct Axis {
+  Boundary boundary = Boundary::unbounded;
+  double low = 0;
+  double high = 0;
+
+  [[nodiscard]] double length() const { return high - low; }
+};
+
+struct Domain {
+  std::size_t dimensions = 2;
+  std::array<Axis, 3> axes;
+
+  /// Wraps `point` round the periodic axes and stops it at the walls of the bounded ones.
+  [[nodiscard]] Point confine(Point point) const;
+};
+
+/// A domain cut into cubes. A cell's id is ceil(coordinate / cell_size) on each axis.
+struct Grid {
+  Domain domain;
+  double cell_size = 1;
+
+  /// Throws an InputError past `largest_cell_id`.
+  [[nodiscard]] std::int32_t id_of(double coordinate) const;
+  [[nodiscard]] CellId cell_of(const Point& point) const;
+  /// The first and last ids of an axis that has bounds.
+  [[nodiscard]] std::int32_t first_id(std::size_t axis) const;
+  [[nodiscard]] std::int32_t last_id(std::size_t axis) const;
+  /// The coordinates that cell `id` covers on an axis, cut to the domain.
+  [[nodiscard]] Axis extent(std::size_t axis, std::int32_t id) const;
+  /// How many cells away, on each axis, a message of this range can be read.
+  [[nodiscard]] std::int32_t reach(double range) const;
+};
+
+/// Rounds a ratio such as 0.3 / 0.1 that misses a whole number only through floating point.
+[[nodiscard]] double snap_to_whole(double ratio);
+
+/// The position of `cell` among sorted cells.
+[[nodiscard]] std::optional<std::uint32_t> find_cell(std::span<const CellId> sorted, const CellId& cell);
+
+}  // namespace ballast

@@ -1,0 +1,85 @@
+#include "traces/header.hpp"
+
+#include <algorithm>
+
+#include "support/json.hpp"
+
+namespace ballast {
+namespace {
+
+constexpr std::array<Choice<Boundary>, 3> boundaries{
+    {{"unbounded", Boundary::unbounded}, {"bounded", Boundary::bounded}, {"periodic", Boundary::periodic}}};
+
+void require(bool holds, const char* fault) {
+  if (!holds) throw std::invalid_argument(fault);
+}
+
+Domain domain_from_json(const Json& axes) {
+  require(axes.size() == 2 || axes.size() == 3, "it needs 2 or 3 axes");
+  Domain domain{.dimensions = axes.size()};
+  for (std::size_t i = 0; i < domain.dimensions; ++i) {
+    Axis& axis = domain.axes[i];
+    axis.boundary = choose(boundaries, "boundary", axes.at(i).at("boundary").get<std::string>()).value;
+    if (axis.boundary == Boundary::unbounded) continue;
+    axis.low = axes.at(i).at("low");
+    axis.high = axes.at(i).at("high");
+    require(axis.low < axis.high, "an axis has no length");
+  }
+  return domain;
+}
+
+}  // namespace
+
+std::int32_t Header::widest_reach() const {
+  std::int32_t widest = 1;
+  for (const BoardInfo& board : boards) widest = std::max(widest, grid.reach(board.range));
+  return widest;
+}
+
+Json header_to_json(const Header& header) {
+  Json json{{"model", header.model},
+            {"parameters", Json::object()},
+            {"axes", Json::array()},
+            {"cell_size", header.grid.cell_size},
+            {"phases", header.phases},
+            {"boards", Json::array()},
+            {"costs", name_of(cost_kinds, header.costs)},
+            {"reference_speed_flops_per_s", header.reference_speed_flops_per_s},
+            {"follows_agents", header.follows_agents}};
+  for (const auto& [name, value] : header.parameters) json["parameters"][name] = value;
+  for (std::size_t i = 0; i < header.grid.domain.dimensions; ++i) {
+    const Axis& axis = header.grid.domain.axes[i];
+    Json& entry = json["axes"].emplace_back(Json{{"boundary", name_of(boundaries, axis.boundary)}});
+    if (axis.boundary != Boundary::unbounded) entry.update(Json{{"low", axis.low}, {"high", axis.high}});
+  }
+  for (const BoardInfo& board : header.boards) {
+    json["boards"].push_back({{"name", board.name},
+                              {"range", board.range},
+                              {"posting_phase", board.posting_phase},
+                              {"reading_phase", board.reading_phase}});
+  }
+  return json;
+}
+
+Header header_from_json(const Json& json) {
+  Header header{.model = json.at("model"),
+                .grid = {domain_from_json(json.at("axes")), json.at("cell_size")},
+                .phases = json.at("phases"),
+                .costs = choose(cost_kinds, "kind of cost", json.at("costs").get<std::string>()).value,
+                .reference_speed_flops_per_s = json.at("reference_speed_flops_per_s"),
+                .follows_agents = json.at("follows_agents")};
+  for (const auto& entry : json.at("parameters").items()) header.parameters.emplace_back(entry.key(), entry.value());
+  for (const Json& entry : json.at("boards")) {
+    const BoardInfo board{entry.at("name"), entry.at("range"), entry.at("posting_phase"),
+                          entry.at("reading_phase")};
+    require(board.range >= 0, "a board's range is negative");
+    require(std::max(board.posting_phase, board.reading_phase) < header.phases.size(), "a board has no phase");
+    header.boards.push_back(board);
+  }
+  require(header.grid.cell_size > 0, "the cell size is not positive");
+  require(!header.phases.empty() && header.phases.size() <= most_phases, "it has no phase or too many");
+  require(header.boards.size() <= most_boards, "it has too many boards");
+  return header;
+}
+
+}  // namespace ballast

@@ -1,0 +1,234 @@
+#include "traces/import_cells.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <map>
+#include <memory>
+
+#include "support/csv_reader.hpp"
+#include "support/progress.hpp"
+#include "traces/trace_writer.hpp"
+
+namespace ballast {
+namespace {
+
+constexpr double largest_amount = 1e30;
+const std::vector<std::string> axis_names{"x", "y", "z"};
+/// In the order of Columns for one phase and one board.
+const std::vector<std::string> amount_names{"agents", "state_bytes", "flops", "messages", "message_bytes"};
+constexpr std::size_t flops_amount = 2;
+
+struct Row {
+  CellId cell{};
+  std::uint32_t file = 0;
+  std::size_t line = 0;
+  std::array<double, 5> amounts{};
+};
+
+/// One CSV file, read as rows of cells.
+class CellTable {
+ public:
+  CellTable(const ImportOptions& options, std::uint32_t file)
+      : csv_(options.files[file], required_columns(options),
+             "the header must name step, x, y, agents and flops; z, messages, message_bytes and state_bytes "
+             "are optional, and --flops-per-agent can stand in for flops"),
+        file_(file),
+        flops_per_agent_(options.flops_per_agent),
+        step_column_(csv_.column("step").value()) {
+    for (const std::string& name : axis_names) axis_columns_.push_back(csv_.column(name));
+    for (const std::string& name : amount_names) amount_columns_.push_back(csv_.column(name));
+    if (flops_per_agent_ && amount_columns_[flops_amount]) {
+      throw InputError(csv_.source(), "the file has a flops column, and --flops-per-agent is given too",
+                       "drop the flag, or remove the column");
+    }
+  }
+
+  [[nodiscard]] const CsvReader& csv() const { return csv_; }
+
+  /// The next row, with its value of `step`.
+  std::optional<std::pair<double, Row>> next() {
+    if (!csv_.next_row()) return std::nullopt;
+    Row row{.file = file_, .line = csv_.line()};
+    for (std::size_t axis = 0; axis < axis_columns_.size(); ++axis) {
+      if (const std::optional<std::size_t> column = axis_columns_[axis]) row.cell[axis] = cell_id(*column);
+    }
+    for (std::size_t i = 0; i < amount_columns_.size(); ++i) {
+      if (const std::optional<std::size_t> column = amount_columns_[i]) row.amounts[i] = amount(*column);
+    }
+    if (flops_per_agent_) row.amounts[flops_amount] = *flops_per_agent_ * row.amounts[Columns::agents];
+    return std::pair{csv_.number(step_column_), row};
+  }
+
+ private:
+  static std::vector<std::string> required_columns(const ImportOptions& options) {
+    std::vector<std::string> names{"step", "x", "y", "agents"};
+    if (!options.flops_per_agent) names.emplace_back("flops");
+    return names;
+  }
+
+  [[nodiscard]] std::int32_t cell_id(std::size_t column) const {
+    const double id = csv_.number(column);
+    if (id != std::floor(id)) {
+      refuse(column, "a cell id is a whole number",
+             "if these rows are positions, sum them by ceil(coordinate / cell size) first");
+    }
+    if (std::abs(id) > largest_cell_id) {
+      refuse(column, fmt::format("the limit for a cell id is {}", largest_cell_id), "use larger cells");
+    }
+    return static_cast<std::int32_t>(id);
+  }
+
+  [[nodiscard]] double amount(std::size_t column) const {
+    const double value = csv_.number(column);
+    if (value < 0 || value > largest_amount) {
+      refuse(column, fmt::format("a cell's total lies from 0 to {}", largest_amount), "correct the value");
+    }
+    return value;
+  }
+
+  [[noreturn]] void refuse(std::size_t column, const std::string& rule, const std::string& remedy) const {
+    throw InputError(csv_.source(),
+                     fmt::format("{} is {}, but {}", csv_.columns()[column], quote(csv_.text(column)), rule), remedy);
+  }
+
+  CsvReader csv_;
+  std::uint32_t file_;
+  std::optional<double> flops_per_agent_;
+  std::size_t step_column_;
+  std::vector<std::optional<std::size_t>> axis_columns_;
+  std::vector<std::optional<std::size_t>> amount_columns_;
+};
+
+/// One attempt at writing the trace.
+class Import {
+ public:
+  Import(const ImportOptions& options, bool streaming)
+      : options_(options), streaming_(streaming), output_(options.output) {}
+
+  /// False if streaming met a row of a step that was already written.
+  bool run() {
+    Progress progress("Importing");
+    for (std::uint32_t file = 0; file < options_.files.size(); ++file) {
+      if (!read(file, progress)) return false;
+    }
+    if (pending_.empty()) {
+      throw InputError({options_.files[0]}, "the table has a header but no rows", "add a row for each step and cell");
+    }
+    write_pending();
+    writer_->finish();
+    output_.commit();
+    return true;
+  }
+
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+
+ private:
+  bool read(std::uint32_t file, Progress& progress) {
+    CellTable table(options_, file);
+    adopt_columns(table.csv());
+    std::error_code no_size;
+    const auto file_bytes = static_cast<double>(std::filesystem::file_size(options_.files[file], no_size));
+    while (const std::optional<std::pair<double, Row>> entry = table.next()) {
+      const auto& [step, row] = *entry;
+      if (streaming_ && !pending_.empty() && step != pending_.begin()->first) {
+        if (step < pending_.begin()->first) return false;
+        write_pending();
+      }
+      pending_[step].push_back(row);
+      if (row.line % 4096 == 0) {
+        progress.show((file + static_cast<double>(table.csv().bytes_read()) / file_bytes) /
+                      static_cast<double>(options_.files.size()));
+      }
+    }
+    return true;
+  }
+
+  void adopt_columns(const CsvReader& csv) {
+    std::vector<std::string> used;
+    std::vector<std::string> ignored;
+    for (const std::string& name : csv.columns()) {
+      const bool known = name == "step" || std::ranges::count(axis_names, name) + std::ranges::count(amount_names, name) > 0;
+      if (known) used.push_back(name);
+      if (!known && !name.empty()) ignored.push_back(quote(name));
+    }
+    std::ranges::sort(used);
+    if (writer_) {
+      if (used == used_columns_) return;
+      throw InputError(csv.source(), fmt::format("the columns differ from the first file's ({})", join(used_columns_)),
+                       "give every file the same columns");
+    }
+    used_columns_ = used;
+    if (!ignored.empty()) notes_.push_back(fmt::format("These columns were not used: {}.", join(ignored)));
+
+    header_ = {.model = "cells",
+               .grid = {{.dimensions = csv.column("z") ? 3U : 2U}, options_.cell_size},
+               .phases = {"step"},
+               .costs = options_.flops_per_agent ? CostKind::assumed : CostKind::counted};
+    if (csv.column("messages") || csv.column("message_bytes")) {
+      header_.boards.push_back({"messages", options_.range.value_or(options_.cell_size)});
+    }
+    writer_ = std::make_unique<TraceWriter>([this](std::string_view bytes) { output_.write(bytes); }, header_);
+  }
+
+  void write_pending() {
+    for (auto& [step, rows] : pending_) {
+      if (last_step_ && step - *last_step_ != 1 && !std::exchange(noted_gap_, true)) {
+        notes_.push_back(fmt::format("Step {} follows step {}. Each value of 'step' counts as one step.", step,
+                                     *last_step_));
+      }
+      last_step_ = step;
+      writer_->write(step_of(rows));
+    }
+    pending_.clear();
+  }
+
+  Step step_of(std::vector<Row>& rows) const {
+    std::ranges::stable_sort(rows, {}, &Row::cell);
+    if (const auto twin = std::ranges::adjacent_find(rows, {}, &Row::cell); twin != rows.end()) {
+      throw InputError({options_.files[twin[1].file], twin[1].line},
+                       fmt::format("this step and cell already have a row, at {}:{}",
+                                   options_.files[twin->file].string(), twin->line),
+                       "sum the two rows, or add the z column if they differ in it");
+    }
+    Step step = empty_step(header_);
+    for (const Row& row : rows) {
+      if (std::ranges::max(row.amounts) == 0) continue;  // Only occupied cells exist.
+      step.cells.push_back(row.cell);
+      const std::span<double> load = step.loads.append_row();
+      std::copy_n(row.amounts.begin(), std::min(row.amounts.size(), load.size()), load.begin());
+    }
+    return step;
+  }
+
+  const ImportOptions& options_;
+  bool streaming_;
+  OutputFile output_;
+  Header header_;
+  std::unique_ptr<TraceWriter> writer_;
+  std::vector<std::string> used_columns_;
+  std::map<double, std::vector<Row>> pending_;
+  std::optional<double> last_step_;
+  bool noted_gap_ = false;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace
+
+std::vector<std::string> import_cells(const ImportOptions& options) {
+  bool can_read_twice = true;
+  for (const std::filesystem::path& file : options.files) {
+    refuse_to_overwrite(file, options.output);
+    std::error_code ignored;
+    can_read_twice = can_read_twice && std::filesystem::is_regular_file(file, ignored);
+  }
+  if (can_read_twice) {
+    Import streamed(options, true);
+    if (streamed.run()) return streamed.notes();
+  }
+  Import sorted(options, false);
+  sorted.run();
+  return sorted.notes();
+}
+
+}  // namespace ballast

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "traces/header.hpp"
+#include "traces/load_table.hpp"
+
+namespace ballast {
+
+inline constexpr std::size_t most_cells = 50'000'000;
+
+/// Agents that came from another cell, or were born of a parent there.
+struct Move {
+  std::uint32_t to = 0;    ///< A position in this step's cells.
+  std::uint32_t from = 0;  ///< A position in the previous step's cells.
+  double agents = 0;
+
+  bool operator==(const Move&) const = default;
+};
+
+/// A row for each agent, which lets a replay follow agents that stay on their rank as they wander.
+struct AgentRows {
+  static constexpr std::uint32_t no_origin = std::numeric_limits<std::uint32_t>::max();
+
+  std::vector<std::uint32_t> cell;
+  /// The row of this agent, or of its parent, in the previous step. In the first step, the order of creation.
+  std::vector<std::uint32_t> origin;
+  /// One bit for each board.
+  std::vector<std::uint32_t> posted;
+  std::vector<std::uint32_t> read;
+  /// For each phase, the weights by which agents share their cell's flops.
+  std::vector<std::vector<std::uint32_t>> effort;
+
+  [[nodiscard]] std::size_t size() const { return cell.size(); }
+  bool operator==(const AgentRows&) const = default;
+};
+
+/// One step of a simulation, with no clock, rank or placement in it.
+struct Step {
+  std::vector<CellId> cells;  ///< Sorted.
+  LoadTable loads;            ///< A row for each cell.
+  /// For each board, what it costs one reader to look at one message that is visible on its rank.
+  std::vector<double> scan_flops;
+  /// What changed since the previous step. Moves are sorted by `to`, then `from`.
+  std::vector<Move> moves;
+  std::uint64_t births = 0;
+  std::uint64_t deaths = 0;
+  AgentRows agents;
+
+  bool operator==(const Step&) const = default;
+};
+
+[[nodiscard]] Columns columns_of(const Header& header);
+[[nodiscard]] Step empty_step(const Header& header);
+
+/// Sorts moves and joins those between the same two cells.
+void merge_moves(std::vector<Move>& moves);
+
+/// Shares each cell's load among its agents, and sums it by the group that each agent is in.
+[[nodiscard]] LoadTable loads_by_group(const Step& step, std::span<const std::uint32_t> group_of_agent,
+                                       std::size_t groups);
+
+}  // namespace ballast

@@ -1,0 +1,186 @@
+#include "traces/step_codec.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/bytes.hpp"
+
+namespace ballast {
+namespace {
+
+enum class ColumnForm : std::uint8_t { whole, real };
+
+constexpr double largest_exact_whole = 9007199254740992.0;
+
+void require(bool holds, const char* fault) {
+  if (!holds) throw std::out_of_range(fault);
+}
+
+void put_count(std::string& bytes, std::uint64_t value) {
+  for (; value >= 0x80; value >>= 7U) bytes.push_back(static_cast<char>(value | 0x80U));
+  bytes.push_back(static_cast<char>(value));
+}
+
+std::uint64_t take_count(ByteReader& bytes) {
+  std::uint64_t value = 0;
+  for (unsigned shift = 0; shift < 64; shift += 7) {
+    const auto byte = bytes.value<std::uint8_t>();
+    value |= std::uint64_t{byte & 0x7FU} << shift;
+    if (byte < 0x80) return value;
+  }
+  throw std::out_of_range("a number does not end");
+}
+
+/// Every item takes a byte at least, which keeps a false count from reserving memory.
+std::size_t take_length(ByteReader& bytes) {
+  const std::uint64_t length = take_count(bytes);
+  require(length <= bytes.bytes_left(), "a list is longer than the step");
+  return length;
+}
+
+/// Differences wrap at 32 bits, so one form serves cell ids and row numbers.
+template <class Get>
+void put_differences(std::string& bytes, std::size_t count, Get get) {
+  std::uint32_t previous = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto value = static_cast<std::uint32_t>(get(i));
+    const std::uint32_t difference = value - previous;
+    put_count(bytes, difference << 1U ^ (0U - (difference >> 31U)));
+    previous = value;
+  }
+}
+
+template <class Set>
+void take_differences(ByteReader& bytes, std::size_t count, Set set) {
+  std::uint32_t value = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto zigzag = static_cast<std::uint32_t>(take_count(bytes));
+    value += zigzag >> 1U ^ (0U - (zigzag & 1U));
+    set(i, value);
+  }
+}
+
+template <class Get>
+void put_amounts(std::string& bytes, std::size_t count, Get get) {
+  bool whole = true;
+  for (std::size_t i = 0; i < count && whole; ++i) {
+    whole = get(i) == std::floor(get(i)) && get(i) <= largest_exact_whole;
+  }
+  append_bytes(bytes, whole ? ColumnForm::whole : ColumnForm::real);
+  for (std::size_t i = 0; i < count; ++i) {
+    whole ? put_count(bytes, static_cast<std::uint64_t>(get(i))) : append_bytes(bytes, get(i));
+  }
+}
+
+template <class Set>
+void take_amounts(ByteReader& bytes, std::size_t count, Set set) {
+  const bool whole = bytes.value<ColumnForm>() == ColumnForm::whole;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double amount = whole ? static_cast<double>(take_count(bytes)) : bytes.value<double>();
+    require(amount >= 0 && std::isfinite(amount), "an amount is negative or not finite");
+    set(i, amount);
+  }
+}
+
+void put_agent_rows(std::string& bytes, const AgentRows& agents) {
+  put_count(bytes, agents.size());
+  put_differences(bytes, agents.size(), [&](std::size_t row) { return agents.cell[row]; });
+  put_differences(bytes, agents.size(), [&](std::size_t row) { return agents.origin[row]; });
+  for (const std::uint32_t boards : agents.posted) put_count(bytes, boards);
+  for (const std::uint32_t boards : agents.read) put_count(bytes, boards);
+  for (const std::vector<std::uint32_t>& phase : agents.effort) {
+    for (const std::uint32_t effort : phase) put_count(bytes, effort);
+  }
+}
+
+void take_agent_rows(ByteReader& bytes, const PreviousSizes& previous, Step& step) {
+  AgentRows& agents = step.agents;
+  const std::size_t rows = take_length(bytes);
+  agents.cell.resize(rows);
+  agents.origin.resize(rows);
+  take_differences(bytes, rows, [&](std::size_t row, std::uint32_t cell) {
+    require(cell < step.cells.size(), "an agent is in no cell");
+    agents.cell[row] = cell;
+  });
+  take_differences(bytes, rows, [&](std::size_t row, std::uint32_t origin) {
+    require(origin < previous.agent_rows || origin == AgentRows::no_origin || previous.agent_rows == 0,
+            "an agent comes from no row");
+    agents.origin[row] = origin;
+  });
+  const auto take_column = [&](std::vector<std::uint32_t>& column) {
+    column.resize(rows);
+    for (std::uint32_t& value : column) value = static_cast<std::uint32_t>(take_count(bytes));
+  };
+  take_column(agents.posted);
+  take_column(agents.read);
+  std::ranges::for_each(agents.effort, take_column);
+}
+
+void take_cells(ByteReader& bytes, const Header& header, Step& step) {
+  const std::size_t count = take_length(bytes);
+  require(count <= most_cells && count * columns_of(header).count() <= bytes.bytes_left(), "too many cells");
+  step.cells.resize(count);
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    take_differences(bytes, count, [&](std::size_t cell, std::uint32_t bits) {
+      const auto id = static_cast<std::int32_t>(bits);
+      require(id >= -largest_cell_id && id <= largest_cell_id, "a cell id is out of range");
+      step.cells[cell][axis] = id;
+    });
+  }
+  require(std::ranges::adjacent_find(step.cells, std::greater_equal{}) == step.cells.end(),
+          "the cells are out of order");
+  step.loads = LoadTable(columns_of(header), count);
+  for (std::size_t column = 0; column < step.loads.columns().count(); ++column) {
+    take_amounts(bytes, count, [&](std::size_t cell, double amount) { step.loads[cell][column] = amount; });
+  }
+}
+
+void take_moves(ByteReader& bytes, const PreviousSizes& previous, Step& step) {
+  std::vector<Move>& moves = step.moves;
+  moves.resize(take_length(bytes));
+  take_differences(bytes, moves.size(), [&](std::size_t i, std::uint32_t cell) { moves[i].to = cell; });
+  take_differences(bytes, moves.size(), [&](std::size_t i, std::uint32_t cell) { moves[i].from = cell; });
+  take_amounts(bytes, moves.size(), [&](std::size_t i, double agents) { moves[i].agents = agents; });
+  for (const Move& move : moves) {
+    require(move.to < step.cells.size() && move.from < previous.cells, "a move names no cell");
+  }
+  require(std::ranges::is_sorted(moves, {}, &Move::to), "the moves are out of order");
+}
+
+}  // namespace
+
+std::string encode_step(const Step& step) {
+  std::string bytes;
+  const std::size_t cells = step.cells.size();
+  put_count(bytes, cells);
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    put_differences(bytes, cells, [&](std::size_t cell) { return step.cells[cell][axis]; });
+  }
+  for (std::size_t column = 0; column < step.loads.columns().count(); ++column) {
+    put_amounts(bytes, cells, [&](std::size_t cell) { return step.loads[cell][column]; });
+  }
+  put_amounts(bytes, step.scan_flops.size(), [&](std::size_t board) { return step.scan_flops[board]; });
+  put_count(bytes, step.births);
+  put_count(bytes, step.deaths);
+  put_count(bytes, step.moves.size());
+  put_differences(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].to; });
+  put_differences(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].from; });
+  put_amounts(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].agents; });
+  put_agent_rows(bytes, step.agents);
+  return bytes;
+}
+
+Step decode_step(std::string_view bytes, const Header& header, const PreviousSizes& previous, Detail detail) {
+  ByteReader reader(bytes);
+  Step step = empty_step(header);
+  take_cells(reader, header, step);
+  take_amounts(reader, step.scan_flops.size(),
+               [&](std::size_t board, double flops) { step.scan_flops[board] = flops; });
+  step.births = take_count(reader);
+  step.deaths = take_count(reader);
+  take_moves(reader, previous, step);
+  if (detail == Detail::agents && header.follows_agents) take_agent_rows(reader, previous, step);
+  return step;
+}
+
+}  // namespace ballast

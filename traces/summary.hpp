@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+
+#include "traces/header.hpp"
+
+namespace ballast {
+
+struct TraceSummary {
+  Header header;
+  std::size_t steps = 0;
+  std::size_t cells_max = 0;
+  double agents_first = 0;
+  double agents_last = 0;
+  /// The cells' own work. The reading of boards depends on the placement, so it is not in here.
+  double flops_total = 0;
+  double messages_total = 0;
+  double message_bytes_total = 0;
+  double moves_total = 0;
+  std::size_t births = 0;
+  std::size_t deaths = 0;
+};
+
+/// Reads the whole trace, and so checks every step's checksum.
+[[nodiscard]] TraceSummary summarise(const std::filesystem::path& trace);
+
+}  // namespace ballast

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "support/files.hpp"
+#include "traces/step_codec.hpp"
+
+namespace ballast {
+
+/// Streams a trace's steps. Any damage is an InputError that names the step.
+class TraceReader {
+ public:
+  explicit TraceReader(const std::filesystem::path& path, Detail detail = Detail::cells);
+
+  [[nodiscard]] const Header& header() const { return header_; }
+  [[nodiscard]] std::size_t steps() const { return steps_; }
+  [[nodiscard]] std::optional<Step> next();
+
+ private:
+  void read_header();
+  std::string read_line();
+  void read_step_count();
+  std::optional<std::string> read_frame();
+  [[noreturn]] void fail(const std::string& cause) const;
+
+  std::string name_;
+  File file_;
+  Detail detail_;
+  Header header_;
+  std::size_t bytes_left_ = 0;
+  std::size_t steps_ = 0;
+  std::uint32_t next_step_ = 0;
+  PreviousSizes previous_;
+};
+
+}  // namespace ballast
