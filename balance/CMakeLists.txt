@@ -1,0 +1,10 @@
+add_library(ballast_balance STATIC
+  balancer.cpp
+  geometric.cpp
+  hypergraph.cpp
+  partition_cost.cpp
+  policy.cpp
+  run_log.cpp
+  trigger.cpp
+  zoltan_phg.cpp)
+target_link_libraries(ballast_balance PUBLIC ballast_traces PRIVATE zoltan)

@@ -1,0 +1,36 @@
+# What a model is. The command links this too, to check a job before it starts one.
+file(GLOB model_sources CONFIGURE_DEPENDS models/*.cpp)
+add_library(ballast_models OBJECT model/catalogue.cpp model/parameters.cpp model/model.cpp model/board.cpp
+                                  ${model_sources})
+target_include_directories(ballast_models SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(ballast_models PUBLIC ballast_traces)
+
+add_library(ballast_emulation STATIC job.cpp launcher.cpp)
+target_link_libraries(ballast_emulation PUBLIC ballast_models ballast_balance)
+target_sources(ballast_emulation INTERFACE $<TARGET_OBJECTS:ballast_models>)
+
+# The engine is compiled once, against Open MPI, and linked twice.
+add_library(ballast_engine OBJECT
+  engine/census.cpp
+  engine/directory.cpp
+  engine/engine.cpp
+  engine/main.cpp
+  engine/messaging.cpp
+  engine/population.cpp
+  engine/recorder.cpp
+  engine/work_meter.cpp)
+target_link_libraries(ballast_engine PUBLIC ballast_emulation open_mpi_headers)
+
+add_executable(engine_native)
+target_link_libraries(engine_native PRIVATE ballast_engine PkgConfig::open_mpi)
+set_target_properties(engine_native PROPERTIES OUTPUT_NAME engine RUNTIME_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})
+
+add_library(smpi_side OBJECT bridge/smpi_side.cpp)
+target_include_directories(smpi_side SYSTEM PRIVATE ${SMPI_INCLUDE_DIR})
+
+add_library(engine_smpi MODULE bridge/open_mpi_side.cpp $<TARGET_OBJECTS:smpi_side>)
+target_link_libraries(engine_smpi PRIVATE ballast_engine zoltan PkgConfig::open_mpi PkgConfig::simgrid ${CMAKE_DL_LIBS})
+# smpirun copies the library for each rank, so it is kept small.
+target_link_options(engine_smpi PRIVATE LINKER:--exclude-libs,ALL $<$<CONFIG:Release>:-s>)
+set_target_properties(engine_smpi PROPERTIES OUTPUT_NAME engine-smpi PREFIX ""
+                                             LIBRARY_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})

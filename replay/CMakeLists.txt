@@ -1,0 +1,23 @@
+# An object library, so that these definitions always come before Open MPI's and SimGrid's.
+add_library(ballast_single_process_mpi OBJECT single_process_mpi.cpp)
+target_link_libraries(ballast_single_process_mpi PRIVATE open_mpi_headers)
+
+add_library(ballast_replay STATIC
+  network/exchange_plan.cpp
+  network/machine.cpp
+  platform/allocation.cpp
+  platform/host_probe.cpp
+  platform/network_settings.cpp
+  platform/platform_file.cpp
+  platform/simgrid_loader.cpp
+  platform/upgrade.cpp
+  holdings.cpp
+  owners.cpp
+  predict.cpp
+  rebalance.cpp
+  run.cpp
+  timeline.cpp
+  traffic.cpp)
+target_link_libraries(ballast_replay PUBLIC ballast_balance PRIVATE pugixml::pugixml PkgConfig::simgrid PkgConfig::open_mpi)
+target_sources(ballast_replay INTERFACE $<TARGET_OBJECTS:ballast_single_process_mpi>)
+add_dependencies(ballast_replay ballast_single_process_mpi)

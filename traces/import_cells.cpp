@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <utility>
 
 #include "support/csv_reader.hpp"
 #include "support/progress.hpp"

@@ -12,7 +12,7 @@ namespace ballast {
 /// The cost follows the occupied cells, so a reach far larger than the domain does no harm.
 class ZoneFinder {
  public:
-  /// `cells` is sorted, may repeat a cell, and must outlive the finder.
+  /// `cells` is sorted, and may repeat a cell.
   ZoneFinder(const Grid& grid, std::int32_t reach, std::span<const CellId> cells);
 
   /// Appends the positions in `cells` of the zone of `centre`, in rising order.

@@ -1,0 +1,133 @@
+#include "balance/policy.hpp"
+
+#include <fmt/format.h>
+
+#include "balance/balancer.hpp"
+#include "balance/trigger.hpp"
+#include "support/choice.hpp"
+#include "support/json.hpp"
+#include "support/numbers.hpp"
+
+namespace ballast {
+namespace {
+
+constexpr std::array<Choice<InitialPlacement>, 3> placements{{{"geometric", InitialPlacement::geometric},
+                                                              {"round-robin", InitialPlacement::round_robin},
+                                                              {"phg", InitialPlacement::phg}}};
+constexpr std::array<Choice<Ownership>, 2> ownerships{{{"cell", Ownership::cell}, {"agent", Ownership::agent}}};
+constexpr std::array<Choice<Delivery>, 2> deliveries{
+    {{"filtered", Delivery::filtered}, {"broadcast", Delivery::broadcast}}};
+
+double number(const Setting& setting, const Bounds& bounds) {
+  return read_number(setting.key, setting.value, bounds, setting.source);
+}
+
+std::size_t whole(const Setting& setting, double least, double most) {
+  return static_cast<std::size_t>(number(setting, {least, most, true}));
+}
+
+template <class Table>
+const auto& chosen(const Table& table, std::string_view kind, const Setting& setting) {
+  return choose(table, kind, setting.value, setting.source);
+}
+
+std::vector<std::size_t> rank_grid(const Setting& setting) {
+  const std::string text = canonical_name(setting.value);
+  std::vector<std::size_t> blocks;
+  for (const std::string_view part : split(text, 'x')) {
+    const double count = parse_number(part).value_or(0);
+    if (count < 1 || count > most_ranks || count != std::floor(count) || blocks.size() == 3) {
+      throw InputError(setting.source, fmt::format("rank_grid is {}", quote(setting.value)),
+                       "give the blocks on each axis, as in 4x2 or 4x4x2");
+    }
+    blocks.push_back(static_cast<std::size_t>(count));
+  }
+  return blocks;
+}
+
+template <class Table>
+std::string describe(const Table& kinds) {
+  std::string text;
+  for (const auto& kind : kinds) text += fmt::format("\n  {}: {}", kind.name, kind.summary);
+  return text;
+}
+
+struct Key {
+  std::string name;
+  std::string help;
+  void (*set)(Policy&, const Setting&);
+};
+
+std::vector<Key> keys() {
+  return {
+      {"initial_placement", "geometric (default), round-robin or phg",
+       [](Policy& policy, const Setting& given) {
+         policy.initial_placement = chosen(placements, "initial placement", given).value;
+       }},
+      {"rank_grid", "Blocks on each axis for the geometric start, as in 4x2",
+       [](Policy& policy, const Setting& given) { policy.rank_grid = rank_grid(given); }},
+      {"balancer", "How to balance (default phg)" + describe(balancer_kinds()),
+       [](Policy& policy, const Setting& given) {
+         policy.balancer = chosen(balancer_kinds(), "balancer", given).name;
+       }},
+      {"trigger", "When to balance (default threshold)" + describe(trigger_kinds()),
+       [](Policy& policy, const Setting& given) { policy.trigger = chosen(trigger_kinds(), "trigger", given).name; }},
+      {"threshold", "Imbalance that fires the trigger, as 0.15 (default) or 15%",
+       [](Policy& policy, const Setting& given) { policy.threshold_fraction = number(given, {0, 1e9}); }},
+      {"period", "Steps between periodic rebalances (default 10)",
+       [](Policy& policy, const Setting& given) { policy.period_steps = whole(given, 1, 1e9); }},
+      {"warmup", "First steps, after which the trigger does not fire (default 0)",
+       [](Policy& policy, const Setting& given) { policy.warmup_steps = whole(given, 0, 1e9); }},
+      {"grid_size", "Side of the cells that are balanced (default: as recorded)",
+       [](Policy& policy, const Setting& given) { policy.grid_size = number(given, {1e-30, 1e30}); }},
+      {"tolerance", "Imbalance that the partitioner may leave (default 0.05)",
+       [](Policy& policy, const Setting& given) { policy.tolerance_fraction = number(given, {0, 1}); }},
+      {"ownership", "cell (default): agents follow their cell; agent: they stay until a rebalance",
+       [](Policy& policy, const Setting& given) { policy.ownership = chosen(ownerships, "ownership", given).value; }},
+      {"messages", "filtered (default): to the ranks in range; broadcast: to all",
+       [](Policy& policy, const Setting& given) {
+         policy.messages = chosen(deliveries, "message mode", given).value;
+       }},
+      {"seed", "Seed of the partitioner (default 1)",
+       [](Policy& policy, const Setting& given) { policy.seed = whole(given, 0, UINT32_MAX); }},
+  };
+}
+
+}  // namespace
+
+Policy Policy::baseline() const {
+  Policy unbalanced = *this;
+  unbalanced.trigger = "never";
+  return unbalanced;
+}
+
+std::vector<PolicyKey> policy_keys() {
+  std::vector<PolicyKey> described;
+  for (const Key& key : keys()) described.push_back({key.name, key.help});
+  return described;
+}
+
+Policy policy_from(std::span<const Setting> settings) {
+  const std::vector<Key> known = keys();
+  Policy policy;
+  for (const Setting& setting : settings) choose(known, "policy key", setting.key, setting.source).set(policy, setting);
+  if (policy.initial_placement == InitialPlacement::round_robin) policy.ownership = Ownership::agent;
+  return policy;
+}
+
+Json policy_to_json(const Policy& policy) {
+  return {{"initial_placement", name_of(placements, policy.initial_placement)},
+          {"rank_grid", policy.rank_grid.empty() ? Json() : Json(fmt::format("{}", fmt::join(policy.rank_grid, "x")))},
+          {"balancer", policy.balancer},
+          {"trigger", policy.trigger},
+          {"threshold", policy.threshold_fraction},
+          {"period", policy.period_steps},
+          {"warmup", policy.warmup_steps},
+          {"grid_size", policy.grid_size ? Json(*policy.grid_size) : Json()},
+          {"tolerance", policy.tolerance_fraction},
+          {"ownership", name_of(ownerships, policy.ownership)},
+          {"messages", name_of(deliveries, policy.messages)},
+          {"seed", policy.seed}};
+}
+
+}  // namespace ballast

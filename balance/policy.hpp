@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "support/yaml_settings.hpp"
+
+namespace ballast {
+
+using Rank = std::uint32_t;
+/// A rank for each cell.
+using Placement = std::vector<Rank>;
+
+inline constexpr std::size_t most_ranks = 65'536;
+
+enum class InitialPlacement { geometric, round_robin, phg };
+enum class Ownership { cell, agent };
+enum class Delivery { filtered, broadcast };
+
+/// How a run is laid out and balanced. Replay and the live engine read the same one.
+struct Policy {
+  InitialPlacement initial_placement = InitialPlacement::geometric;
+  /// Blocks on each axis for the geometric start. By default the shape with the least surface.
+  std::vector<std::size_t> rank_grid;
+  std::string balancer = "phg";
+  std::string trigger = "threshold";
+  double threshold_fraction = 0.15;
+  std::size_t period_steps = 10;
+  std::size_t warmup_steps = 0;
+  /// By default the trace's own cell size.
+  std::optional<double> grid_size;
+  double tolerance_fraction = 0.05;
+  Ownership ownership = Ownership::cell;
+  Delivery messages = Delivery::filtered;
+  std::uint32_t seed = 1;
+
+  [[nodiscard]] bool can_rebalance() const { return balancer != "none" && trigger != "never"; }
+  /// The same start, never rebalanced.
+  [[nodiscard]] Policy baseline() const;
+};
+
+/// A key of a policy, as a flag (with '-' for '_') or in a file.
+struct PolicyKey {
+  std::string name;
+  std::string help;
+};
+[[nodiscard]] std::vector<PolicyKey> policy_keys();
+
+/// Throws an InputError for an unknown key or a bad value. A round-robin start implies agent ownership.
+[[nodiscard]] Policy policy_from(std::span<const Setting> settings);
+[[nodiscard]] nlohmann::ordered_json policy_to_json(const Policy& policy);
+
+}  // namespace ballast

@@ -1,0 +1,86 @@
+#pragma once
+
+// What the ranks say to each other. The live engine sends these structures, and replay counts their bytes.
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "balance/policy.hpp"
+#include "traces/grid.hpp"
+
+namespace ballast {
+
+/// Opens every message.
+struct Envelope {
+  std::uint64_t payload_bytes = 0;
+  double sent_s = 0;
+};
+
+/// A rank's entry in the census, the collective that ends each step. Its CellNews follow.
+struct CensusHead {
+  double compute_s = 0;
+  std::uint32_t agents_before = 0;
+  std::uint32_t agents_now = 0;
+};
+
+/// The rank has agents in a cell that it did not hold, or, with 0 agents, has none left in one that it did.
+struct CellNews {
+  CellId cell{};
+  std::uint32_t agents = 0;
+};
+
+/// A cell that a rebalance gives to another rank.
+struct CellTransfer {
+  CellId cell{};
+  Rank to = 0;
+  std::uint32_t agents = 0;
+};
+
+/// A collective gathers each rank's part up a binomial tree and sends the whole down again.
+/// Neighbouring ranks share branches, so the whole crosses the network once for each host.
+namespace tree {
+
+inline constexpr std::size_t part_prefix_bytes = sizeof(std::uint64_t);
+
+[[nodiscard]] inline Rank parent(Rank rank) { return rank & (rank - 1); }
+
+/// One past the last rank of the branch that starts at `rank`.
+[[nodiscard]] inline Rank branch_end(Rank rank, std::size_t ranks) {
+  return static_cast<Rank>(rank == 0 ? ranks : std::min<std::size_t>(ranks, 2 * rank - parent(rank)));
+}
+
+[[nodiscard]] inline std::vector<Rank> children(Rank rank, std::size_t ranks) {
+  std::vector<Rank> found;
+  for (Rank distance = 1; rank + distance < branch_end(rank, ranks); distance *= 2) found.push_back(rank + distance);
+  return found;
+}
+
+}  // namespace tree
+
+/// Picks the rank that gets a new or scattered cell: the one with the most of its agents.
+/// Ties go by a hash of the cell, since the lowest rank would win them all and swell.
+class CellVote {
+ public:
+  explicit CellVote(const CellId& cell)
+      : salt_((static_cast<std::uint64_t>(cell[0]) * 73'856'093 + static_cast<std::uint64_t>(cell[1])) * 19'349'663 +
+              static_cast<std::uint64_t>(cell[2])) {}
+
+  /// Once for each rank, in any order.
+  void count(Rank rank, double agents) {
+    std::uint64_t lot = (salt_ * most_ranks + rank + 1) * 0x9E3779B97F4A7C15;
+    lot = (lot ^ lot >> 32U) * 0xD6E8FEB86659FD93;
+    if (std::pair{agents, lot} <= best_) return;
+    best_ = {agents, lot};
+    winner_ = rank;
+  }
+
+  [[nodiscard]] Rank winner() const { return winner_; }
+
+ private:
+  std::uint64_t salt_;
+  std::pair<double, std::uint64_t> best_{-1, 0};
+  Rank winner_ = 0;
+};
+
+}  // namespace ballast

@@ -1,0 +1,50 @@
+#include "balance/run_log.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "balance/trigger.hpp"
+
+namespace ballast {
+
+void sum_up(std::span<const RankRecord> ranks, StepRecord& step) {
+  RankRecord sum;
+  std::vector<double> compute_s;
+  step.empty_ranks = 0;
+  for (const RankRecord& rank : ranks) {
+    sum.time.add(rank.time, 1 / static_cast<double>(ranks.size()));
+    sum.end_s = std::max(sum.end_s, rank.end_s);
+    for (const auto amount :
+         {&RankRecord::agents, &RankRecord::cells, &RankRecord::own_flops, &RankRecord::scan_flops, &RankRecord::messages,
+          &RankRecord::external_messages, &RankRecord::migrated_agents, &RankRecord::migrated_bytes}) {
+      sum.*amount += rank.*amount;
+    }
+    compute_s.push_back(rank.time[Activity::compute]);
+    if (rank.cells == 0) ++step.empty_ranks;
+  }
+  step.ranks = sum;
+  step.imbalance = imbalance_of(compute_s);
+}
+
+RunSummary summarise(std::span<const StepRecord> steps) {
+  RunSummary run;
+  double imbalance_sum = 0;
+  double messages = 0;
+  double external_messages = 0;
+  for (const StepRecord& step : steps) {
+    run.makespan_s = step.ranks.end_s;
+    run.time.add(step.ranks.time);
+    run.rebalances += step.rebalanced ? 1 : 0;
+    run.migrated_agents += step.ranks.migrated_agents;
+    run.migrated_bytes += step.ranks.migrated_bytes;
+    run.imbalance_max = std::max(run.imbalance_max, step.imbalance);
+    imbalance_sum += step.imbalance;
+    messages += step.ranks.messages;
+    external_messages += step.ranks.external_messages;
+  }
+  if (!steps.empty()) run.imbalance_mean = imbalance_sum / static_cast<double>(steps.size());
+  if (messages > 0) run.external_message_share = std::min(1.0, external_messages / messages);
+  return run;
+}
+
+}  // namespace ballast

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <string_view>
+
+namespace ballast {
+
+/// What a rank can spend time on. Idle is waiting for a rank that has not yet sent.
+enum class Activity : std::size_t { compute, communication, idle, balancing, migration };
+inline constexpr std::array<std::string_view, 5> activity_names{"compute", "communication", "idle", "balancing",
+                                                                "migration"};
+
+struct TimeSplit {
+  std::array<double, activity_names.size()> seconds{};
+
+  double& operator[](Activity activity) { return seconds[static_cast<std::size_t>(activity)]; }
+  double operator[](Activity activity) const { return seconds[static_cast<std::size_t>(activity)]; }
+  void add(const TimeSplit& other, double fraction = 1) {
+    for (std::size_t i = 0; i < seconds.size(); ++i) seconds[i] += fraction * other.seconds[i];
+  }
+};
+
+/// One rank in one step.
+struct RankRecord {
+  TimeSplit time;
+  double end_s = 0;
+  double agents = 0;
+  double cells = 0;
+  double own_flops = 0;
+  double scan_flops = 0;  ///< Looking at every visible message.
+  double messages = 0;
+  double external_messages = 0;  ///< Those that reached at least one other rank.
+  /// What this rank sent away in the rebalance that opened the step.
+  double migrated_agents = 0;
+  double migrated_bytes = 0;
+};
+
+/// One step. `ranks` holds the sum over ranks, but for `time`, a mean, and `end_s`, the latest.
+struct StepRecord {
+  RankRecord ranks;
+  bool rebalanced = false;
+  double imbalance = 1;
+  std::size_t empty_ranks = 0;
+  /// In a step that was rebalanced, the heaviest cell's work over the largest share of a rank.
+  double heaviest_cell_share = 0;
+  /// The scan flops if every rank had an equal part of the readers and saw no message that it need not.
+  double even_scan_flops = 0;
+};
+
+/// Fills in the parts of `step` that follow from its ranks.
+void sum_up(std::span<const RankRecord> ranks, StepRecord& step);
+
+/// A whole run. docs/commands.md defines each figure.
+struct RunSummary {
+  double makespan_s = 0;
+  TimeSplit time;
+  std::size_t rebalances = 0;
+  double migrated_agents = 0;
+  double migrated_bytes = 0;
+  double imbalance_mean = 1;
+  double imbalance_max = 1;
+  double external_message_share = 0;
+};
+
+[[nodiscard]] RunSummary summarise(std::span<const StepRecord> steps);
+
+}  // namespace ballast

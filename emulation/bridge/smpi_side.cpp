@@ -1,0 +1,42 @@
+#include "emulation/bridge/smpi_side.hpp"
+
+#include <dlfcn.h>
+#include <smpi/smpi.h>
+
+#include <cstddef>
+#include <stdexcept>
+#include <string>
+
+namespace ballast::smpi {
+
+static_assert(sizeof(Status) == sizeof(MPI_Status) && offsetof(Status, count_bytes) == offsetof(MPI_Status, count));
+
+const Constants& constants() {
+#define BALLAST_AS_POINTER(handle) static_cast<void*>(handle)
+  static const Constants values{
+      {BALLAST_PREDEFINED_HANDLES(BALLAST_AS_POINTER)},
+      MPI_IN_PLACE,  // NOLINT(performance-no-int-to-ptr)
+      MPI_ANY_SOURCE,
+      MPI_ANY_TAG,
+      MPI_PROC_NULL,
+      MPI_UNDEFINED,
+  };
+  return values;
+}
+
+void* world() { return MPI_COMM_WORLD; }
+
+void* self() { return MPI_COMM_SELF; }
+
+void* function(const char* name) {
+  static void* const library = [] {
+    Dl_info simgrid{};
+    dladdr(reinterpret_cast<void*>(&smpi_process_comm_self), &simgrid);
+    return dlopen(simgrid.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
+  }();
+  void* address = dlsym(library, name);
+  if (address == nullptr) throw std::runtime_error(std::string("SimGrid has no ") + name);
+  return address;
+}
+
+}  // namespace ballast::smpi

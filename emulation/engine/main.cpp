@@ -1,0 +1,35 @@
+// The engine's entry point under mpirun and smpirun. The launcher has put a job into the working folder.
+
+#include <unistd.h>
+
+#include <fstream>
+
+#include "emulation/engine/engine.hpp"
+
+namespace {
+
+/// The other ranks may be waiting for this one, so there is no orderly way out. Both launchers end the
+/// rest when a rank exits.
+[[noreturn]] void give_up(const char* file, const std::exception& error) {
+  const std::string draft = fmt::format("{}.{}", file, getpid());
+  std::ofstream(draft) << error.what();
+  std::rename(draft.c_str(), file);
+  _exit(1);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  using namespace ballast;
+  MPI_Init(&argc, &argv);
+  try {
+    const Outcome outcome = Engine(decode_job(read_from_start(open_for_reading(job_file).get()))).run();
+    if (World().rank == 0) write_file(outcome_file, encode(outcome));
+  } catch (const InputError& error) {
+    give_up(input_error_file, error);
+  } catch (const std::exception& error) {
+    give_up(engine_error_file, error);
+  }
+  MPI_Finalize();
+  return 0;
+}

@@ -1,0 +1,79 @@
+#include "emulation/engine/population.hpp"
+
+#include <xxhash.h>
+
+#include <algorithm>
+
+#include "emulation/model/parameters.hpp"
+#include "emulation/model/vectors.hpp"
+
+namespace ballast {
+
+Population::Population(const Model& model)
+    : grid_(model.grid), state_bytes_(model.state_bytes), agents_(state_bytes_), spare_(state_bytes_) {}
+
+void Population::group() {
+  std::vector<std::pair<CellId, std::uint32_t>> order;
+  order.reserve(size());
+  for (std::uint32_t i = 0; i < size(); ++i) order.emplace_back(grid_.cell_of(agents_.head(i).position), i);
+  if (!std::ranges::is_sorted(order)) {
+    std::ranges::stable_sort(order, {}, &std::pair<CellId, std::uint32_t>::first);
+    spare_.clear();
+    for (const auto& [cell, agent] : order) spare_.append(agents_.bytes(agent));
+    std::swap(agents_, spare_);
+  }
+  cells_.clear();
+  starts_.clear();
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    if (!cells_.empty() && cells_.back() == order[i].first) continue;
+    cells_.push_back(order[i].first);
+    starts_.push_back(i);
+  }
+  starts_.push_back(size());
+}
+
+void Population::apply(const std::vector<Deeds>& deeds, const Records<AgentHead>& newborn) {
+  spare_.clear();
+  for (std::size_t i = 0; i < size(); ++i) {
+    if (deeds[i].died) continue;
+    Point& position = agents_.head(i).position;
+    position = grid_.domain.confine(position + deeds[i].displacement);
+    spare_.append(agents_.bytes(i));
+  }
+  spare_.append(newborn.bytes(0, newborn.size()));
+  std::swap(agents_, spare_);
+  group();
+}
+
+Parcels Population::send_away(const Placement& destinations, Rank self) {
+  Parcels parcels;
+  spare_.clear();
+  std::vector<CellId> kept_cells;
+  std::vector<std::size_t> kept_starts{0};
+  for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
+    const std::string_view bytes = agents_.bytes(starts_[cell], agents_in(cell));
+    if (destinations[cell] != self) {
+      parcels[destinations[cell]] += bytes;
+      continue;
+    }
+    spare_.append(bytes);
+    kept_cells.push_back(cells_[cell]);
+    kept_starts.push_back(spare_.size());
+  }
+  std::swap(agents_, spare_);
+  cells_ = std::move(kept_cells);
+  starts_ = std::move(kept_starts);
+  return parcels;
+}
+
+std::uint64_t Population::checksum() const {
+  std::uint64_t sum = 0;
+  for (std::size_t i = 0; i < size(); ++i) {
+    const AgentHead& head = agents_.head(i);
+    sum += XXH3_64bits_withSeed(agents_.body(i), state_bytes_,
+                                XXH3_64bits_withSeed(head.position.data(), sizeof head.position, head.id));
+  }
+  return sum;
+}
+
+}  // namespace ballast

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+
+#include "balance/policy.hpp"
+#include "emulation/model/model.hpp"
+
+namespace ballast {
+
+/// Packed agents, by the rank that they go to.
+using Parcels = std::map<Rank, std::string>;
+
+/// This rank's agents, grouped by cell.
+class Population {
+ public:
+  explicit Population(const Model& model);
+
+  [[nodiscard]] Records<AgentHead>& agents() { return agents_; }
+  [[nodiscard]] const Records<AgentHead>& agents() const { return agents_; }
+  [[nodiscard]] std::size_t size() const { return agents_.size(); }
+
+  /// Sorts the agents by cell. Call it after adding or moving any, before using what follows.
+  void group();
+  [[nodiscard]] const std::vector<CellId>& cells() const { return cells_; }
+  /// The agents of cell i are those from `first_agent(i)` up to `first_agent(i + 1)`.
+  [[nodiscard]] std::size_t first_agent(std::size_t cell) const { return starts_[cell]; }
+  [[nodiscard]] std::size_t agents_in(std::size_t cell) const { return starts_[cell + 1] - starts_[cell]; }
+
+  /// Moves the agents, drops the dead, takes in the newborn and groups them.
+  void apply(const std::vector<Deeds>& deeds, const Records<AgentHead>& newborn);
+  /// Packs and removes the cells whose destination is not `self`.
+  [[nodiscard]] Parcels send_away(const Placement& destinations, Rank self);
+
+  /// Adds up over ranks, in any order.
+  [[nodiscard]] std::uint64_t checksum() const;
+
+ private:
+  Grid grid_;
+  std::size_t state_bytes_;
+  Records<AgentHead> agents_;
+  Records<AgentHead> spare_;
+  std::vector<CellId> cells_;
+  std::vector<std::size_t> starts_{0};
+};
+
+}  // namespace ballast

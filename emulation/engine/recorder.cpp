@@ -1,0 +1,153 @@
+#include "emulation/engine/recorder.hpp"
+
+#include <cerrno>
+#include <utility>
+
+namespace ballast {
+namespace {
+
+/// Enough for the clock's own cost not to matter, and little beside a step.
+constexpr std::size_t timed_looks = 100'000;
+constexpr std::size_t timed_readers = 64;
+
+Header header_of(const Job& job, const Model& model) {
+  Header header = model.header();
+  header.costs = job.costs;
+  header.reference_speed_flops_per_s = job.reference_speed_flops_per_s;
+  return header;
+}
+
+std::vector<double> message_sizes(const Model& model) {
+  std::vector<double> bytes;
+  bytes.reserve(model.message_bytes.size());
+  for (const std::size_t body : model.message_bytes) {
+    bytes.push_back(static_cast<double>(Records<MessageHead>(body).record_bytes()));
+  }
+  return bytes;
+}
+
+template <class Value>
+void append_all(std::vector<Value>& all, const std::vector<Value>& more) {
+  all.insert(all.end(), more.begin(), more.end());
+}
+
+}  // namespace
+
+Recorder::Recorder(const Job& job, const Model& model, const World& world)
+    : model_(model),
+      world_(world),
+      header_(header_of(job, model)),
+      scans_(model.boards.size()),
+      look_up_s_(model.boards.size()),
+      builder_(header_, message_sizes(model)) {
+  if (world.rank != 0) return;
+  file_.reset(std::fopen(job.trace.c_str(), "wbe"));
+  writer_.emplace([this](std::string_view bytes) { write(bytes); }, header_);
+}
+
+void Recorder::write(std::string_view bytes) {
+  if (file_ && std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) == bytes.size() && std::fflush(file_.get()) == 0) {
+    return;
+  }
+  throw InputError({}, fmt::format("cannot write the trace: {}", std::strerror(errno)), "check that the disk has room");
+}
+
+void Recorder::begin_step(const Population& population) {
+  agents_.clear();
+  const auto state_bytes = static_cast<std::uint32_t>(population.agents().record_bytes());
+  for (std::size_t cell = 0; cell < population.cells().size(); ++cell) {
+    for (std::size_t i = population.first_agent(cell); i < population.first_agent(cell + 1); ++i) {
+      const AgentHead& head = population.agents().head(i);
+      agents_.push_back({head.id, head.parent_id, population.cells()[cell], 0, 0, state_bytes});
+    }
+  }
+  work_.assign(agents_.size() * model_.phases.size(), {});
+  if (header_.costs != CostKind::measured) return;
+  const double upkeep_flops = std::exchange(upkeep_s_, 0) * header_.reference_speed_flops_per_s;
+  for (std::size_t i = 0; i < agents_.size(); ++i) {
+    work_[i * model_.phases.size()].flops = upkeep_flops / static_cast<double>(agents_.size());
+  }
+}
+
+void Recorder::begin_phase(std::size_t phase, const Population& population, const std::vector<MessageBoard>& boards) {
+  phase_ = phase;
+  if (header_.costs != CostKind::measured) return;
+  for (std::size_t board = 0; board < boards.size(); ++board) {
+    if (model_.boards[board].reading_phase == phase) time_board(board, boards[board], population);
+  }
+  meter_.restart();
+}
+
+void Recorder::time_board(std::size_t board, const MessageBoard& messages, const Population& population) {
+  if (population.size() == 0) return;
+  std::vector<std::uint32_t> found;
+  const auto time_readers = [&](std::size_t readers, auto find) {
+    const std::size_t first = population.size() / 2;
+    const double start_s = thread_cpu_s();
+    for (std::size_t i = 0; i < readers; ++i) {
+      (messages.*find)(population.agents().head((first + i) % population.size()).position, found);
+    }
+    return thread_cpu_s() - start_s;
+  };
+  look_up_s_[board] = time_readers(timed_readers, &MessageBoard::look_up) / timed_readers;
+  const std::size_t visible = messages.messages().size();
+  if (visible == 0) return;
+  const std::size_t readers = std::clamp<std::size_t>(timed_looks / visible, 4, population.size() + 4);
+  scans_[board].cpu_s += time_readers(readers, &MessageBoard::scan);
+  scans_[board].looks += static_cast<double>(readers * visible);
+}
+
+void Recorder::agent_done(std::size_t agent, double counted_flops, const Deeds& deeds) {
+  PhaseSample& sample = work_[agent * model_.phases.size() + phase_];
+  sample.effort = static_cast<std::uint64_t>(counted_flops);
+  if (header_.costs == CostKind::counted) sample.flops = counted_flops;
+  agents_[agent].posted = deeds.posted;
+  agents_[agent].read = deeds.read;
+}
+
+void Recorder::cell_done(std::size_t first, std::size_t end) {
+  if (header_.costs != CostKind::measured) return;
+  double cpu_s = meter_.lap_s();
+  for (std::size_t board = 0; board < model_.boards.size(); ++board) {
+    if (model_.boards[board].reading_phase != phase_) continue;
+    for (std::size_t agent = first; agent < end; ++agent) cpu_s -= (agents_[agent].read >> board & 1U) * look_up_s_[board];
+  }
+  work_[first * model_.phases.size() + phase_].flops += std::max(0.0, cpu_s) * header_.reference_speed_flops_per_s;
+}
+
+void Recorder::end_step() {
+  std::string part;
+  append_list(part, agents_);
+  append_list(part, work_);
+  append_list(part, scans_);
+  const std::vector<std::string> parts = collect_at_root(world_, part);
+  if (writer_) write_step(parts);
+}
+
+void Recorder::write_step(const std::vector<std::string>& parts) {
+  std::vector<AgentSample> agents;
+  std::vector<PhaseSample> work;
+  std::vector<ScanTiming> scans(model_.boards.size());
+  for (const std::string& part : parts) {
+    ByteReader reader(part);
+    append_all(agents, reader.list<AgentSample>());
+    append_all(work, reader.list<PhaseSample>());
+    const std::vector<ScanTiming> timed = reader.list<ScanTiming>();
+    for (std::size_t board = 0; board < scans.size(); ++board) {
+      scans[board] = {scans[board].cpu_s + timed[board].cpu_s, scans[board].looks + timed[board].looks};
+    }
+  }
+  Step step = builder_.build(agents, work);
+  for (std::size_t board = 0; board < scans.size(); ++board) {
+    const double look_s = scans[board].cpu_s / std::max(1.0, scans[board].looks);
+    step.scan_flops[board] =
+        header_.costs == CostKind::measured ? look_s * header_.reference_speed_flops_per_s : counted_scan_flops;
+  }
+  if (writer_) writer_->write(step);
+}
+
+void Recorder::finish() {
+  if (writer_) writer_->finish();
+}
+
+}  // namespace ballast

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "emulation/model/model.hpp"
+#include "emulation/model/parameters.hpp"
+
+namespace ballast {
+
+/// A model's file defines one of these, which puts the model into the catalogue.
+struct ModelEntry {
+  ModelEntry(std::string_view model_name, Model (*make_model)(Parameters&)) noexcept;
+
+  std::string_view name;
+  Model (*make)(Parameters&);
+};
+
+[[nodiscard]] std::vector<std::string> model_names();
+
+/// A model's name and the user's settings for it.
+struct ModelRequest {
+  std::string name;
+  std::vector<Setting> settings;
+  Source source;
+};
+
+/// `model` is a built-in name, or a YAML file with a `model` key and parameters.
+[[nodiscard]] ModelRequest request_model(const std::string& model);
+
+/// Throws an InputError for an unknown model or a bad parameter.
+[[nodiscard]] Model make_model(const ModelRequest& request);
+
+}  // namespace ballast

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "emulation/model/board.hpp"
+#include "emulation/model/random.hpp"
+#include "traces/header.hpp"
+
+namespace ballast {
+
+/// The part of an agent that the engine knows.
+struct AgentHead {
+  std::uint64_t id = 0;
+  std::uint64_t parent_id = 0;
+  Point position{};
+};
+
+/// What an agent has done so far in this step. Moves, births and deaths take effect when the step ends,
+/// so that an agent posts and reads from within one cell.
+struct Deeds {
+  Point displacement{};
+  std::uint32_t posted = 0;  ///< One bit for each board.
+  std::uint32_t read = 0;
+  bool died = false;
+};
+
+struct Model;
+
+/// One call of an agent function, without the model's types. `Agent` is its typed face.
+struct Turn {
+  const Model& model;
+  std::size_t step;
+  std::size_t phase;
+  const AgentHead& head;
+  void* state;
+  Deeds& deeds;
+  Random random;
+  std::vector<MessageBoard>& boards;
+  Records<AgentHead>& newborn;
+  std::size_t neighbours_read = 0;
+
+  /// Each returns the place for the body. They throw std::logic_error if the model breaks its declaration.
+  void* post(std::size_t board);
+  void* spawn(const Point& offset);
+  std::span<const Sighting> read(std::size_t board);
+};
+
+/// The counted cost of a phase, in flops.
+struct PhaseCost {
+  double per_agent = 0;
+  double per_neighbour = 0;
+};
+
+struct Phase {
+  std::string name;
+  PhaseCost cost;
+  std::function<void(Turn&)> act;
+};
+
+/// Takes each founding agent's position and returns the place for its state.
+using AddFounder = std::function<void*(const Point&)>;
+
+/// A whole model with its parameters applied. `ModelBuilder` makes one.
+struct Model {
+  std::string name;
+  std::vector<std::pair<std::string, double>> parameters;
+  Grid grid;
+  std::size_t steps = 0;
+  std::uint64_t seed = 0;
+  std::size_t state_bytes = 0;
+  std::vector<BoardInfo> boards;
+  std::vector<std::size_t> message_bytes;
+  std::vector<Phase> phases;
+  /// Makes all the founders, the same on every rank.
+  std::function<void(const AddFounder&)> found;
+
+  [[nodiscard]] Header header() const;
+};
+
+}  // namespace ballast

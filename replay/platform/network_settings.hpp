@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "support/yaml_settings.hpp"
+
+namespace ballast {
+
+/// One of SMPI's tables by message size, written "size:constant[:per_byte];...".
+class SizeTable {
+ public:
+  SizeTable() = default;
+  /// `below_first` is the value for sizes up to the first threshold; by default the first row's.
+  explicit SizeTable(const Setting& setting, std::optional<double> below_first = std::nullopt);
+
+  [[nodiscard]] bool empty() const { return rows_.empty(); }
+  [[nodiscard]] double least_constant() const;
+  [[nodiscard]] double at(double bytes) const;
+  /// In a form that SimGrid reads as it was meant.
+  [[nodiscard]] std::string text() const;
+
+ private:
+  struct Row {
+    double above_bytes;
+    double constant;
+    double per_byte;
+  };
+  std::vector<Row> rows_;
+  std::optional<double> below_first_;
+};
+
+/// The `<config>` of a platform, as far as it bears on the time of a message. The defaults are SMPI's.
+struct NetworkSettings {
+  NetworkSettings();
+
+  SizeTable bandwidth_factor;
+  SizeTable latency_factor;
+  SizeTable send_overhead_s;
+  SizeTable receive_overhead_s;
+  /// The sender of a smaller message does not wait for its arrival.
+  double detached_below_bytes = 65536;
+  double tcp_window_bytes = 4194304;
+  /// SimGrid's weight-S: how much a slow link lowers a flow's share.
+  double link_weight_bytes = 8775;
+  /// Every key that was taken, under its present name.
+  std::vector<std::pair<std::string, std::string>> simgrid_config;
+};
+
+/// Renames old keys and leaves out those with no bearing on a prediction, with a note for each kind.
+[[nodiscard]] NetworkSettings read_network_settings(const std::vector<Setting>& config, std::vector<std::string>& notes);
+
+}  // namespace ballast

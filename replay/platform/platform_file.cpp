@@ -1,0 +1,221 @@
+#include "replay/platform/platform_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <filesystem>
+#include <utility>
+
+#include "replay/platform/upgrade.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+#include "support/text_reader.hpp"
+
+namespace ballast {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::string_view_literals;
+
+constexpr std::size_t largest_file_bytes = std::size_t{128} << 20;
+constexpr std::size_t deepest_nesting = 64;
+constexpr const char* ready_folder = "share/ballast/platforms";
+
+fs::path locate(const std::string& platform) {
+  std::error_code ignored;
+  if (fs::exists(platform, ignored) && !fs::is_directory(platform, ignored)) return platform;
+  const std::vector<std::string> names = ready_platform_names();
+  for (const std::string& name : names) {
+    if (canonical_name(platform) == canonical_name(name) || platform == name + ".xml") {
+      return installed_path(ready_folder) / (name + ".xml");
+    }
+  }
+  if (platform.find_first_of("./") != std::string::npos) return platform;
+  throw InputError({}, fmt::format("there is no platform file or ready platform named {}", quote(platform)),
+                   suggest(platform, names));
+}
+
+std::optional<std::size_t> parse_index(std::string_view text) {
+  text = trim(text);
+  std::uint32_t index = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), index);
+  return error == std::errc{} && end == text.end() ? std::optional(index) : std::nullopt;
+}
+
+/// SimGrid reads a range up to its first strange character and says nothing, so it is checked here.
+std::size_t hosts_in_range(std::string_view radical, const Source& source) {
+  std::size_t hosts = 0;
+  for (const std::string_view part : split(radical, ',')) {
+    const std::vector<std::string_view> ends = split(part, '-');
+    const std::optional<std::size_t> first = parse_index(ends.front());
+    const std::optional<std::size_t> last = parse_index(ends.back());
+    if (ends.size() > 2 || !first || !last || *last < *first) {
+      const bool has_dash = part.find("\xE2\x88\x92") != std::string::npos || part.find("\xE2\x80") != std::string::npos;
+      throw InputError(source,
+                       fmt::format("the range {} {}", quote(radical),
+                                   has_dash ? "has a Unicode minus or dash (such as U+2212) where a hyphen belongs"
+                                            : "is not a list of rising ranges of whole numbers"),
+                       "type the radical with the keyboard's hyphen, as in 0-255 or 1-4,8");
+    }
+    hosts += *last - *first + 1;
+  }
+  return hosts;
+}
+
+/// SimGrid's parser takes either kind of quote, but decodes only the five named entities.
+std::string escaped(std::string_view text) {
+  std::string xml;
+  for (const char letter : text) {
+    const std::size_t special = "&<>\""sv.find(letter);
+    xml += special == std::string::npos ? std::string(1, letter) : std::array{"&amp;", "&lt;", "&gt;", "&quot;"}[special];
+  }
+  return xml;
+}
+
+/// Walks the user's XML once, checking and upgrading each element and writing it out for SimGrid.
+class Rewriter {
+ public:
+  Rewriter(const fs::path& path, PlatformFile& platform)
+      : platform_(platform), folder_(fs::absolute(path).parent_path()), text_(read_text(path, largest_file_bytes)) {}
+
+  void run() {
+    pugi::xml_document document;
+    const pugi::xml_parse_result parsed = document.load_buffer(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
+    if (!parsed) {
+      throw InputError(source_at(parsed.offset), fmt::format("this is not valid XML: {}", parsed.description()),
+                       "mend it there, or name a SimGrid platform file");
+    }
+    pugi::xml_node root = document.document_element();
+    const double version = check_root(root);
+    root.attribute("version").set_value("4.1");
+    platform_.xml = R"(<?xml version='1.0'?><!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">)";
+    rewrite(root, 0);
+    if (version < 4.1 || upgraded_) {
+      platform_.notes.push_back(fmt::format(
+          "The platform uses an old form of the DTD (version {}); it was upgraded on reading, and the file is unchanged.", version));
+    }
+    platform_.network = read_network_settings(config_, platform_.notes);
+  }
+
+ private:
+  /// Offsets must not go back from one call to the next.
+  Source source_at(std::ptrdiff_t offset) {
+    const std::size_t end = std::min(static_cast<std::size_t>(std::max<std::ptrdiff_t>(offset, 0)), text_.size());
+    for (; counted_bytes_ < end; ++counted_bytes_) line_ += text_[counted_bytes_] == '\n' ? 1 : 0;
+    return {platform_.name, line_};
+  }
+
+  double check_root(pugi::xml_node root) {
+    const Source source = source_at(root.offset_debug());
+    if (root.name() != "platform"sv && root.name() != "platform_description"sv) {
+      throw InputError(source, fmt::format("the file holds {}, not a SimGrid <platform>", quote(root.name())),
+                       "name a SimGrid platform file");
+    }
+    const double version = parse_number(root.attribute("version").value()).value_or(0);
+    if (version < 3 || version > 4.1) {
+      throw InputError(source, fmt::format("the platform has version {}, but Ballast reads versions 3 to 4.1", version),
+                       "run simgrid_update_xml on a copy of an older file, or write version=\"4.1\"");
+    }
+    return version;
+  }
+
+  // NOLINTNEXTLINE(misc-no-recursion): bounded by deepest_nesting.
+  void rewrite(pugi::xml_node element, std::size_t depth) {
+    const Source source = source_at(element.offset_debug());
+    if (depth > deepest_nesting) {
+      throw InputError(source, fmt::format("elements nest deeper than the limit of {}", deepest_nesting), "flatten the zones");
+    }
+    upgraded_ |= upgrade_element(element, source, platform_);
+    const std::string_view name = element.name();
+    if (name == "config") take_config(element);
+    if (name.empty() || name == "config" || name == "actor" || name == "process") return;
+    inspect(element, source);
+
+    std::string& xml = platform_.xml;
+    if (source.line > written_line_) xml.append(source.line - std::exchange(written_line_, source.line), '\n');
+    xml += fmt::format("<{}", name);
+    for (const pugi::xml_attribute attribute : element.attributes()) {
+      xml += fmt::format(" {}=\"{}\"", attribute.name(), escaped(attribute.value()));
+    }
+    xml += element.first_child() ? ">" : "/>";
+    if (!element.first_child()) return;
+    if (name == "trace") {
+      xml += escaped(element.text().get());
+      written_line_ += std::ranges::count(std::string_view(element.text().get()), '\n');
+    }
+    for (const pugi::xml_node child : element.children()) {
+      if (child.type() == pugi::node_element) rewrite(child, depth + 1);
+    }
+    xml += fmt::format("</{}>", name);
+  }
+
+  void take_config(pugi::xml_node config) {
+    for (const pugi::xml_node prop : config.children("prop")) {
+      config_.push_back({std::string(trim(prop.attribute("id").value())), std::string(trim(prop.attribute("value").value())),
+                         source_at(prop.offset_debug())});
+    }
+  }
+
+  void inspect(pugi::xml_node element, const Source& source) {
+    const std::string_view name = element.name();
+    if (name == "include") {
+      throw InputError(source, "SimGrid no longer has <include>", "paste the other file's zones in here");
+    }
+    if (name == "cluster" || element.attribute("routing").value() == "Cluster"sv) {
+      platform_.clusters.insert(element.attribute("id").value());
+    }
+    if (name == "host" || name == "peer") ++hosts_;
+    if (const pugi::xml_attribute radical = element.attribute("radical")) hosts_ += hosts_in_range(radical.value(), source);
+    if (hosts_ > most_hosts) {
+      throw InputError(source, fmt::format("this brings the platform to {} hosts, past the limit of {}", hosts_, most_hosts),
+                       "describe only the part of the machine that the run can use");
+    }
+    platform_.has_profiles |= name == "trace_connect";
+    for (pugi::xml_attribute attribute : element.attributes()) {
+      const std::string_view key = attribute.name();
+      if ((key == "file" || key.ends_with("_file")) && *attribute.value() != '\0') anchor_profile(attribute, source);
+    }
+  }
+
+  /// SimGrid gets the XML from memory, and so cannot find files beside it by itself.
+  void anchor_profile(pugi::xml_attribute attribute, const Source& source) {
+    const fs::path profile = folder_ / attribute.value();
+    std::error_code ignored;
+    if (!fs::is_regular_file(profile, ignored)) {
+      throw InputError(source, fmt::format("the profile {} does not exist", quote(attribute.value())),
+                       "put it beside the platform file, or remove the attribute");
+    }
+    attribute.set_value(profile.c_str());
+    platform_.has_profiles = true;
+  }
+
+  PlatformFile& platform_;
+  fs::path folder_;
+  std::string text_;
+  std::size_t counted_bytes_ = 0;
+  std::size_t line_ = 1;
+  std::size_t written_line_ = 1;
+  std::size_t hosts_ = 0;
+  bool upgraded_ = false;
+  std::vector<Setting> config_;
+};
+
+}  // namespace
+
+std::vector<std::string> ready_platform_names() {
+  std::vector<std::string> names;
+  for (const fs::directory_entry& file : fs::directory_iterator(installed_path(ready_folder))) {
+    if (file.path().extension() == ".xml") names.push_back(file.path().stem());
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+PlatformFile read_platform(const std::string& platform) {
+  PlatformFile file{.name = platform};
+  Rewriter(locate(platform), file).run();
+  return file;
+}
+
+}  // namespace ballast

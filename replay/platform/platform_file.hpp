@@ -1,0 +1,33 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "replay/platform/network_settings.hpp"
+
+namespace ballast {
+
+inline constexpr std::size_t most_hosts = 100'000;
+
+/// A SimGrid platform, checked and brought up to date. The user's file is only read.
+struct PlatformFile {
+  std::string name;
+  /// In the present DTD and without `<config>`. Each element is on its original line, for SimGrid's messages.
+  std::string xml;
+  NetworkSettings network;
+  /// Hosts, or whole clusters, that an old file declares switched off.
+  std::set<std::string> switched_off;
+  /// Zones whose hosts all hang on one network, so that one of them can stand for the others.
+  std::set<std::string> clusters;
+  /// Whether any speed, bandwidth, latency or state changes over time.
+  bool has_profiles = false;
+  std::vector<std::string> notes;
+};
+
+[[nodiscard]] std::vector<std::string> ready_platform_names();
+
+/// `platform` is a file, or the name of a ready platform.
+[[nodiscard]] PlatformFile read_platform(const std::string& platform);
+
+}  // namespace ballast

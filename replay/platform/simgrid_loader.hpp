@@ -1,0 +1,16 @@
+#pragma once
+
+#include <simgrid/forward.h>
+
+#include "replay/platform/platform_file.hpp"
+
+namespace ballast {
+
+/// Starts this process's one SimGrid engine on the platform, and returns the hosts in the file's order.
+/// SimGrid aborts on many faults and cannot be started twice, so call this only in a child process.
+std::vector<simgrid::s4u::Host*> start_simgrid(const PlatformFile& platform);
+
+/// An InputError with the cause that SimGrid printed before it gave up on the platform.
+[[nodiscard]] InputError simgrid_complaint(const PlatformFile& platform, std::string_view output);
+
+}  // namespace ballast

@@ -1,0 +1,74 @@
+#include "replay/rebalance.hpp"
+
+#include "balance/partition_cost.hpp"
+#include "balance/protocol.hpp"
+#include "replay/traffic.hpp"
+
+namespace ballast {
+
+LoadTable expected_loads(const Step& before, const Step& now) {
+  const Columns& columns = now.loads.columns();
+  LoadTable all_before(columns, 1);
+  for (std::size_t cell = 0; cell < before.cells.size(); ++cell) all_before.add(0, before.loads[cell]);
+
+  const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
+  LoadTable expected(columns, now.cells.size());
+  for (std::size_t cell = 0; cell < now.cells.size(); ++cell) {
+    const std::span<const double> like = earlier[cell] == absent ? all_before[0] : before.loads[earlier[cell]];
+    const double agents = now.loads[cell][Columns::agents];
+    const double unknown_growth = earlier[cell] == absent ? 0 : 1;
+    expected.add(cell, like, like[Columns::agents] > 0 ? agents / like[Columns::agents] : unknown_growth);
+    expected[cell][Columns::agents] = agents;
+    expected[cell][Columns::state_bytes] = now.loads[cell][Columns::state_bytes];
+  }
+  return expected;
+}
+
+Placement main_holders(const Step& step, const Holdings& holdings) {
+  Placement placement;
+  for (std::size_t cell = 0; cell < holdings.cells(); ++cell) {
+    CellVote vote(step.cells[cell]);
+    for (std::uint32_t share = holdings.first_share[cell]; share < holdings.first_share[cell + 1]; ++share) {
+      vote.count(holdings.rank[share], holdings.loads[share][Columns::agents]);
+    }
+    placement.push_back(vote.winner());
+  }
+  return placement;
+}
+
+MigrationPlan plan_migration(const Holdings& holdings, const Placement& placement, std::size_t ranks) {
+  const std::vector<double> zeros(ranks);
+  MigrationPlan plan{{}, zeros, zeros, zeros, zeros, zeros};
+  for (std::size_t cell = 0; cell < holdings.cells(); ++cell) {
+    const Rank to = placement[cell];
+    for (std::uint32_t share = holdings.first_share[cell]; share < holdings.first_share[cell + 1]; ++share) {
+      const Rank from = holdings.rank[share];
+      if (from == to) continue;
+      const std::span<const double> load = holdings.loads[share];
+      plan.messages.push_back({from, to, load[Columns::state_bytes]});
+      plan.shares_out[from] += 1;
+      plan.agents_out[from] += load[Columns::agents];
+      plan.agents_in[to] += load[Columns::agents];
+      plan.bytes_out[from] += load[Columns::state_bytes];
+      plan.bytes_in[to] += load[Columns::state_bytes];
+    }
+  }
+  plan.messages = pack_by_pair(std::move(plan.messages));
+  return plan;
+}
+
+void append_migration(MigrationPlan plan, std::vector<Stage>& stages, std::span<RankRecord> records) {
+  Stage packing{.activity = Activity::migration};
+  Stage unpacking = packing;
+  for (Rank rank = 0; rank < records.size(); ++rank) {
+    packing.flops.push_back(packing_flops(plan.agents_out[rank], plan.bytes_out[rank]));
+    unpacking.flops.push_back(packing_flops(plan.agents_in[rank], plan.bytes_in[rank]));
+    records[rank].migrated_agents += plan.agents_out[rank];
+    records[rank].migrated_bytes += plan.bytes_out[rank];
+  }
+  stages.push_back(std::move(packing));
+  append_exchange(std::move(plan.messages), Activity::migration, stages);
+  stages.push_back(std::move(unpacking));
+}
+
+}  // namespace ballast

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "balance/run_log.hpp"
+#include "replay/network/exchange_plan.hpp"
+
+namespace ballast {
+
+/// Something that every rank goes through in its own time.
+struct Stage {
+  enum class Kind {
+    work,      ///< Each rank computes its `flops`.
+    pause,     ///< Each rank waits `pause_s`.
+    exchange,  ///< Each rank sends its `messages`, then waits for those sent to it.
+    relay,     ///< Each rank waits for its `messages`, then sends: one half of a collective.
+  };
+
+  Kind kind = Kind::work;
+  Activity activity = Activity::compute;
+  std::vector<double> flops;
+  double pause_s = 0;
+  /// Sorted by sender, then by receiver.
+  std::vector<Message> messages;
+};
+
+}  // namespace ballast

@@ -1,0 +1,205 @@
+#include "replay/timeline.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace ballast {
+namespace {
+
+bool has_messages(const Stage& stage) { return stage.kind == Stage::Kind::exchange || stage.kind == Stage::Kind::relay; }
+
+}  // namespace
+
+Timeline::Timeline(Machine& machine, const Allocation& allocation, const NetworkSettings& network, NetworkDetail detail)
+    : machine_(machine),
+      network_(network),
+      planner_(allocation, network, detail, [&](std::uint32_t from, std::uint32_t to) { return machine.route(from, to); }),
+      host_of_rank_(allocation.host_of_rank()),
+      speed_of_rank_(allocation.speed_of_rank()),
+      ranks_(host_of_rank_.size()) {}
+
+void Timeline::run(Script& script) {
+  script_ = &script;
+  open_step({});
+  for (Rank rank = 0; rank < ranks_.size() && !steps_.empty(); ++rank) enter_stage(rank);
+  std::vector<Machine::Ticket> ended;
+  while (!events_.empty() || machine_.busy()) {
+    const double next_s = events_.empty() ? std::numeric_limits<double>::infinity() : events_.top().time_s;
+    if (next_s > now_s_) {
+      now_s_ = machine_.advance(now_s_, next_s, ended);
+      for (const Machine::Ticket ticket : ended) {
+        free_tickets_.push_back(ticket);
+        handle(Event(on_end_[ticket]));
+      }
+    } else {
+      const Event event = events_.top();
+      events_.pop();
+      handle(event);
+    }
+  }
+  if (!steps_.empty()) throw std::logic_error("the replay stopped with ranks still waiting");
+}
+
+void Timeline::open_step(std::span<const double> compute_s) {
+  std::vector<Stage> stages = script_->next_step(compute_s);
+  script_ended_ = stages.empty();
+  if (script_ended_) return;
+  OpenStep& step = steps_.emplace_back(OpenStep{{}, std::vector<TimeSplit>(ranks_.size()), std::vector<double>(ranks_.size()), ranks_.size()});
+  for (Stage& stage : stages) {
+    OpenStage& open = step.stages.emplace_back(OpenStage{std::move(stage)});
+    if (!has_messages(open.stage)) continue;
+    open.plan = planner_.plan(open.stage.messages);
+    folded_ |= open.plan.folded;
+    open.ports.resize(ranks_.size());
+    open.flows_left.resize(open.plan.bundles.size());
+    for (const Message& message : open.stage.messages) {
+      ++open.ports[message.to].receives_left;
+      if (sent_bytes(message) >= network_.detached_below_bytes) ++open.ports[message.from].blocking_sends_left;
+    }
+  }
+}
+
+void Timeline::close_step() {
+  OpenStep& step = steps_.front();
+  if (script_ended_ && steps_.size() == 1) {  // The ranks that end early wait for the last.
+    for (Rank rank = 0; rank < ranks_.size(); ++rank) step.times[rank][Activity::idle] += now_s_ - std::exchange(step.end_s[rank], now_s_);
+  }
+  script_->step_done(step.times, step.end_s);
+  steps_.pop_front();
+  ++first_open_step_;
+}
+
+void Timeline::schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage) {
+  if (!std::isfinite(time_s)) throw InputError({}, "the run would never end", "check the platform's speeds and bandwidths");
+  events_.push({time_s, events_made_++, kind, subject, stage});
+}
+
+Machine::Ticket Timeline::ticket_for(Event::Kind kind, std::uint32_t subject, OpenStage* stage) {
+  if (free_tickets_.empty()) {
+    free_tickets_.push_back(on_end_.size());
+    on_end_.emplace_back();
+  }
+  const Machine::Ticket ticket = free_tickets_.back();
+  free_tickets_.pop_back();
+  on_end_[ticket] = {.kind = kind, .subject = subject, .stage = stage};
+  return ticket;
+}
+
+void Timeline::handle(const Event& event) {
+  switch (event.kind) {
+    case Event::Kind::leave_stage:
+      return leave_stage(event.subject, *event.stage);
+    case Event::Kind::send:
+      return send(event.subject, *event.stage);
+    case Event::Kind::start_flows:
+      return start_flows(event.subject, *event.stage);
+    case Event::Kind::flow_ends:
+      if (--event.stage->flows_left[event.subject] == 0) deliver(event.subject, *event.stage);
+  }
+}
+
+void Timeline::enter_stage(Rank rank) {
+  RankState& state = ranks_[rank];
+  OpenStage& open = steps_[state.step - first_open_step_].stages[state.stage];
+  state.entered_s = now_s_;
+  if (has_messages(open.stage)) {
+    open.ports[rank].entered = true;
+    open.stage.kind == Stage::Kind::exchange ? send(rank, open) : wake_if_ready(rank, open);
+  } else if (open.stage.kind == Stage::Kind::pause) {
+    schedule(now_s_ + open.stage.pause_s, Event::Kind::leave_stage, rank, &open);
+  } else if (machine_.must_simulate_compute() && open.stage.flops[rank] > 0) {
+    machine_.start_compute(host_of_rank_[rank], open.stage.flops[rank], ticket_for(Event::Kind::leave_stage, rank, &open));
+  } else {
+    schedule(now_s_ + open.stage.flops[rank] / speed_of_rank_[rank], Event::Kind::leave_stage, rank, &open);
+  }
+}
+
+void Timeline::leave_stage(Rank rank, OpenStage& open) {
+  RankState& state = ranks_[rank];
+  OpenStep& step = steps_[state.step - first_open_step_];
+  const double spent_s = now_s_ - state.entered_s;
+  const double heard_s = open.ports.empty() ? 0 : open.ports[rank].heard_s;
+  const double idle_s = open.stage.activity == Activity::communication ? std::clamp(heard_s - state.entered_s, 0.0, spent_s) : 0;
+  step.times[rank][Activity::idle] += idle_s;
+  step.times[rank][open.stage.activity] += spent_s - idle_s;
+  state.cause_s = open.stage.kind == Stage::Kind::relay ? open.ports[rank].cause_s : now_s_;
+  if (++state.stage < step.stages.size()) return enter_stage(rank);
+
+  step.end_s[rank] = now_s_;
+  if (step.ranks_left == ranks_.size()) {
+    std::vector<double> compute_s;
+    compute_s.reserve(ranks_.size());
+    for (const TimeSplit& time : step.times) compute_s.push_back(time[Activity::compute]);
+    open_step(compute_s);
+  }
+  state.stage = 0;
+  if (++state.step < first_open_step_ + steps_.size()) enter_stage(rank);
+  if (--step.ranks_left == 0) close_step();
+}
+
+void Timeline::send(Rank rank, OpenStage& open) {
+  const ExchangePlan& plan = open.plan;
+  Port& port = open.ports[rank];
+  port.sent_s = now_s_;
+  port.cause_s = open.stage.kind == Stage::Kind::relay ? std::max(ranks_[rank].cause_s, port.heard_s) : now_s_;
+  port.sends_done_s = now_s_ + plan.sending_s[rank];
+  for (std::uint32_t i = plan.first_bundle[rank]; i < plan.first_bundle[rank + 1]; ++i) {
+    const ExchangePlan::Bundle& bundle = plan.bundles[i];
+    if (bundle.first_flow == bundle.end_flow) {
+      deliver(i, open);
+      continue;
+    }
+    double start_s = now_s_ + bundle.delay_s;
+    if (plan.resolution_s > 0) start_s = std::max(now_s_, std::round(start_s / plan.resolution_s) * plan.resolution_s);
+    schedule(start_s, Event::Kind::start_flows, i, &open);
+  }
+  port.has_sent = true;
+  wake_if_ready(rank, open);
+}
+
+void Timeline::start_flows(std::uint32_t bundle, OpenStage& open) {
+  const ExchangePlan::Bundle& planned = open.plan.bundles[bundle];
+  const std::uint32_t from_host = host_of_rank_[open.stage.messages[planned.first_message].from];
+  open.flows_left[bundle] = planned.end_flow - planned.first_flow;
+  machine_.set_resolution(open.plan.resolution_s);
+  for (std::uint32_t i = planned.first_flow; i < planned.end_flow; ++i) {
+    const ExchangePlan::Flow& flow = open.plan.flows[i];
+    machine_.start_flow(from_host, flow.to_host, flow.wire_bytes, flow.weight, ticket_for(Event::Kind::flow_ends, bundle, &open));
+  }
+}
+
+void Timeline::deliver(std::uint32_t bundle, OpenStage& open) {
+  const ExchangePlan::Bundle& planned = open.plan.bundles[bundle];
+  for (std::uint32_t i = planned.first_message; i < planned.end_message; ++i) {
+    const Message& message = open.stage.messages[i];
+    Port& sender = open.ports[message.from];
+    Port& receiver = open.ports[message.to];
+    const double arrival_s = std::max(now_s_, sender.sent_s + open.plan.alone_s[i]);
+    receiver.received_s = std::max(receiver.received_s, arrival_s);
+    receiver.heard_s = std::max(receiver.heard_s, sender.cause_s);
+    if (sent_bytes(message) >= network_.detached_below_bytes) {
+      sender.sends_done_s = std::max(sender.sends_done_s, arrival_s);
+      if (--sender.blocking_sends_left == 0 && sender.has_sent) wake_if_ready(message.from, open);
+    } else if (!network_.receive_overhead_s.empty()) {
+      receiver.receipts.emplace_back(arrival_s, network_.receive_overhead_s.at(sent_bytes(message)));
+    }
+    if (--receiver.receives_left == 0) wake_if_ready(message.to, open);
+  }
+}
+
+/// Schedules the rank's next move, once the times of all that it waits for are known.
+void Timeline::wake_if_ready(Rank rank, OpenStage& open) {
+  Port& port = open.ports[rank];
+  const bool sends_next = open.stage.kind == Stage::Kind::relay && !port.has_sent;
+  if (!port.entered || port.receives_left > 0 || (!sends_next && (!port.has_sent || port.blocking_sends_left > 0))) return;
+
+  double ready_s = port.has_sent ? port.sent_s + open.plan.sending_s[rank] : ranks_[rank].entered_s;
+  std::ranges::sort(port.receipts);
+  for (const auto& [arrival_s, overhead_s] : std::exchange(port.receipts, {})) ready_s = std::max(ready_s, arrival_s) + overhead_s;
+  ready_s = std::max({ready_s, now_s_, port.received_s, port.sends_done_s});
+  schedule(ready_s, sends_next ? Event::Kind::send : Event::Kind::leave_stage, rank, &open);
+}
+
+}  // namespace ballast

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <deque>
+#include <queue>
+
+#include "replay/network/machine.hpp"
+#include "replay/stage.hpp"
+
+namespace ballast {
+
+/// What a run does, step by step. Each step ends with a collective, so that when the first rank asks for
+/// the next one, all compute times are known.
+class Script {
+ public:
+  virtual ~Script() = default;
+  /// No stages end the run. `compute_s` is for the step before, and empty at first.
+  [[nodiscard]] virtual std::vector<Stage> next_step(std::span<const double> compute_s) = 0;
+  /// All ranks have left the oldest open step.
+  virtual void step_done(std::span<const TimeSplit> times, std::span<const double> end_s) = 0;
+};
+
+/// Takes every rank through a script's stages on a machine, and accounts for each second.
+class Timeline {
+ public:
+  Timeline(Machine& machine, const Allocation& allocation, const NetworkSettings& network, NetworkDetail detail);
+
+  void run(Script& script);
+  /// Whether any exchange was dense enough to be folded.
+  [[nodiscard]] bool folded() const { return folded_; }
+
+ private:
+  /// One rank's side of an exchange.
+  struct Port {
+    std::uint32_t receives_left = 0;
+    std::uint32_t blocking_sends_left = 0;
+    bool entered = false;
+    bool has_sent = false;
+    double sent_s = 0;
+    double cause_s = 0;  ///< When the last rank that its messages waited for stopped working.
+    double heard_s = 0;  ///< The latest cause among the messages to it.
+    double received_s = 0;
+    double sends_done_s = 0;
+    /// Arrival and overhead of each small message, if the platform charges for receiving.
+    std::vector<std::pair<double, double>> receipts;
+  };
+  struct OpenStage {
+    Stage stage;
+    ExchangePlan plan;
+    std::vector<Port> ports;
+    std::vector<std::uint32_t> flows_left;  ///< For each bundle.
+  };
+  struct OpenStep {
+    std::vector<OpenStage> stages;
+    std::vector<TimeSplit> times;
+    std::vector<double> end_s;
+    std::size_t ranks_left = 0;
+  };
+  struct RankState {
+    std::size_t step = 0;
+    std::size_t stage = 0;
+    double entered_s = 0;
+    double cause_s = 0;
+  };
+  struct Event {
+    enum class Kind : std::uint8_t { leave_stage, send, start_flows, flow_ends };
+    double time_s = 0;
+    std::uint64_t order = 0;
+    Kind kind = Kind::leave_stage;
+    std::uint32_t subject = 0;  ///< A rank or a bundle.
+    OpenStage* stage = nullptr;
+
+    bool operator>(const Event& other) const { return std::pair{time_s, order} > std::pair{other.time_s, other.order}; }
+  };
+
+  void open_step(std::span<const double> compute_s);
+  void close_step();
+  void schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage);
+  Machine::Ticket ticket_for(Event::Kind kind, std::uint32_t subject, OpenStage* stage);
+  void handle(const Event& event);
+
+  void enter_stage(Rank rank);
+  void leave_stage(Rank rank, OpenStage& open);
+  void send(Rank rank, OpenStage& open);
+  void start_flows(std::uint32_t bundle, OpenStage& open);
+  void deliver(std::uint32_t bundle, OpenStage& open);
+  void wake_if_ready(Rank rank, OpenStage& open);
+
+  Machine& machine_;
+  const NetworkSettings& network_;
+  ExchangePlanner planner_;
+  std::vector<std::uint32_t> host_of_rank_;
+  std::vector<double> speed_of_rank_;
+
+  Script* script_ = nullptr;
+  bool script_ended_ = false;
+  bool folded_ = false;
+  double now_s_ = 0;
+  std::size_t first_open_step_ = 0;
+  std::deque<OpenStep> steps_;
+  std::vector<RankState> ranks_;
+  std::priority_queue<Event, std::vector<Event>, std::greater<>> events_;
+  std::uint64_t events_made_ = 0;
+  /// What happens when each of the machine's tickets ends, and the tickets free for use.
+  std::vector<Event> on_end_;
+  std::vector<Machine::Ticket> free_tickets_;
+};
+
+}  // namespace ballast

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "support/json.hpp"
+#include "support/numbers.hpp"
+
+namespace ballast {
+
+/// One argument of a command. `main` gives these to CLI11, so that only one file has to compile it.
+struct Option {
+  enum class Kind { value, required, flag, repeated, positional, positionals };
+
+  /// With '_' where the flag has '-'. `output` is also `-o`.
+  std::string name;
+  std::string help;
+  Kind kind = Kind::value;
+};
+
+/// What the user typed, by option name.
+class Arguments {
+ public:
+  void set(const std::string& name, std::vector<std::string> values) { values_[name] = std::move(values); }
+
+  [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }
+  [[nodiscard]] const std::string& text(const std::string& name) const { return values_.at(name).back(); }
+  [[nodiscard]] std::vector<std::string> list(const std::string& name) const;
+  [[nodiscard]] std::optional<double> number(const std::string& name, const Bounds& bounds) const;
+  [[nodiscard]] std::optional<std::size_t> count(const std::string& name, std::size_t least, std::size_t most) const;
+
+ private:
+  std::map<std::string, std::vector<std::string>> values_;
+};
+
+/// A command's answer, for programs and for people. `main` prints one of the two.
+struct Answer {
+  Json json;
+  std::string text;
+};
+
+struct CommandSpec {
+  std::string name;
+  std::string summary;
+  std::string example;
+  std::vector<Option> options;
+  Answer (*run)(const Arguments&);
+};
+
+[[nodiscard]] CommandSpec record_command();
+[[nodiscard]] CommandSpec import_command();
+[[nodiscard]] CommandSpec info_command();
+[[nodiscard]] CommandSpec predict_command();
+
+/// "--grid-size" for "grid_size".
+[[nodiscard]] std::string flag_of(std::string name);
+
+}  // namespace ballast

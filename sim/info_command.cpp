@@ -1,0 +1,58 @@
+#include "sim/info_command.hpp"
+
+#include <cmath>
+
+#include "sim/units.hpp"
+#include "traces/summary.hpp"
+#include "traces/trace_format.hpp"
+
+namespace ballast {
+
+Json json_count(double count) {
+  const double whole = snap_to_whole(count);
+  return whole == std::floor(whole) && whole < 0x1p53 ? Json(static_cast<std::uint64_t>(whole)) : Json(count);
+}
+
+Answer describe_trace(const std::filesystem::path& trace) {
+  const TraceSummary summary = summarise(trace);
+  const Header& header = summary.header;
+  const std::size_t file_bytes = std::filesystem::file_size(trace);
+  Json json{{"trace", trace},
+            {"format_version", trace_version},
+            {"file_bytes", file_bytes},
+            {"steps", summary.steps},
+            {"cells_max", summary.cells_max},
+            {"agents_first", json_count(summary.agents_first)},
+            {"agents_last", json_count(summary.agents_last)},
+            {"flops_total", summary.flops_total},
+            {"messages_total", json_count(summary.messages_total)},
+            {"message_bytes_total", json_count(summary.message_bytes_total)},
+            {"moves_total", json_count(summary.moves_total)},
+            {"births", summary.births},
+            {"deaths", summary.deaths},
+            {"dimensions", header.grid.domain.dimensions}};
+  json.update(header_to_json(header));
+
+  std::string text = fmt::format("{}: {}, {} in {}D, {}\n", trace.string(), header.model, count_of(summary.steps, "step"),
+                                 header.grid.domain.dimensions, show_bytes(static_cast<double>(file_bytes)));
+  text += fmt::format("  agents    {} at first, {} at last", show_count(summary.agents_first), show_count(summary.agents_last));
+  if (header.follows_agents) {
+    text += fmt::format("; {} births, {} deaths", show_count(static_cast<double>(summary.births)),
+                        show_count(static_cast<double>(summary.deaths)));
+  }
+  text += fmt::format("\n  cells     at most {}, of size {}\n", show_count(static_cast<double>(summary.cells_max)), header.grid.cell_size);
+  text += fmt::format("  work      {}, {}{}\n", show_flops(summary.flops_total), name_of(cost_kinds, header.costs),
+                      header.follows_agents ? ", plus the reading of boards, which depends on the placement" : "");
+  text += fmt::format("  messages  {}, {}\n", show_count(summary.messages_total), show_bytes(summary.message_bytes_total));
+  return {json, text};
+}
+
+CommandSpec info_command() {
+  return {"info",
+          "Check a trace and print its totals",
+          "ballast info sir.trace",
+          {{"trace", "A trace", Option::Kind::positional}},
+          [](const Arguments& arguments) { return describe_trace(arguments.text("trace")); }};
+}
+
+}  // namespace ballast

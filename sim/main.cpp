@@ -1,0 +1,111 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <cstdio>
+
+#include "sim/command.hpp"
+#include "support/choice.hpp"
+#include "support/interrupt.hpp"
+
+namespace ballast {
+namespace {
+
+constexpr int input_fault_status = 2;
+
+bool is_positional(const Option& option) {
+  return option.kind == Option::Kind::positional || option.kind == Option::Kind::positionals;
+}
+
+std::string cli_name(const Option& option) { return is_positional(option) ? option.name : flag_of(option.name); }
+
+void declare(CLI::App& app, const Option& option) {
+  const std::string name = (option.name == "output" ? "-o," : "") + cli_name(option);
+  if (option.kind == Option::Kind::flag) {
+    app.add_flag(name, option.help);
+    return;
+  }
+  CLI::Option* declared = app.add_option(name, option.help);
+  declared->required(is_positional(option) || option.kind == Option::Kind::required);
+  if (!is_positional(option)) declared->type_name("VALUE")->take_last();
+  if (option.kind == Option::Kind::repeated) declared->take_all();
+  if (option.kind == Option::Kind::positionals) declared->expected(1, -1)->allow_extra_args();
+}
+
+Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
+  Arguments arguments;
+  std::vector<std::string> flags;
+  for (const Option& option : command.options) {
+    const CLI::Option* given = app.get_option(cli_name(option));
+    if (given->count() > 0) arguments.set(option.name, given->results());
+    if (!is_positional(option)) flags.push_back(cli_name(option));
+  }
+  for (const std::string& extra : app.remaining()) {
+    if (extra == "--") continue;
+    throw InputError({}, fmt::format("{} does not take {}", command.name, quote(extra)),
+                     suggest(extra.substr(0, extra.find('=')), flags));
+  }
+  return arguments;
+}
+
+int run(int argc, char** argv) {
+  const std::vector<CommandSpec> commands{record_command(), import_command(), info_command(), predict_command()};
+  CLI::App app("Ballast predicts what dynamic load balancing will buy an agent-based simulation.", "ballast");
+  app.set_version_flag("--version", "ballast " BALLAST_VERSION);
+  app.require_subcommand(1);
+  bool json = false;
+  app.add_flag("--json", json)->group("");
+  for (const CommandSpec& command : commands) {
+    CLI::App* declared = app.add_subcommand(command.name, command.summary)->footer("Example:\n  " + command.example);
+    for (const Option& option : command.options) declare(*declared, option);
+    declared->add_flag("--json", json, "Print one JSON object in place of text");
+    declared->allow_extras();
+  }
+
+  const std::string first = argc > 1 ? argv[1] : "";
+  const bool names_command = !first.empty() && !first.starts_with('-');
+  if (names_command) static_cast<void>(choose(commands, "command", first));
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    throw InputError({}, error.what(), fmt::format("see 'ballast {}--help'", names_command ? first + " " : ""));
+  }
+
+  const CLI::App& chosen = *app.get_subcommands().front();
+  const CommandSpec& command = choose(commands, "command", chosen.get_name());
+  const Answer answer = command.run(arguments_of(chosen, command));
+  const std::string output = json ? json_text(answer.json, 2) + "\n" : answer.text;
+  if (std::fwrite(output.data(), 1, output.size(), stdout) != output.size() || std::fflush(stdout) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot print the result");
+  }
+  return 0;
+}
+
+int complain(const char* message, int status) {
+  std::fprintf(stderr, "ballast: %s\n", message);
+  return status;
+}
+
+}  // namespace
+}  // namespace ballast
+
+int main(int argc, char** argv) {
+  using namespace ballast;
+  defer_interrupts();
+  std::signal(SIGCHLD, SIG_DFL);  // If a caller left it ignored, no child's exit status could be read.
+  std::signal(SIGXFSZ, SIG_IGN);  // A file size limit then fails a write, as a full disk does.
+  try {
+    return run(argc, argv);
+  } catch (const Interrupted& interrupt) {
+    restore_interrupts();
+    return std::raise(interrupt.signal_number);
+  } catch (const InputError& error) {
+    return complain(error.what(), input_fault_status);
+  } catch (const std::bad_alloc&) {
+    return complain("out of memory", 1);
+  } catch (const std::exception& error) {
+    return complain(error.what(), 1);
+  }
+}

@@ -1,0 +1,90 @@
+#include "sim/options.hpp"
+
+#include <algorithm>
+
+namespace ballast {
+
+std::string flag_of(std::string name) {
+  std::ranges::replace(name, '_', '-');
+  return "--" + name;
+}
+
+std::vector<std::string> Arguments::list(const std::string& name) const {
+  return has(name) ? values_.at(name) : std::vector<std::string>{};
+}
+
+std::optional<double> Arguments::number(const std::string& name, const Bounds& bounds) const {
+  return has(name) ? std::optional(read_number(flag_of(name), text(name), bounds)) : std::nullopt;
+}
+
+std::optional<std::size_t> Arguments::count(const std::string& name, std::size_t least, std::size_t most) const {
+  const std::optional<double> value = number(name, {static_cast<double>(least), static_cast<double>(most), true});
+  return value ? std::optional(static_cast<std::size_t>(*value)) : std::nullopt;
+}
+
+std::vector<Option> model_options() {
+  return {{"model", fmt::format("A built-in model ({}) or a YAML file", join(model_names())), Option::Kind::positional},
+          {"agents", "Agents at the start"},
+          {"steps", "Steps to run"},
+          {"cell_size", "Side of the recorded cells; record fine, and replay at any multiple"},
+          {"set", "Any other parameter of the model, as NAME=VALUE", Option::Kind::repeated},
+          {"cost", "counted (default): operations x coefficients, which repeat exactly; measured: CPU time"},
+          {"reference_speed", "Flop/s of this machine's cores, for measured costs (default 40e9)"}};
+}
+
+Job job_from(const Arguments& arguments) {
+  Job job{.model = request_model(arguments.text("model")), .policy = policy_settings_from(arguments)};
+  for (const std::string& assignment : arguments.list("set")) {
+    const std::size_t sign = assignment.find('=');
+    if (sign == std::string::npos) {
+      throw InputError({}, fmt::format("--set is {}", quote(assignment)), "write it as NAME=VALUE, as in --set range=8");
+    }
+    job.model.settings.push_back({canonical_name(assignment.substr(0, sign)), assignment.substr(sign + 1)});
+  }
+  for (const char* name : {"agents", "steps", "seed", "cell_size"}) {
+    if (arguments.has(name)) job.model.settings.push_back({name, arguments.text(name)});
+  }
+  if (arguments.has("cost")) job.costs = choose(std::span(cost_kinds).first(2), "kind of cost", arguments.text("cost")).value;
+  if (const std::optional<double> speed = arguments.number("reference_speed", {1e6, 1e15})) {
+    if (job.costs != CostKind::measured) {
+      throw InputError({}, "--reference-speed turns measured seconds into flops, but the costs are counted", "add --cost measured");
+    }
+    job.reference_speed_flops_per_s = *speed;
+  }
+  return job;
+}
+
+std::vector<Option> platform_options() {
+  return {{"platform", "A SimGrid platform file, or one of: " + join(ready_platform_names()), Option::Kind::required},
+          {"ranks", "MPI ranks", Option::Kind::required},
+          {"ranks_per_host", "Ranks on each host (default: one for each core)"},
+          {"oversubscribe", "Let ranks share cores", Option::Kind::flag}};
+}
+
+RankRequest rank_request_from(const Arguments& arguments) {
+  return {.ranks = arguments.count("ranks", 1, most_ranks).value_or(1),
+          .ranks_per_host = arguments.count("ranks_per_host", 1, most_ranks),
+          .oversubscribe = arguments.has("oversubscribe")};
+}
+
+std::vector<Option> policy_options() {
+  std::vector<Option> options;
+  for (const PolicyKey& key : policy_keys()) options.push_back({key.name, key.help});
+  return options;
+}
+
+std::vector<Setting> policy_settings_from(const Arguments& arguments) {
+  std::vector<Setting> settings;
+  for (const PolicyKey& key : policy_keys()) {
+    if (arguments.has(key.name)) settings.push_back({key.name, arguments.text(key.name)});
+  }
+  return settings;
+}
+
+std::vector<Option> joined(std::initializer_list<std::vector<Option>> groups) {
+  std::vector<Option> all;
+  for (const std::vector<Option>& group : groups) all.insert(all.end(), group.begin(), group.end());
+  return all;
+}
+
+}  // namespace ballast

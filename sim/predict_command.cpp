@@ -1,0 +1,38 @@
+#include "sim/options.hpp"
+#include "sim/prediction_output.hpp"
+#include "sim/result_folder.hpp"
+
+namespace ballast {
+namespace {
+
+constexpr std::array<Choice<NetworkDetail>, 2> network_details{{{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}}};
+
+Answer run_predict(const Arguments& arguments) {
+  Scenario scenario{.trace = arguments.text("trace"), .policy = policy_from(policy_settings_from(arguments))};
+  if (arguments.has("network")) scenario.network_detail = choose(network_details, "network detail", arguments.text("network")).value;
+  const RankRequest request = rank_request_from(arguments);
+  scenario.platform = read_platform(arguments.text("platform"));
+  scenario.allocation = allocate(scenario.platform, request);
+
+  std::optional<ResultFolder> folder;
+  if (arguments.has("output")) folder.emplace(arguments.text("output"));
+  const Prediction prediction = predict(scenario, folder ? Keep::steps_and_ranks : Keep::steps);
+  Answer answer = describe_prediction(scenario, prediction);
+  if (folder) folder->write(scenario.allocation, prediction, answer.json);
+  return answer;
+}
+
+}  // namespace
+
+CommandSpec predict_command() {
+  return {"predict", "Replay a trace on a platform, with and without balancing",
+          "ballast predict sir.trace --platform ethernet --ranks 16 --threshold 30% -o results",
+          joined({{{"trace", "A trace", Option::Kind::positional}},
+                  platform_options(),
+                  policy_options(),
+                  {{"network", "merged (default), or exact: a SimGrid flow for each message, which is slow"},
+                   {"output", "A folder for the summary and the CSV files"}}}),
+          run_predict};
+}
+
+}  // namespace ballast

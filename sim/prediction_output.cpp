@@ -1,0 +1,106 @@
+#include "sim/prediction_output.hpp"
+
+#include "sim/advice.hpp"
+#include "sim/info_command.hpp"
+#include "sim/units.hpp"
+
+namespace ballast {
+namespace {
+
+Json run_to_json(const RunSummary& run) {
+  Json json{{"makespan_s", run.makespan_s}};
+  for (std::size_t i = 0; i < activity_names.size(); ++i) json[fmt::format("{}_s", activity_names[i])] = run.time.seconds[i];
+  json.update(Json{{"rebalances", run.rebalances},
+                   {"migrated_agents", json_count(run.migrated_agents)},
+                   {"migrated_bytes", json_count(run.migrated_bytes)},
+                   {"imbalance_mean", run.imbalance_mean},
+                   {"imbalance_max", run.imbalance_max},
+                   {"external_message_share", run.external_message_share}});
+  return json;
+}
+
+Json hosts_to_json(const Allocation& allocation) {
+  Json hosts = Json::array();
+  for (const UsedHost& host : allocation.hosts) {
+    hosts.push_back({{"name", host.name}, {"ranks", host.ranks}, {"cores", host.cores}, {"speed_flops_per_s", host.speed_flops_per_s}});
+  }
+  return hosts;
+}
+
+std::string list_hosts(const Allocation& allocation) {
+  std::vector<std::string> names;
+  names.reserve(allocation.hosts.size());
+  for (const UsedHost& host : allocation.hosts) names.push_back(host.name);
+  return names.size() <= 4 ? join(names) : fmt::format("{} to {}", names.front(), names.back());
+}
+
+std::string side_by_side(const RunSummary& baseline, const RunSummary& balanced) {
+  std::string table = fmt::format("{:<26}{:>14}{:>14}\n", "", "baseline", "balanced");
+  const auto row = [&](const std::string& label, const auto& show) {
+    table += fmt::format("{:<26}{:>14}{:>14}\n", label, show(baseline), show(balanced));
+  };
+  row("makespan", [](const RunSummary& run) { return show_seconds(run.makespan_s); });
+  for (std::size_t i = 0; i < activity_names.size(); ++i) {
+    row(fmt::format("  {}", activity_names[i]), [=](const RunSummary& run) { return show_seconds(run.time.seconds[i]); });
+  }
+  row("rebalances", [](const RunSummary& run) { return run.rebalances; });
+  row("migrated agents", [](const RunSummary& run) { return show_count(run.migrated_agents); });
+  row("migrated bytes", [](const RunSummary& run) { return show_bytes(run.migrated_bytes); });
+  row("imbalance, mean", [](const RunSummary& run) { return fmt::format("{:.2f}", run.imbalance_mean); });
+  row("imbalance, max", [](const RunSummary& run) { return fmt::format("{:.2f}", run.imbalance_max); });
+  row("messages to other ranks", [](const RunSummary& run) { return show_percent(run.external_message_share); });
+  return table;
+}
+
+std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& prediction) {
+  std::vector<std::string> notes;
+  for (const auto* more : {&scenario.platform.notes, &scenario.allocation.notes, &prediction.notes}) {
+    notes.insert(notes.end(), more->begin(), more->end());
+  }
+  const RunSummary& balanced = prediction.balanced.summary;
+  if (balanced.rebalances > 0) {
+    const double balancing_share = balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
+    notes.push_back(fmt::format("The partitioner's cost is a formula, not a measurement. At half or twice that cost "
+                                "the gain would be {} or {}.",
+                                show_percent(prediction.gain() + balancing_share / 2), show_percent(prediction.gain() - balancing_share)));
+  }
+  return notes;
+}
+
+}  // namespace
+
+Answer describe_prediction(const Scenario& scenario, const Prediction& prediction) {
+  const Allocation& allocation = scenario.allocation;
+  const std::size_t ranks = allocation.host_of_rank().size();
+  const double ideal_s = prediction.ideal_makespan_s(allocation);
+  const std::string advice = advise(prediction, scenario.policy);
+  const std::vector<std::string> notes = all_notes(scenario, prediction);
+  Policy policy = scenario.policy;
+  policy.grid_size = policy.grid_size.value_or(prediction.header.grid.cell_size);
+
+  const Json json{{"model", prediction.header.model},
+                  {"trace", scenario.trace},
+                  {"costs", name_of(cost_kinds, prediction.header.costs)},
+                  {"steps", prediction.baseline.steps.size()},
+                  {"platform", scenario.platform.name},
+                  {"ranks", ranks},
+                  {"policy", policy_to_json(policy)},
+                  {"baseline", run_to_json(prediction.baseline.summary)},
+                  {"balanced", run_to_json(prediction.balanced.summary)},
+                  {"gain", prediction.gain()},
+                  {"ideal_makespan_s", ideal_s},
+                  {"advice", advice},
+                  {"notes", notes},
+                  {"hosts", hosts_to_json(allocation)}};
+
+  std::string text = fmt::format("{}, {} with {} costs, on {}\n{} on {}: {}\n\n", prediction.header.model,
+                                 count_of(prediction.baseline.steps.size(), "step"), name_of(cost_kinds, prediction.header.costs),
+                                 scenario.platform.name, count_of(ranks, "rank"), count_of(allocation.hosts.size(), "host"),
+                                 list_hosts(allocation));
+  text += side_by_side(prediction.baseline.summary, prediction.balanced.summary);
+  text += fmt::format("\ngain {}, ideal makespan {}\n{}\n", show_percent(prediction.gain()), show_seconds(ideal_s), advice);
+  for (const std::string& note : notes) text += fmt::format("Note: {}\n", note);
+  return {json, text};
+}
+
+}  // namespace ballast

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "replay/predict.hpp"
+#include "sim/command.hpp"
+
+namespace ballast {
+
+/// The baseline beside the balanced run, with the advice and all notes.
+[[nodiscard]] Answer describe_prediction(const Scenario& scenario, const Prediction& prediction);
+
+}  // namespace ballast
