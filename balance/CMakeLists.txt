@@ -1,5 +1,6 @@
 add_library(ballast_balance STATIC
   balancer.cpp
+  first_placement.cpp
   geometric.cpp
   hypergraph.cpp
   partition_cost.cpp

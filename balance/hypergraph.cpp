@@ -1,5 +1,9 @@
 #include "balance/hypergraph.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
 namespace ballast {
 namespace {
 
@@ -10,7 +14,9 @@ constexpr double cohesion_fraction = 0.1;
 }  // namespace
 
 Hypergraph make_hypergraph(std::vector<std::uint32_t> ids, Zones zones, const LoadTable& loads,
-                           std::span<const double> reader_flops) {
+                           std::span<const BoardTotals> boards, Delivery delivery) {
+  // A rank's scan is readers x visible messages, so where messages are filtered, posting is half the cause.
+  const double posting_fraction = delivery == Delivery::filtered ? 0.5 : 0;
   Hypergraph graph{.ids = std::move(ids), .edges = std::move(zones)};
   const Columns& columns = loads.columns();
   for (std::size_t cell = 0; cell < graph.size(); ++cell) {
@@ -18,7 +24,10 @@ Hypergraph make_hypergraph(std::vector<std::uint32_t> ids, Zones zones, const Lo
     double work_flops = loads.own_flops(cell);
     double edge_bytes = cohesion_fraction * load[Columns::state_bytes];
     for (std::size_t board = 0; board < columns.boards; ++board) {
-      work_flops += load[columns.readers(board)] * reader_flops[board];
+      if (const BoardTotals& all = boards[board]; all.scan_flops > 0) {
+        work_flops += all.scan_flops * std::lerp(load[columns.readers(board)] / all.readers,
+                                                 load[columns.messages(board)] / all.messages, posting_fraction);
+      }
       edge_bytes += std::max(load[columns.message_bytes(board)], load[columns.messages(board)]);
     }
     graph.work_flops.push_back(work_flops);
@@ -26,6 +35,21 @@ Hypergraph make_hypergraph(std::vector<std::uint32_t> ids, Zones zones, const Lo
     graph.edge_bytes.push_back(edge_bytes);
   }
   return graph;
+}
+
+Hypergraph make_hypergraph(Zones zones, const LoadTable& loads, std::span<const BoardTotals> boards, Delivery delivery) {
+  std::vector<std::uint32_t> ids(zones.size());
+  std::iota(ids.begin(), ids.end(), 0);
+  return make_hypergraph(std::move(ids), std::move(zones), loads, boards, delivery);
+}
+
+double even_scan_flops(const BoardTotals& board, double flops_per_look, Delivery delivery, std::size_t ranks) {
+  return board.readers * board.messages * flops_per_look / (delivery == Delivery::filtered ? static_cast<double>(ranks) : 1);
+}
+
+double heaviest_cell_share(double heaviest_flops, double total_flops, std::span<const double> speeds) {
+  const double largest_fraction = std::ranges::max(speeds) / std::accumulate(speeds.begin(), speeds.end(), 0.0);
+  return total_flops > 0 ? heaviest_flops / (largest_fraction * total_flops) : 0;
 }
 
 }  // namespace ballast

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "traces/header.hpp"
+#include "balance/policy.hpp"
 #include "traces/load_table.hpp"
 #include "traces/zones.hpp"
 
@@ -22,9 +22,26 @@ struct Hypergraph {
   [[nodiscard]] std::size_t size() const { return ids.size(); }
 };
 
-/// `loads` has a row for each vertex. `reader_flops` is, for each board, the mean cost of one reading: with
-/// each rank's own figure, cells on a crowded rank would look heavier than they will be once they have moved.
+/// One board's totals over all ranks in the last step.
+struct BoardTotals {
+  double readers = 0;
+  double messages = 0;
+  double scan_flops = 0;
+};
+
+/// `loads` has a row for each vertex. The cost of scanning boards is charged at its mean over the ranks:
+/// at each rank's own, cells on a crowded rank would look heavier than they will be once they have moved.
 [[nodiscard]] Hypergraph make_hypergraph(std::vector<std::uint32_t> ids, Zones zones, const LoadTable& loads,
-                                         std::span<const double> reader_flops);
+                                         std::span<const BoardTotals> boards, Delivery delivery);
+
+/// The hypergraph of all cells, for one process.
+[[nodiscard]] Hypergraph make_hypergraph(Zones zones, const LoadTable& loads, std::span<const BoardTotals> boards,
+                                         Delivery delivery);
+
+/// The scan flops if each rank had an equal part of the readers and saw no message that it need not.
+[[nodiscard]] double even_scan_flops(const BoardTotals& board, double flops_per_look, Delivery delivery, std::size_t ranks);
+
+/// The heaviest cell's work over the largest share that any rank is due.
+[[nodiscard]] double heaviest_cell_share(double heaviest_flops, double total_flops, std::span<const double> speeds);
 
 }  // namespace ballast

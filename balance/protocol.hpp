@@ -14,21 +14,29 @@ namespace ballast {
 /// Opens every message.
 struct Envelope {
   std::uint64_t payload_bytes = 0;
-  double sent_s = 0;
+  /// When the last rank that this message had to wait for stopped working. Until then its reader was idle.
+  double cause_s = 0;
 };
 
-/// A rank's entry in the census, the collective that ends each step. Its CellNews follow.
+/// A rank's entry in the census, the collective that ends each step. A CellCount follows for each cell that
+/// it has entered and the directory lacks. Then, for each listed cell that it has entered or left, comes a
+/// varint: how far that cell's first entry in the directory lies past the one before.
 struct CensusHead {
   double compute_s = 0;
   std::uint32_t agents_before = 0;
   std::uint32_t agents_now = 0;
+  std::uint64_t new_cells = 0;
 };
 
-/// The rank has agents in a cell that it did not hold, or, with 0 agents, has none left in one that it did.
-struct CellNews {
+struct CellCount {
   CellId cell{};
   std::uint32_t agents = 0;
 };
+
+/// Between rebalances, ranks need to know who holds which cells only to filter messages or to hand over.
+[[nodiscard]] inline bool keeps_directory(const Policy& policy) {
+  return policy.messages == Delivery::filtered || policy.ownership == Ownership::cell;
+}
 
 /// A cell that a rebalance gives to another rank.
 struct CellTransfer {

@@ -43,7 +43,8 @@ struct StepRecord {
   bool rebalanced = false;
   double imbalance = 1;
   std::size_t empty_ranks = 0;
-  /// In a step that was rebalanced, the heaviest cell's work over the largest share of a rank.
+  /// In a step that was rebalanced: the hypergraph's size, and its heaviest cell over a rank's share.
+  std::size_t pins = 0;
   double heaviest_cell_share = 0;
   /// The scan flops if every rank had an equal part of the readers and saw no message that it need not.
   double even_scan_flops = 0;

@@ -11,17 +11,22 @@ target_sources(ballast_emulation INTERFACE $<TARGET_OBJECTS:ballast_models>)
 
 # The engine is compiled once, against Open MPI, and linked twice.
 add_library(ballast_engine OBJECT
+  engine/boards.cpp
   engine/census.cpp
   engine/directory.cpp
   engine/engine.cpp
+  engine/ledger.cpp
+  engine/live_balancer.cpp
   engine/main.cpp
   engine/messaging.cpp
+  engine/movement.cpp
+  engine/outcome.cpp
   engine/population.cpp
   engine/recorder.cpp
   engine/work_meter.cpp)
 target_link_libraries(ballast_engine PUBLIC ballast_emulation open_mpi_headers)
 
-add_executable(engine_native)
+add_executable(engine_native engine/real_host.cpp)
 target_link_libraries(engine_native PRIVATE ballast_engine PkgConfig::open_mpi)
 set_target_properties(engine_native PROPERTIES OUTPUT_NAME engine RUNTIME_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})
 
@@ -30,7 +35,5 @@ target_include_directories(smpi_side SYSTEM PRIVATE ${SMPI_INCLUDE_DIR})
 
 add_library(engine_smpi MODULE bridge/open_mpi_side.cpp $<TARGET_OBJECTS:smpi_side>)
 target_link_libraries(engine_smpi PRIVATE ballast_engine zoltan PkgConfig::open_mpi PkgConfig::simgrid ${CMAKE_DL_LIBS})
-# smpirun copies the library for each rank, so it is kept small.
-target_link_options(engine_smpi PRIVATE LINKER:--exclude-libs,ALL $<$<CONFIG:Release>:-s>)
 set_target_properties(engine_smpi PROPERTIES OUTPUT_NAME engine-smpi PREFIX ""
                                              LIBRARY_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})

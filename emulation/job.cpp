@@ -1,51 +1,63 @@
 #include "emulation/job.hpp"
 
-#include "support/json.hpp"
+#include "support/bytes.hpp"
 
 namespace ballast {
 namespace {
 
-Json settings_to_json(const std::vector<Setting>& settings) {
-  Json json = Json::object();
-  for (const Setting& setting : settings) json[setting.key] = setting.value;
-  return json;
+void append_text(std::string& bytes, std::string_view text) {
+  append_varint(bytes, text.size());
+  bytes += text;
 }
 
-std::vector<Setting> settings_from_json(const Json& json) {
-  std::vector<Setting> settings;
-  for (const auto& entry : json.items()) settings.push_back({entry.key(), entry.value()});
+std::string take_text(ByteReader& bytes) { return std::string(bytes.bytes(bytes.varint())); }
+
+void append_settings(std::string& bytes, const std::vector<Setting>& settings) {
+  append_varint(bytes, settings.size());
+  for (const Setting& setting : settings) {
+    append_text(bytes, setting.key);
+    append_text(bytes, setting.value);
+  }
+}
+
+std::vector<Setting> take_settings(ByteReader& bytes) {
+  std::vector<Setting> settings(bytes.varint());
+  for (Setting& setting : settings) setting = {take_text(bytes), take_text(bytes)};
   return settings;
 }
 
 }  // namespace
 
 std::string encode(const Job& job) {
-  const std::string trace = job.trace;
-  return json_text({{"model", job.model.name},
-                    {"parameters", settings_to_json(job.model.settings)},
-                    {"policy", settings_to_json(job.policy)},
-                    {"costs", job.costs},
-                    {"reference_speed_flops_per_s", job.reference_speed_flops_per_s},
-                    {"trace", std::vector<char>(trace.begin(), trace.end())}});  // A path need not be UTF-8.
+  std::string bytes;
+  append_text(bytes, job.model.name);
+  append_settings(bytes, job.model.settings);
+  append_settings(bytes, job.policy);
+  append_bytes(bytes, job.costs);
+  append_bytes(bytes, job.reference_speed_flops_per_s);
+  append_text(bytes, job.trace.native());
+  append_list(bytes, job.speeds_flops_per_s);
+  append_list(bytes, job.first_placement);
+  return bytes;
 }
 
-Job decode_job(std::string_view text) {
-  const Json json = Json::parse(text);
-  const std::vector<char> trace = json.at("trace");
-  return {.model = {json.at("model"), settings_from_json(json.at("parameters"))},
-          .policy = settings_from_json(json.at("policy")),
-          .costs = json.at("costs"),
-          .reference_speed_flops_per_s = json.at("reference_speed_flops_per_s"),
-          .trace = std::string(trace.begin(), trace.end())};
+Job decode_job(std::string_view bytes) {
+  ByteReader reader(bytes);
+  return {{take_text(reader), take_settings(reader)}, take_settings(reader), reader.value<CostKind>(), reader.value<double>(),
+          take_text(reader), reader.list<double>(), reader.list<Rank>()};
 }
 
 std::string encode(const Outcome& outcome) {
-  return json_text({{"state_checksum", outcome.state_checksum}, {"agents", outcome.agents}});
+  std::string bytes;
+  append_bytes(bytes, outcome.state_checksum);
+  append_list(bytes, outcome.steps);
+  append_list(bytes, outcome.ranks);
+  return bytes;
 }
 
-Outcome decode_outcome(std::string_view text) {
-  const Json json = Json::parse(text);
-  return {json.at("state_checksum"), json.at("agents")};
+Outcome decode_outcome(std::string_view bytes) {
+  ByteReader reader(bytes);
+  return {reader.value<std::uint64_t>(), reader.list<StepRecord>(), reader.list<RankRecord>()};
 }
 
 }  // namespace ballast

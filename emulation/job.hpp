@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "balance/policy.hpp"
+#include "balance/run_log.hpp"
 #include "emulation/model/catalogue.hpp"
 
 namespace ballast {
@@ -14,13 +15,18 @@ struct Job {
   std::vector<Setting> policy;
   CostKind costs = CostKind::counted;
   double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
+  /// Where to record. Without it, the run is timed.
   std::filesystem::path trace;
+  /// One for each rank.
+  std::vector<double> speeds_flops_per_s;
+  /// A rank for each cell of the founders, unless the start is round-robin. The launcher fills it in.
+  Placement first_placement;
 };
 
-inline constexpr const char* job_file = "job.json";
+inline constexpr const char* job_file = "job";
 /// Grows by a byte with each step.
 inline constexpr const char* progress_file = "progress";
-inline constexpr const char* outcome_file = "outcome.json";
+inline constexpr const char* outcome_file = "outcome";
 /// The message of an error, by whose fault it is.
 inline constexpr const char* input_error_file = "input-error";
 inline constexpr const char* engine_error_file = "engine-error";
@@ -28,12 +34,14 @@ inline constexpr const char* engine_error_file = "engine-error";
 struct Outcome {
   /// The same for every rank count and policy.
   std::uint64_t state_checksum = 0;
-  std::size_t agents = 0;
+  std::vector<StepRecord> steps;
+  /// Every rank's record, step by step.
+  std::vector<RankRecord> ranks;
 };
 
 [[nodiscard]] std::string encode(const Job& job);
 [[nodiscard]] std::string encode(const Outcome& outcome);
-[[nodiscard]] Job decode_job(std::string_view text);
-[[nodiscard]] Outcome decode_outcome(std::string_view text);
+[[nodiscard]] Job decode_job(std::string_view bytes);
+[[nodiscard]] Outcome decode_outcome(std::string_view bytes);
 
 }  // namespace ballast

@@ -2,7 +2,9 @@
 
 #include <unistd.h>
 
-#include "support/child_process.hpp"
+#include <map>
+
+#include "balance/first_placement.hpp"
 #include "support/progress.hpp"
 
 namespace ballast {
@@ -10,31 +12,41 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A recording keeps no times, so any platform will do, and this one is quick to simulate.
-constexpr std::string_view recording_platform = R"(<?xml version='1.0'?>
-<!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
-<platform version="4.1"><zone id="world" routing="Full"><host id="recorder" speed="1Gf"/></zone></platform>
-)";
-
 /// smpirun splits paths at spaces, so it is shown only plain names in its working folder.
-Command smpi_command(const Launch& launch, const fs::path& folder) {
+Command smpi_command(const SmpiPlatform& platform, const fs::path& folder) {
   fs::create_symlink(installed_path("libexec/ballast/engine-smpi.so"), folder / "engine.so");
-  write_file(folder / "platform.xml", recording_platform);
-  write_file(folder / "hosts", "recorder\n");
-  return {.arguments = {"smpirun", "-np", std::to_string(launch.ranks), "-platform", "platform.xml", "-hostfile",
-                        "hosts", "--cfg=smpi/simulate-computation:no",
-                        "--log=root.thres:warning", "./engine.so"},
-          .folder = folder,
-          .environment = {"TMPDIR=."}};
+  write_file(folder / "platform.xml", platform.xml);
+  write_file(folder / "hosts", join(platform.host_of_rank, "\n") + "\n");
+  // Preloading puts the bridge's MPI functions before SimGrid's, for Zoltan too. The engine keeps nothing
+  // of a rank's in globals, so all ranks can share one copy. It charges for its own computation.
+  Command command{.arguments = {"smpirun", "-np", std::to_string(platform.host_of_rank.size()), "-platform", "platform.xml",
+                                "-hostfile", "hosts", "-no-privatize", "-wrapper", "env LD_PRELOAD=./engine.so",
+                                "--cfg=smpi/simulate-computation:no", "--cfg=smpi/wtime:0", "--cfg=smpi/coll-selector:ompi",
+                                "--cfg=path:/", "--log=root.thres:warning", "--log=no_loc"},
+                  .folder = folder,
+                  .environment = {"TMPDIR=."}};
+  for (const auto& [key, value] : platform.config) command.arguments.push_back(fmt::format("--cfg={}:{}", key, value));
+  command.arguments.emplace_back("./engine.so");
+  return command;
 }
 
-Command native_command(const Launch& launch, const fs::path& folder) {
-  Command command{.arguments = {"mpirun", "-np", std::to_string(launch.ranks), "--oversubscribe", "--mca", "btl",
-                                "self,vader", "--mca", "pml", "ob1", "--mca", "oob_tcp_if_include", "lo"},
-                  .folder = folder};
-  if (geteuid() == 0) command.arguments.emplace_back("--allow-run-as-root");
-  command.arguments.push_back(installed_path("libexec/ballast/engine"));
-  return command;
+/// The cells of the founding agents, with their agents and state.
+Step founding_step(const Model& model) {
+  Records<AgentHead> one(model.state_bytes);
+  one.add({});
+  std::map<CellId, double> agents_by_cell;
+  model.found([&](const Point& position) {
+    ++agents_by_cell[model.grid.cell_of(model.grid.domain.confine(position))];
+    return one.body(0);
+  });
+  Step step = empty_step(model.header());
+  for (const auto& [cell, agents] : agents_by_cell) {
+    step.cells.push_back(cell);
+    const std::span<double> load = step.loads.append_row();
+    load[Columns::agents] = agents;
+    load[Columns::state_bytes] = agents * static_cast<double>(one.record_bytes());
+  }
+  return step;
 }
 
 std::optional<std::string> content_of(const fs::path& path) {
@@ -44,29 +56,62 @@ std::optional<std::string> content_of(const fs::path& path) {
 
 }  // namespace
 
-Outcome run_engine(const Job& job, const Launch& launch) {
-  const Model model = make_model(job.model);
-  static_cast<void>(policy_from(job.policy));
+SmpiPlatform recording_platform(std::size_t ranks) {
+  return {.xml = R"(<?xml version='1.0'?><!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
+<platform version="4.1"><zone id="world" routing="Full"><host id="recorder" speed="1Gf"/></zone></platform>)",
+          .host_of_rank = std::vector<std::string>(ranks, "recorder")};
+}
 
-  const TemporaryDirectory scratch;
-  const fs::path& folder = scratch.path();
+Command mpirun_command(std::size_t ranks, const fs::path& host_file) {
+  Command command{.arguments = {"mpirun", "-np", std::to_string(ranks)}};
+  const std::vector<std::string> where =
+      host_file.empty()
+          ? std::vector<std::string>{"--oversubscribe", "--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "oob_tcp_if_include", "lo"}
+          : std::vector<std::string>{"--hostfile", fs::absolute(host_file)};
+  command.arguments.insert(command.arguments.end(), where.begin(), where.end());
+  if (geteuid() == 0) command.arguments.emplace_back("--allow-run-as-root");
+  return command;
+}
+
+EngineRun::EngineRun(Job job, const std::optional<SmpiPlatform>& platform) {
+  const Model model = make_model(job.model);
+  const Policy policy = policy_from(job.policy);
+  steps_ = model.steps;
+  if (policy.initial_placement != InitialPlacement::round_robin) {
+    job.first_placement = first_placement(model.header(), founding_step(model), policy, job.speeds_flops_per_s);
+  }
+
+  const fs::path& folder = folder_.path();
   write_file(folder / job_file, encode(job));
   write_file(folder / progress_file, "");
-  const Command command = launch.native ? native_command(launch, folder) : smpi_command(launch, folder);
+  Command command = platform ? smpi_command(*platform, folder) : mpirun_command(job.speeds_flops_per_s.size());
+  if (!platform) {
+    command.arguments.push_back(installed_path("libexec/ballast/engine"));
+    command.folder = folder;
+  }
+  engine_.emplace([&]() -> std::string { execute(command); });
+}
 
-  Progress progress("Recording " + model.name);
-  ChildProcess engine([&]() -> std::string { execute(command); });
-  engine.wait([&] {
-    progress.show(static_cast<double>(fs::file_size(folder / progress_file)) / static_cast<double>(model.steps));
-  });
+double EngineRun::done_fraction() const {
+  return static_cast<double>(fs::file_size(folder_.path() / progress_file)) / static_cast<double>(steps_);
+}
 
+Outcome EngineRun::finish(const std::function<void()>& while_waiting) {
+  ChildProcess& engine = engine_.value();
+  engine.wait(while_waiting);
   static_cast<void>(engine.result());  // Throws if the launcher is not installed.
+  const fs::path& folder = folder_.path();
   if (const auto message = content_of(folder / input_error_file)) throw InputError(*message);
   if (const auto message = content_of(folder / engine_error_file)) throw std::runtime_error(*message);
   if (const auto outcome = content_of(folder / outcome_file)) return decode_outcome(*outcome);
-  throw std::runtime_error(fmt::format("the engine stopped in step {}; {} said:\n{}",
-                                       fs::file_size(folder / progress_file), command.arguments[0],
+  throw std::runtime_error(fmt::format("the engine stopped in step {}:\n{}", fs::file_size(folder / progress_file),
                                        engine.output().substr(0, 2000)));
+}
+
+Outcome run_engine(const Job& job, const std::optional<SmpiPlatform>& platform, const std::string& label) {
+  EngineRun run(job, platform);
+  Progress progress(label);
+  return run.finish([&] { progress.show(run.done_fraction()); });
 }
 
 }  // namespace ballast

@@ -43,10 +43,7 @@ class ChildReplay {
     const bool folded = replay(scenario, [&](const StepRecord& step, std::span<const RankRecord> ranks) {
       steps.push_back(step);
       steps_done.raise();
-      if (file == nullptr) return;
-      if (std::fwrite(ranks.data(), ranks.size_bytes(), 1, file) != 1 || std::fflush(file) != 0) {
-        throw std::system_error(errno, std::generic_category(), "cannot write a temporary file");
-      }
+      if (file != nullptr) append_rank_records(file, ranks);
     });
     std::string answer;
     append_bytes(answer, folded);
@@ -81,6 +78,12 @@ std::vector<std::string> trace_notes(const Header& header, const Policy& policy)
 }
 
 }  // namespace
+
+void append_rank_records(std::FILE* file, std::span<const RankRecord> records) {
+  if (std::fwrite(records.data(), records.size_bytes(), 1, file) != 1 || std::fflush(file) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot write a temporary file");
+  }
+}
 
 double Prediction::gain() const {
   return baseline.summary.makespan_s > 0 ? 1 - balanced.summary.makespan_s / baseline.summary.makespan_s : 0;

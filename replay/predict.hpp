@@ -15,12 +15,16 @@ struct Run {
   std::shared_ptr<std::FILE> rank_records;
 };
 
+void append_rank_records(std::FILE* file, std::span<const RankRecord> records);
+
 struct Prediction {
   Header header;
   Run baseline;
   Run balanced;
   /// What the figures rest on, and where they are approximate.
   std::vector<std::string> notes;
+  /// Whether the runs are replays, and not the engine itself.
+  bool replayed = true;
 
   [[nodiscard]] double gain() const;
   /// Each step's work spread perfectly over ranks of these speeds, with no communication.

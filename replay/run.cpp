@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "balance/balancer.hpp"
+#include "balance/first_placement.hpp"
 #include "balance/partition_cost.hpp"
 #include "balance/protocol.hpp"
 #include "balance/trigger.hpp"
@@ -38,7 +39,7 @@ class TraceScript : public Script {
         regridder_(reader_.header().grid, policy_.grid_size.value_or(reader_.header().grid.cell_size)),
         header_(reader_.header()),
         trigger_(make_trigger(policy_)),
-        reader_flops_(header_.boards.size()) {
+        boards_(header_.boards.size()) {
     header_.grid = regridder_.grid();
   }
 
@@ -70,8 +71,6 @@ class TraceScript : public Script {
     std::vector<RankRecord> ranks;
   };
 
-  [[nodiscard]] BalancerOptions balancer_options() const { return {speeds_, policy_.tolerance_fraction, policy_.seed}; }
-
   const Zones& zones(std::int32_t reach) {
     const auto [entry, is_new] = zones_by_reach_.try_emplace(reach);
     if (is_new) entry->second = find_zones(header_.grid, reach, step_.cells);
@@ -82,12 +81,6 @@ class TraceScript : public Script {
     return neighbourhoods_.try_emplace(reach, holdings_, zones(reach), ranks_).first->second;
   }
 
-  Hypergraph hypergraph(const LoadTable& loads) {
-    std::vector<std::uint32_t> ids(step_.cells.size());
-    std::iota(ids.begin(), ids.end(), 0);
-    return make_hypergraph(std::move(ids), zones(header_.widest_reach()), loads, reader_flops_);
-  }
-
   void start() {
     step_ = regridder_.apply(reader_.next().value());
     const GeometricBlocks blocks(header_.grid, step_.cells, ranks_, policy_.rank_grid);
@@ -96,12 +89,7 @@ class TraceScript : public Script {
       holdings_ = owners_->deal(step_);
       return;
     }
-    Placement placement;
-    for (const CellId& cell : step_.cells) placement.push_back(blocks.rank_of(cell));
-    if (policy_.initial_placement == InitialPlacement::phg) {
-      placement = make_balancer("phg-partition", balancer_options())->place(hypergraph(step_.loads), placement, 1);
-    }
-    holdings_ = owners_->assign(step_, placement);
+    holdings_ = owners_->assign(step_, first_placement(header_, step_, policy_, speeds_));
   }
 
   void change_over(std::span<const double> compute_s) {
@@ -122,12 +110,12 @@ class TraceScript : public Script {
     auto& [record, rank_records] = open_.back();
     const Placement current = main_holders(step_, holdings_);
     if (policy_.ownership == Ownership::agent) {
-      append_news(holdings_.cells_by_rank(ranks_), sizeof(CellNews));
+      append_news(holdings_.cells_by_rank(ranks_), sizeof(CellCount));
       append_migration(plan_migration(holdings_, current, ranks_), stages_, rank_records);
     }
 
-    const Hypergraph graph = hypergraph(expected_loads(before, step_));
-    if (!balancer_) balancer_ = make_balancer(policy_.balancer, balancer_options());
+    const Hypergraph graph = make_hypergraph(zones(header_.widest_reach()), expected_loads(before, step_), boards_, policy_.messages);
+    if (!balancer_) balancer_ = make_balancer(policy_.balancer, {speeds_, policy_.tolerance_fraction, policy_.seed});
     const Placement placement = balancer_->place(graph, current, steps_begun_ - std::exchange(placed_at_step_, steps_begun_));
     const PartitionCost cost = partition_cost(graph.size(), graph.edges.pins.size(), ranks_);
     stages_.push_back({.kind = Stage::Kind::pause,
@@ -139,13 +127,10 @@ class TraceScript : public Script {
     append_migration(std::move(plan), stages_, rank_records);
     holdings_ = owners_->assign(step_, placement);
     record.rebalanced = true;
-    record.heaviest_cell_share = heaviest_cell_share(graph.work_flops);
-  }
-
-  [[nodiscard]] double heaviest_cell_share(const std::vector<double>& work_flops) const {
-    const double total_flops = std::accumulate(work_flops.begin(), work_flops.end(), 0.0);
-    const double largest_fraction = std::ranges::max(speeds_) / std::accumulate(speeds_.begin(), speeds_.end(), 0.0);
-    return total_flops > 0 ? std::ranges::max(work_flops) / (largest_fraction * total_flops) : 0;
+    record.pins = graph.edges.pins.size();
+    if (graph.size() == 0) return;
+    const double total_flops = std::accumulate(graph.work_flops.begin(), graph.work_flops.end(), 0.0);
+    record.heaviest_cell_share = heaviest_cell_share(std::ranges::max(graph.work_flops), total_flops, speeds_);
   }
 
   void append_news(std::vector<double> entries, double entry_bytes) {
@@ -170,10 +155,8 @@ class TraceScript : public Script {
       rank_records[rank].messages += loads[rank][columns.messages(board)];
       rank_records[rank].external_messages += traffic.external[rank];
     }
-    const double readers = loads.total(columns.readers(board));
-    reader_flops_[board] = readers > 0 ? all_scan_flops / readers : 0;
-    record.even_scan_flops += readers * loads.total(columns.messages(board)) * step_.scan_flops[board] /
-                              (filtered ? static_cast<double>(ranks_) : 1);
+    boards_[board] = {loads.total(columns.readers(board)), loads.total(columns.messages(board)), all_scan_flops};
+    record.even_scan_flops += even_scan_flops(boards_[board], step_.scan_flops[board], policy_.messages, ranks_);
 
     if (!header_.follows_agents) {  // Nothing says that such a simulation tells a neighbour that it has no news.
       std::erase_if(traffic.messages, [&](const Message& message) {
@@ -215,7 +198,7 @@ class TraceScript : public Script {
     if (std::optional<Step> next = reader_.next()) {
       upcoming_ = regridder_.apply(std::move(*next));
       upcoming_holdings_ = owners_->follow(step_, upcoming_);
-      census = census_bytes(step_, holdings_, upcoming_, upcoming_holdings_, ranks_);
+      if (keeps_directory(policy_)) census = census_bytes(step_, holdings_, upcoming_, upcoming_holdings_, ranks_);
       if (hands_over) {
         HandOver moved = hand_over(step_, holdings_.rank, upcoming_, upcoming_holdings_.rank);
         crossing.insert(crossing.end(), moved.early.begin(), moved.early.end());
@@ -246,7 +229,7 @@ class TraceScript : public Script {
   Step upcoming_;
   Holdings upcoming_holdings_;
   std::vector<Message> late_hand_over_;
-  std::vector<double> reader_flops_;
+  std::vector<BoardTotals> boards_;
   std::map<std::int32_t, Zones> zones_by_reach_;
   std::map<std::int32_t, Neighbourhood> neighbourhoods_;
 

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <map>
+#include <utility>
 
 namespace {
 
@@ -43,6 +44,14 @@ int new_type(std::size_t bytes, Type* type) {
 [[noreturn]] void no_peer() {
   std::fputs("Zoltan tried to talk to another process, but a replay has only one\n", stderr);
   std::abort();
+}
+
+/// Zoltan sends to itself only to learn the size of a message, with the receive posted first.
+void* posted_receive = nullptr;
+
+int send_to_self(const void* out, int count, Type type) {
+  if (posted_receive == nullptr) no_peer();
+  return copy(out, count, type, std::exchange(posted_receive, nullptr));
 }
 
 int nothing_pending(int count) {
@@ -90,12 +99,12 @@ int MPI_Type_free(Type* type) {
   return MPI_SUCCESS;
 }
 
-int MPI_Send(const void*, int, Type, int, int, MPI_Comm) { no_peer(); }
 int MPI_Rsend(const void*, int, Type, int, int, MPI_Comm) { no_peer(); }
 int MPI_Isend(const void*, int, Type, int, int, MPI_Comm, MPI_Request*) { no_peer(); }
 int MPI_Recv(void*, int, Type, int, int, MPI_Comm, MPI_Status*) { no_peer(); }
-int MPI_Irecv(void*, int, Type, int, int, MPI_Comm, MPI_Request*) { no_peer(); }
-int MPI_Wait(MPI_Request*, MPI_Status*) { no_peer(); }
+int MPI_Irecv(void* in, int, Type, int, int, MPI_Comm, MPI_Request*) { return give(&posted_receive, in); }
+int MPI_Send(const void* out, int count, Type type, int, int, MPI_Comm) { return send_to_self(out, count, type); }
+int MPI_Wait(MPI_Request*, MPI_Status* status) { return nothing_pending(posted_receive == nullptr ? 0 : 1) | give(status, {}); }
 int MPI_Waitall(int count, MPI_Request*, MPI_Status*) { return nothing_pending(count); }
 int MPI_Waitany(int count, MPI_Request*, int* index, MPI_Status*) { return nothing_pending(count) | give(index, MPI_UNDEFINED); }
 int MPI_Waitsome(int count, MPI_Request*, int* done, int*, MPI_Status*) { return nothing_pending(count) | give(done, MPI_UNDEFINED); }

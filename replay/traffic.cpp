@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "balance/protocol.hpp"
+#include "support/bytes.hpp"
 
 namespace ballast {
 namespace {
@@ -123,17 +124,22 @@ HandOver hand_over(const Step& before, const Placement& placement_before, const 
 
 std::vector<double> census_bytes(const Step& before, const Holdings& holdings_before, const Step& now,
                                  const Holdings& holdings_now, std::size_t ranks) {
-  // Counts every share of both steps as news, then takes back those that are in both.
   std::vector<double> bytes(ranks, sizeof(CensusHead));
-  for (const Holdings* holdings : {&holdings_before, &holdings_now}) {
-    for (const Rank rank : holdings->rank) bytes[rank] += sizeof(CellNews);
-  }
   const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
   for (std::size_t cell = 0; cell < now.cells.size(); ++cell) {
-    if (earlier[cell] == absent) continue;
-    for (const Rank rank : holdings_now.ranks_of(cell)) {
-      if (std::ranges::binary_search(holdings_before.ranks_of(earlier[cell]), rank)) bytes[rank] -= 2 * sizeof(CellNews);
-    }
+    if (earlier[cell] != absent) continue;
+    for (const Rank rank : holdings_now.ranks_of(cell)) bytes[rank] += sizeof(CellCount);
+  }
+  const std::vector<std::uint32_t> later = match_cells(before.cells, now.cells);
+  std::vector<std::uint32_t> last_entry(ranks);
+  std::vector<Rank> changed;
+  for (std::size_t cell = 0; cell < before.cells.size(); ++cell) {
+    changed.clear();
+    std::ranges::set_symmetric_difference(holdings_before.ranks_of(cell),
+                                          later[cell] == absent ? std::span<const Rank>{} : holdings_now.ranks_of(later[cell]),
+                                          std::back_inserter(changed));
+    const std::uint32_t entry = holdings_before.first_share[cell];
+    for (const Rank rank : changed) bytes[rank] += static_cast<double>(varint_bytes(entry - std::exchange(last_entry[rank], entry)));
   }
   return bytes;
 }

@@ -1,5 +1,7 @@
 add_library(ballast_sim STATIC
   advice.cpp
+  emulate_command.cpp
+  engine_runs.cpp
   import_command.cpp
   info_command.cpp
   options.cpp

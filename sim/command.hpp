@@ -53,6 +53,7 @@ struct CommandSpec {
 [[nodiscard]] CommandSpec import_command();
 [[nodiscard]] CommandSpec info_command();
 [[nodiscard]] CommandSpec predict_command();
+[[nodiscard]] CommandSpec emulate_command();
 
 /// "--grid-size" for "grid_size".
 [[nodiscard]] std::string flag_of(std::string name);

@@ -49,7 +49,7 @@ Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
 }
 
 int run(int argc, char** argv) {
-  const std::vector<CommandSpec> commands{record_command(), import_command(), info_command(), predict_command()};
+  const std::vector<CommandSpec> commands{record_command(), import_command(), info_command(), predict_command(), emulate_command()};
   CLI::App app("Ballast predicts what dynamic load balancing will buy an agent-based simulation.", "ballast");
   app.set_version_flag("--version", "ballast " BALLAST_VERSION);
   app.require_subcommand(1);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/child_process.hpp"
+
 namespace ballast {
 
 std::string flag_of(std::string name) {
@@ -55,16 +57,36 @@ Job job_from(const Arguments& arguments) {
 }
 
 std::vector<Option> platform_options() {
-  return {{"platform", "A SimGrid platform file, or one of: " + join(ready_platform_names()), Option::Kind::required},
+  return {{"platform", "A SimGrid platform file, or one of: " + join(ready_platform_names())},
           {"ranks", "MPI ranks", Option::Kind::required},
           {"ranks_per_host", "Ranks on each host (default: one for each core)"},
           {"oversubscribe", "Let ranks share cores", Option::Kind::flag}};
 }
 
-RankRequest rank_request_from(const Arguments& arguments) {
-  return {.ranks = arguments.count("ranks", 1, most_ranks).value_or(1),
-          .ranks_per_host = arguments.count("ranks_per_host", 1, most_ranks),
-          .oversubscribe = arguments.has("oversubscribe")};
+Scenario scenario_from(const Arguments& arguments) {
+  if (!arguments.has("platform")) {
+    throw InputError({}, "--platform is required", "name a SimGrid platform file, or one of: " + join(ready_platform_names()));
+  }
+  const RankRequest request{.ranks = arguments.count("ranks", 1, most_ranks).value_or(1),
+                            .ranks_per_host = arguments.count("ranks_per_host", 1, most_ranks),
+                            .oversubscribe = arguments.has("oversubscribe")};
+  Scenario scenario{.policy = policy_from(policy_settings_from(arguments))};
+  scenario.platform = read_platform(arguments.text("platform"));
+  scenario.allocation = allocate(scenario.platform, request);
+  return scenario;
+}
+
+Scenario native_scenario_from(const Arguments& arguments) {
+  const UsedHost host{.name = "localhost",
+                      .speed_flops_per_s = default_reference_speed_flops_per_s,
+                      .cores = usable_cores(),
+                      .ranks = arguments.count("ranks", 1, most_ranks).value_or(1)};
+  Scenario scenario{.platform = {.name = "this machine"}, .allocation = {{host}}, .policy = policy_from(policy_settings_from(arguments))};
+  if (host.ranks > host.cores) {
+    scenario.allocation.notes.push_back(
+        fmt::format("{} ranks share {}, so the times say little.", host.ranks, count_of(host.cores, "core")));
+  }
+  return scenario;
 }
 
 std::vector<Option> policy_options() {

@@ -3,7 +3,7 @@
 // The groups of options that several commands share, and what they mean.
 
 #include "emulation/job.hpp"
-#include "replay/platform/allocation.hpp"
+#include "replay/run.hpp"
 #include "sim/command.hpp"
 
 namespace ballast {
@@ -12,7 +12,10 @@ namespace ballast {
 [[nodiscard]] Job job_from(const Arguments& arguments);
 
 [[nodiscard]] std::vector<Option> platform_options();
-[[nodiscard]] RankRequest rank_request_from(const Arguments& arguments);
+/// The platform, the ranks on it and the policy; not the trace.
+[[nodiscard]] Scenario scenario_from(const Arguments& arguments);
+/// The same for a run under the real mpirun, where the platform is this machine.
+[[nodiscard]] Scenario native_scenario_from(const Arguments& arguments);
 
 [[nodiscard]] std::vector<Option> policy_options();
 [[nodiscard]] std::vector<Setting> policy_settings_from(const Arguments& arguments);

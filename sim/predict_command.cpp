@@ -8,11 +8,9 @@ namespace {
 constexpr std::array<Choice<NetworkDetail>, 2> network_details{{{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}}};
 
 Answer run_predict(const Arguments& arguments) {
-  Scenario scenario{.trace = arguments.text("trace"), .policy = policy_from(policy_settings_from(arguments))};
+  Scenario scenario = scenario_from(arguments);
+  scenario.trace = arguments.text("trace");
   if (arguments.has("network")) scenario.network_detail = choose(network_details, "network detail", arguments.text("network")).value;
-  const RankRequest request = rank_request_from(arguments);
-  scenario.platform = read_platform(arguments.text("platform"));
-  scenario.allocation = allocate(scenario.platform, request);
 
   std::optional<ResultFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));

@@ -58,7 +58,7 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
     notes.insert(notes.end(), more->begin(), more->end());
   }
   const RunSummary& balanced = prediction.balanced.summary;
-  if (balanced.rebalances > 0) {
+  if (prediction.replayed && balanced.rebalances > 0) {
     const double balancing_share = balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
     notes.push_back(fmt::format("The partitioner's cost is a formula, not a measurement. At half or twice that cost "
                                 "the gain would be {} or {}.",

@@ -1,4 +1,5 @@
 #include "emulation/launcher.hpp"
+#include "sim/engine_runs.hpp"
 #include "sim/info_command.hpp"
 #include "sim/options.hpp"
 #include "support/files.hpp"
@@ -6,21 +7,14 @@
 namespace ballast {
 namespace {
 
-constexpr std::size_t default_ranks = 4;
-
 Answer record(const Arguments& arguments) {
-  Job job = job_from(arguments);
-  const Launch launch{.ranks = arguments.count("ranks", 1, most_engine_ranks).value_or(default_ranks),
-                      .native = arguments.has("native")};
+  const Job job = job_from(arguments);
+  const std::size_t ranks = arguments.count("ranks", 1, most_engine_ranks).value_or(default_recording_ranks);
   refuse_to_overwrite(job.model.source.file, arguments.text("output"));
-  OutputFile trace(arguments.text("output"));
-  job.trace = trace.draft_path();
-  const Outcome outcome = run_engine(job, launch);
-  trace.commit();
+  const std::string checksum = checksum_text(record_trace(job, ranks, arguments.has("native"), arguments.text("output")));
 
   Answer answer = describe_trace(arguments.text("output"));
-  const std::string checksum = fmt::format("{:016x}", outcome.state_checksum);
-  answer.json["ranks"] = launch.ranks;
+  answer.json["ranks"] = ranks;
   answer.json["state_checksum"] = checksum;
   answer.text += fmt::format("  checksum  {} of the final state\n", checksum);
   return answer;

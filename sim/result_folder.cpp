@@ -34,7 +34,7 @@ void write_runs(OutputFile& file, const Json& summary) {
 void write_steps(OutputFile& file, std::string_view name, const Run& run) {
   for (std::size_t i = 0; i < run.steps.size(); ++i) {
     const StepRecord& step = run.steps[i];
-    file.write(fmt::format("{},{},{},{},{},{}\n", name, i, step.imbalance, step.rebalanced ? "TRUE" : "FALSE", step.empty_ranks,
+    file.write(fmt::format("{},{},{},{},{},{},{}\n", name, i, step.imbalance, step.rebalanced ? "TRUE" : "FALSE", step.empty_ranks, step.pins,
                            record_fields(step.ranks)));
   }
 }
@@ -79,7 +79,7 @@ void ResultFolder::write(const Allocation& allocation, const Prediction& predict
   versioned.update(summary);
   summary_.write(json_text(versioned, 2) + "\n");
   write_runs(runs_, summary);
-  steps_.write(fmt::format("run,step,imbalance,rebalanced,empty_ranks,{}\n", record_columns));
+  steps_.write(fmt::format("run,step,imbalance,rebalanced,empty_ranks,pins,{}\n", record_columns));
   ranks_.write(fmt::format("run,step,rank,host,{}\n", record_columns));
   for (const auto& [name, run] : {std::pair{"baseline", &prediction.baseline}, std::pair{"balanced", &prediction.balanced}}) {
     write_steps(steps_, name, *run);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <cstdint>
 #include <cstring>
 #include <span>
 #include <stdexcept>
@@ -28,6 +29,14 @@ void append_list(std::string& bytes, const std::vector<Value>& values) {
   bytes.append(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(Value));
 }
 
+/// Seven bits to a byte, lowest first; the top bit says that more follow.
+inline void append_varint(std::string& bytes, std::uint64_t value) {
+  for (; value >= 0x80; value >>= 7U) bytes.push_back(static_cast<char>(value | 0x80U));
+  bytes.push_back(static_cast<char>(value));
+}
+
+[[nodiscard]] inline std::size_t varint_bytes(std::uint64_t value) { return (std::bit_width(value | 1U) + 6) / 7; }
+
 /// Takes values from the front of a buffer. Reading past its end throws std::out_of_range.
 class ByteReader {
  public:
@@ -47,6 +56,16 @@ class ByteReader {
     Value taken;
     std::memcpy(&taken, bytes(sizeof(Value)).data(), sizeof(Value));
     return taken;
+  }
+
+  std::uint64_t varint() {
+    std::uint64_t number = 0;
+    for (unsigned shift = 0; shift < 64; shift += 7) {
+      const auto byte = value<std::uint8_t>();
+      number |= std::uint64_t{byte & 0x7FU} << shift;
+      if (byte < 0x80) return number;
+    }
+    throw std::out_of_range("a number does not end");
   }
 
   template <Plain Value>

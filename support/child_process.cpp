@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -102,6 +103,11 @@ std::string ChildProcess::output() const { return read_from_start(output_.get())
 int ChildProcess::ending_signal() const {
   const int status = status_.value_or(0);
   return WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+}
+
+std::size_t usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
 void execute(Command command) {

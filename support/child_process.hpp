@@ -39,6 +39,9 @@ class ChildProcess {
   std::optional<int> status_;
 };
 
+/// The cores that this process may run on.
+[[nodiscard]] std::size_t usable_cores();
+
 struct Command {
   std::vector<std::string> arguments;
   std::filesystem::path folder;

@@ -16,24 +16,9 @@ void require(bool holds, const char* fault) {
   if (!holds) throw std::out_of_range(fault);
 }
 
-void put_count(std::string& bytes, std::uint64_t value) {
-  for (; value >= 0x80; value >>= 7U) bytes.push_back(static_cast<char>(value | 0x80U));
-  bytes.push_back(static_cast<char>(value));
-}
-
-std::uint64_t take_count(ByteReader& bytes) {
-  std::uint64_t value = 0;
-  for (unsigned shift = 0; shift < 64; shift += 7) {
-    const auto byte = bytes.value<std::uint8_t>();
-    value |= std::uint64_t{byte & 0x7FU} << shift;
-    if (byte < 0x80) return value;
-  }
-  throw std::out_of_range("a number does not end");
-}
-
 /// Every item takes a byte at least, which keeps a false count from reserving memory.
 std::size_t take_length(ByteReader& bytes) {
-  const std::uint64_t length = take_count(bytes);
+  const std::uint64_t length = bytes.varint();
   require(length <= bytes.bytes_left(), "a list is longer than the step");
   return length;
 }
@@ -45,7 +30,7 @@ void put_differences(std::string& bytes, std::size_t count, Get get) {
   for (std::size_t i = 0; i < count; ++i) {
     const auto value = static_cast<std::uint32_t>(get(i));
     const std::uint32_t difference = value - previous;
-    put_count(bytes, difference << 1U ^ (0U - (difference >> 31U)));
+    append_varint(bytes, difference << 1U ^ (0U - (difference >> 31U)));
     previous = value;
   }
 }
@@ -54,7 +39,7 @@ template <class Set>
 void take_differences(ByteReader& bytes, std::size_t count, Set set) {
   std::uint32_t value = 0;
   for (std::size_t i = 0; i < count; ++i) {
-    const auto zigzag = static_cast<std::uint32_t>(take_count(bytes));
+    const auto zigzag = static_cast<std::uint32_t>(bytes.varint());
     value += zigzag >> 1U ^ (0U - (zigzag & 1U));
     set(i, value);
   }
@@ -68,7 +53,7 @@ void put_amounts(std::string& bytes, std::size_t count, Get get) {
   }
   append_bytes(bytes, whole ? ColumnForm::whole : ColumnForm::real);
   for (std::size_t i = 0; i < count; ++i) {
-    whole ? put_count(bytes, static_cast<std::uint64_t>(get(i))) : append_bytes(bytes, get(i));
+    whole ? append_varint(bytes, static_cast<std::uint64_t>(get(i))) : append_bytes(bytes, get(i));
   }
 }
 
@@ -76,20 +61,20 @@ template <class Set>
 void take_amounts(ByteReader& bytes, std::size_t count, Set set) {
   const bool whole = bytes.value<ColumnForm>() == ColumnForm::whole;
   for (std::size_t i = 0; i < count; ++i) {
-    const double amount = whole ? static_cast<double>(take_count(bytes)) : bytes.value<double>();
+    const double amount = whole ? static_cast<double>(bytes.varint()) : bytes.value<double>();
     require(amount >= 0 && std::isfinite(amount), "an amount is negative or not finite");
     set(i, amount);
   }
 }
 
 void put_agent_rows(std::string& bytes, const AgentRows& agents) {
-  put_count(bytes, agents.size());
+  append_varint(bytes, agents.size());
   put_differences(bytes, agents.size(), [&](std::size_t row) { return agents.cell[row]; });
   put_differences(bytes, agents.size(), [&](std::size_t row) { return agents.origin[row]; });
-  for (const std::uint32_t boards : agents.posted) put_count(bytes, boards);
-  for (const std::uint32_t boards : agents.read) put_count(bytes, boards);
+  for (const std::uint32_t boards : agents.posted) append_varint(bytes, boards);
+  for (const std::uint32_t boards : agents.read) append_varint(bytes, boards);
   for (const std::vector<std::uint32_t>& phase : agents.effort) {
-    for (const std::uint32_t effort : phase) put_count(bytes, effort);
+    for (const std::uint32_t effort : phase) append_varint(bytes, effort);
   }
 }
 
@@ -109,7 +94,7 @@ void take_agent_rows(ByteReader& bytes, const PreviousSizes& previous, Step& ste
   });
   const auto take_column = [&](std::vector<std::uint32_t>& column) {
     column.resize(rows);
-    for (std::uint32_t& value : column) value = static_cast<std::uint32_t>(take_count(bytes));
+    for (std::uint32_t& value : column) value = static_cast<std::uint32_t>(bytes.varint());
   };
   take_column(agents.posted);
   take_column(agents.read);
@@ -152,7 +137,7 @@ void take_moves(ByteReader& bytes, const PreviousSizes& previous, Step& step) {
 std::string encode_step(const Step& step) {
   std::string bytes;
   const std::size_t cells = step.cells.size();
-  put_count(bytes, cells);
+  append_varint(bytes, cells);
   for (std::size_t axis = 0; axis < 3; ++axis) {
     put_differences(bytes, cells, [&](std::size_t cell) { return step.cells[cell][axis]; });
   }
@@ -160,9 +145,9 @@ std::string encode_step(const Step& step) {
     put_amounts(bytes, cells, [&](std::size_t cell) { return step.loads[cell][column]; });
   }
   put_amounts(bytes, step.scan_flops.size(), [&](std::size_t board) { return step.scan_flops[board]; });
-  put_count(bytes, step.births);
-  put_count(bytes, step.deaths);
-  put_count(bytes, step.moves.size());
+  append_varint(bytes, step.births);
+  append_varint(bytes, step.deaths);
+  append_varint(bytes, step.moves.size());
   put_differences(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].to; });
   put_differences(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].from; });
   put_amounts(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].agents; });
@@ -176,8 +161,8 @@ Step decode_step(std::string_view bytes, const Header& header, const PreviousSiz
   take_cells(reader, header, step);
   take_amounts(reader, step.scan_flops.size(),
                [&](std::size_t board, double flops) { step.scan_flops[board] = flops; });
-  step.births = take_count(reader);
-  step.deaths = take_count(reader);
+  step.births = reader.varint();
+  step.deaths = reader.varint();
   take_moves(reader, previous, step);
   if (detail == Detail::agents && header.follows_agents) take_agent_rows(reader, previous, step);
   return step;

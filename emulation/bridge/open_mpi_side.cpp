@@ -5,9 +5,12 @@
 
 #include <algorithm>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "emulation/bridge/smpi_side.hpp"
+#include "emulation/engine/host.hpp"
+#include "emulation/engine/work_meter.hpp"
 
 extern "C" unsigned Zoltan_Seed();
 extern "C" void Zoltan_Srand(unsigned seed, unsigned* state);
@@ -35,14 +38,35 @@ Value to_smpi(Value value) {
   }
 }
 
-/// All ranks share one Zoltan, and SMPI switches ranks only inside MPI calls. So keeping Zoltan's random
-/// state across each call gives every rank its own.
+/// What belongs to the rank that is running. All ranks share this library and Zoltan, and SMPI switches
+/// between them only inside its own calls, so keeping this on the stack across each call makes it private.
+struct RankState {
+  double metered_flops_per_s = 0;
+  double unspent_flops = 0;
+  unsigned zoltan_seed = 0;
+};
+RankState running;
+ballast::WorkMeter meter;
+
+/// Work of less than this is saved up, since each computation costs the simulator more than that.
+constexpr double least_spent_s = 0.5e-6;
+
+template <class Call>
+auto switching_ranks(Call smpi_call) {
+  RankState own = running;
+  own.zoltan_seed = Zoltan_Seed();
+  if (own.metered_flops_per_s > 0) own.unspent_flops += meter.lap_s() * own.metered_flops_per_s;
+  if (own.unspent_flops > least_spent_s * own.metered_flops_per_s) smpi::execute_flops(std::exchange(own.unspent_flops, 0));
+  const auto result = smpi_call();
+  Zoltan_Srand(own.zoltan_seed, nullptr);
+  running = own;
+  if (own.metered_flops_per_s > 0) meter.lap_s();
+  return result;
+}
+
 template <class Function, class... Arguments>
 auto call(Function* function, Arguments... arguments) {
-  const unsigned seed = Zoltan_Seed();
-  const auto result = function(to_smpi(arguments)...);
-  Zoltan_Srand(seed, nullptr);
-  return result;
+  return switching_ranks([&] { return function(to_smpi(arguments)...); });
 }
 
 #define FORWARD(name, ...)                                                                  \
@@ -110,6 +134,19 @@ class Requests {
 using Type = MPI_Datatype;
 
 }  // namespace
+
+void ballast::host::line_up() {}
+
+void ballast::host::spend_flops(double flops) {
+  running.unspent_flops += flops;
+  switching_ranks([] { return 0; });
+}
+
+void ballast::host::meter_cpu(double flops_per_s) {
+  spend_flops(0);
+  running.metered_flops_per_s = flops_per_s;
+  meter.restart();
+}
 
 // clang-format off
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)

@@ -28,6 +28,8 @@ void* world() { return MPI_COMM_WORLD; }
 
 void* self() { return MPI_COMM_SELF; }
 
+void execute_flops(double flops) { smpi_execute_flops(flops); }
+
 void* function(const char* name) {
   static void* const library = [] {
     Dl_info simgrid{};

@@ -34,6 +34,7 @@ struct Constants {
 [[nodiscard]] const Constants& constants();
 [[nodiscard]] void* world();
 [[nodiscard]] void* self();
+void execute_flops(double flops);
 
 /// The address of an MPI function in libsimgrid, not of its namesake in Open MPI or in the bridge.
 [[nodiscard]] void* function(const char* name);

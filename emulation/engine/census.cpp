@@ -1,85 +1,69 @@
 #include "emulation/engine/census.hpp"
 
+#include <utility>
+
 namespace ballast {
 namespace {
 
-struct Claim {
-  Presence presence;
-  std::uint32_t agents = 0;
-};
+std::string own_part(RankState& rank, std::span<const CellId> cells_before) {
+  const Population& population = rank.population;
+  std::vector<CellId> changed;
+  if (keeps_directory(rank.policy)) std::ranges::set_symmetric_difference(cells_before, population.cells(), std::back_inserter(changed));
 
-std::string own_part(const CensusHead& head, const Population& population, std::span<const CellId> cells_before) {
+  std::string counts;
+  std::string gaps;
+  std::uint32_t last_entry = 0;
+  for (const CellId& cell : changed) {
+    const std::optional<std::uint32_t> entry = find_cell(rank.directory.cells(), cell);
+    const std::optional<std::uint32_t> own = find_cell(population.cells(), cell);
+    // Agents in another rank's cell must be counted too, so that the owner knows what is coming.
+    if (own && (!entry || rank.policy.ownership == Ownership::cell)) {
+      append_bytes(counts, CellCount{cell, static_cast<std::uint32_t>(population.agents_in(*own))});
+    } else if (entry) {
+      append_varint(gaps, *entry - std::exchange(last_entry, *entry));
+    }
+  }
   std::string part;
-  append_bytes(part, head);
-  auto before = cells_before.begin();
-  for (std::size_t cell = 0; cell < population.cells().size(); ++cell) {
-    const CellId& id = population.cells()[cell];
-    for (; before != cells_before.end() && *before < id; ++before) append_bytes(part, CellNews{*before, 0});
-    if (before != cells_before.end() && *before == id) {
-      ++before;
-    } else {
-      append_bytes(part, CellNews{id, static_cast<std::uint32_t>(population.agents_in(cell))});
-    }
-  }
-  for (; before != cells_before.end(); ++before) append_bytes(part, CellNews{*before, 0});
-  return part;
-}
-
-/// Gives each claimed cell one rank: its owner if it has one, or else the rank with most of its agents.
-std::vector<Presence> settle_claims(std::vector<Claim>& claims, const Directory& directory,
-                                    std::vector<Presence>& vacated, Census& census) {
-  std::ranges::sort(claims, {}, &Claim::presence);
-  std::ranges::sort(vacated);
-  std::vector<Presence> added;
-  for (auto first = claims.begin(); first != claims.end();) {
-    const CellId cell = first->presence.cell;
-    const auto end = std::find_if(first, claims.end(), [&](const Claim& claim) { return claim.presence.cell != cell; });
-    CellVote vote(cell);
-    std::for_each(first, end, [&](const Claim& claim) { vote.count(claim.presence.rank, claim.agents); });
-    const std::optional<Rank> owner = directory.owner(cell);
-    const Rank winner = owner.value_or(vote.winner());
-    if (!owner || std::ranges::binary_search(vacated, Presence{cell, winner})) added.push_back({cell, winner});
-    for (; first != end; ++first) {
-      if (first->presence.rank == winner) continue;
-      census.transfers.push_back({cell, first->presence.rank, winner, first->agents});
-      census.agents_now[first->presence.rank] -= first->agents;
-      census.agents_now[winner] += first->agents;
-    }
-  }
-  return added;
+  append_bytes(part, CensusHead{rank.ledger.record().time[Activity::compute],
+                                static_cast<std::uint32_t>(rank.agents_of_rank[rank.world.rank]),
+                                static_cast<std::uint32_t>(population.size()), counts.size() / sizeof(CellCount)});
+  return part + counts + gaps;
 }
 
 }  // namespace
 
-Census take_census(const World& world, const CensusHead& own, const Population& population,
-                   std::span<const CellId> cells_before, std::size_t agents_before, Ownership ownership,
-                   Directory& directory) {
+Census take_census(RankState& rank, std::span<const CellId> cells_before) {
   // At most, each agent leaves one cell and enters another, and its child enters a third.
-  const std::size_t likely_bytes = world.ranks * sizeof(CensusHead) + 3 * agents_before * sizeof(CellNews);
-  const std::vector<std::string> parts = share_with_all(world, own_part(own, population, cells_before), likely_bytes);
+  const std::size_t likely_bytes = rank.world.ranks * sizeof(CensusHead) + 3 * rank.all_agents() * sizeof(CellCount);
+  const std::vector<std::string> parts = share_with_all(rank.ledger, Activity::communication, own_part(rank, cells_before), likely_bytes);
 
+  Directory& directory = rank.directory;
   Census census;
   std::vector<Claim> claims;
-  std::vector<Presence> vacated;
-  for (Rank rank = 0; rank < world.ranks; ++rank) {
-    ByteReader reader(parts[rank]);
+  std::vector<Presence> entered;
+  std::vector<Presence> left;
+  for (Rank sender = 0; sender < rank.world.ranks; ++sender) {
+    ByteReader reader(parts[sender]);
     const auto head = reader.value<CensusHead>();
     census.compute_s.push_back(head.compute_s);
     census.agents_before.push_back(head.agents_before);
-    census.agents_now.push_back(head.agents_now);
-    while (reader.bytes_left() > 0) {
-      const auto news = reader.value<CellNews>();
-      news.agents > 0 ? claims.push_back({{news.cell, rank}, news.agents}) : vacated.push_back({news.cell, rank});
+    rank.agents_of_rank[sender] = head.agents_now;
+    for (std::size_t i = 0; i < head.new_cells; ++i) {
+      const auto count = reader.value<CellCount>();
+      claims.push_back({{count.cell, sender}, count.agents});
+    }
+    for (std::size_t entry = 0; reader.bytes_left() > 0;) {
+      entry += reader.varint();
+      (directory.holds(entry, sender) ? left : entered).push_back({directory.cells()[entry], sender});
     }
   }
 
-  std::vector<Presence> added;
-  if (ownership == Ownership::cell) {
-    added = settle_claims(claims, directory, vacated, census);
+  if (rank.policy.ownership == Ownership::cell) {
+    entered = settle(std::move(claims), directory, census.transfers);
   } else {
-    for (const Claim& claim : claims) added.push_back(claim.presence);
+    for (const Claim& claim : claims) entered.push_back(claim.presence);
   }
-  directory.update(std::move(added), std::move(vacated));
+  directory.update(std::move(entered), std::move(left));
   return census;
 }
 

@@ -14,6 +14,7 @@ void Directory::update(std::vector<Presence> added, std::vector<Presence> remove
   cells.reserve(cells_.size() + added.size());
   ranks.reserve(cells_.size() + added.size());
   const auto keep = [&](const Presence& presence) {
+    if (!cells.empty() && presence == Presence{cells.back(), ranks.back()}) return;
     cells.push_back(presence.cell);
     ranks.push_back(presence.rank);
   };
@@ -31,6 +32,13 @@ void Directory::update(std::vector<Presence> added, std::vector<Presence> remove
   std::for_each(next_added, added.end(), keep);
   cells_ = std::move(cells);
   ranks_ = std::move(ranks);
+}
+
+bool Directory::holds(std::size_t first_entry, Rank rank) const {
+  for (std::size_t entry = first_entry; entry < cells_.size() && cells_[entry] == cells_[first_entry]; ++entry) {
+    if (ranks_[entry] == rank) return true;
+  }
+  return false;
 }
 
 std::optional<Rank> Directory::owner(const CellId& cell) const {

@@ -27,11 +27,16 @@ struct Routes {
 /// Which ranks hold which cells. Every rank keeps the same copy.
 class Directory {
  public:
+  /// What is both added and removed stays.
   void update(std::vector<Presence> added, std::vector<Presence> removed);
+
+  void clear() { *this = {}; }
 
   /// Sorted. A cell stands once for each rank that holds it.
   [[nodiscard]] const std::vector<CellId>& cells() const { return cells_; }
   [[nodiscard]] const std::vector<Rank>& ranks() const { return ranks_; }
+  /// Whether `rank` holds the cell whose entries start at `first_entry`.
+  [[nodiscard]] bool holds(std::size_t first_entry, Rank rank) const;
   /// For cell ownership, where a cell has one rank.
   [[nodiscard]] std::optional<Rank> owner(const CellId& cell) const;
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "emulation/engine/census.hpp"
+#include "emulation/engine/boards.hpp"
+#include "emulation/engine/live_balancer.hpp"
 #include "emulation/engine/recorder.hpp"
 
 namespace ballast {
@@ -15,36 +16,22 @@ class Engine {
 
  private:
   void found();
-  void expect_messages();
+  Census run_step(std::size_t step);
   void run_phase(std::size_t step, std::size_t phase);
-  void exchange_boards(std::size_t phase);
-  void send_board(std::size_t board);
-  void end_step();
-  void hand_over();
-  void carry_out(const std::vector<Transfer>& transfers);
-  void take_in(Exchange& exchange);
-  [[nodiscard]] const Routes& routes(std::int32_t reach);
-  [[nodiscard]] std::vector<Rank> peers_for(std::size_t board);
-  [[nodiscard]] std::size_t likely_board_bytes(std::size_t board, Rank sender) const;
-  [[nodiscard]] std::size_t likely_hand_over_bytes(Rank sender) const;
-  [[nodiscard]] Outcome collect_outcome() const;
+  /// Returns the counted flops of scanning the boards that the phase read.
+  double count_scans(std::size_t phase);
 
-  World world_;
-  Model model_;
-  Policy policy_;
-  Recorder recorder_;
+  const Job& job_;
+  RankState rank_;
+  Boards boards_;
+  LiveBalancer balancer_;
+  std::optional<Recorder> recorder_;
 
-  Population population_;
-  Directory directory_;
-  std::vector<double> agents_of_rank_;
-
-  // What follows lasts for one step.
-  std::vector<MessageBoard> boards_;
   std::vector<Deeds> deeds_;
   Records<AgentHead> newborn_;
-  std::map<std::int32_t, Routes> routes_by_reach_;
-  std::vector<Exchange> board_exchanges_;
-  Exchange hand_over_{Channel::hand_over};
+  /// This rank's part of each step's record, and of each board in each step.
+  std::vector<StepRecord> steps_;
+  std::vector<BoardTotals> board_log_;
 };
 
 }  // namespace ballast

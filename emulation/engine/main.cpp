@@ -23,7 +23,8 @@ int main(int argc, char** argv) {
   using namespace ballast;
   MPI_Init(&argc, &argv);
   try {
-    const Outcome outcome = Engine(decode_job(read_from_start(open_for_reading(job_file).get()))).run();
+    const Job job = decode_job(read_from_start(open_for_reading(job_file).get()));
+    const Outcome outcome = Engine(job).run();
     if (World().rank == 0) write_file(outcome_file, encode(outcome));
   } catch (const InputError& error) {
     give_up(input_error_file, error);

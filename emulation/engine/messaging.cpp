@@ -30,7 +30,7 @@ World::World() {
   ranks = static_cast<std::size_t>(value);
 }
 
-Exchange::Exchange(Channel channel, std::size_t board) : tag_(2 * (static_cast<int>(channel) + static_cast<int>(board))) {}
+Exchange::Exchange(Ledger& ledger, Channel channel, std::size_t board) : ledger_(&ledger), tag_(2 * (static_cast<int>(channel) + static_cast<int>(board))) {}
 
 // NOLINTBEGIN(modernize-avoid-c-arrays)
 void Exchange::expect(Rank from, std::size_t likely_bytes) {
@@ -43,7 +43,7 @@ void Exchange::expect(Rank from, std::size_t likely_bytes) {
 void Exchange::send(Rank to, std::string_view payload, std::size_t likely_bytes) {
   std::string& message = *departures_.emplace_back(std::make_unique<std::string>());
   message.reserve(sizeof(Envelope) + payload.size());
-  append_bytes(message, Envelope{payload.size()});
+  append_bytes(message, Envelope{payload.size(), ledger_->cause_s()});
   message += payload;
   const std::size_t first_bytes = std::min(message.size(), sizeof(Envelope) + first_part_bytes(likely_bytes));
   MPI_Isend(message.data(), count_for_mpi(first_bytes), MPI_BYTE, static_cast<int>(to), tag_, MPI_COMM_WORLD,
@@ -58,6 +58,7 @@ std::vector<std::string_view> Exchange::finish() {
   std::vector<std::string_view> payloads;
   for (Arrival& arrival : arrivals_) {
     const auto envelope = ByteReader({arrival.buffer.get(), sizeof(Envelope)}).value<Envelope>();
+    ledger_->hear(envelope.cause_s);
     if (envelope.payload_bytes > arrival.likely_bytes) {
       const std::size_t first_bytes = sizeof(Envelope) + arrival.likely_bytes;
       auto whole = std::make_unique_for_overwrite<char[]>(sizeof(Envelope) + envelope.payload_bytes);
@@ -75,12 +76,19 @@ std::vector<std::string_view> Exchange::finish() {
 }
 // NOLINTEND(modernize-avoid-c-arrays)
 
-std::vector<std::string> share_with_all(const World& world, std::string_view part, std::size_t likely_total_bytes) {
+std::vector<std::string_view> Exchange::finish(Activity activity) {
+  std::vector<std::string_view> payloads = finish();
+  ledger_->book(activity);
+  return payloads;
+}
+
+std::vector<std::string> share_with_all(Ledger& ledger, Activity activity, std::string_view part, std::size_t likely_total_bytes) {
+  const World world;
   const std::size_t likely_bytes = likely_total_bytes + world.ranks * tree::part_prefix_bytes;
   const std::vector<Rank> children = tree::children(world.rank, world.ranks);
-  Exchange from_children(Channel::up_tree);
+  Exchange from_children(ledger, Channel::up_tree);
   for (const Rank child : children) from_children.expect(child, likely_bytes);
-  Exchange with_parent(Channel::down_tree);
+  Exchange with_parent(ledger, Channel::down_tree);
   if (world.rank != 0) with_parent.expect(tree::parent(world.rank), likely_bytes);
 
   std::string parts;
@@ -88,14 +96,14 @@ std::vector<std::string> share_with_all(const World& world, std::string_view par
   parts += part;
   for (const std::string_view branch : from_children.finish()) parts += branch;
   if (world.rank != 0) {
-    Exchange to_parent(Channel::up_tree);
+    Exchange to_parent(ledger, Channel::up_tree);
     to_parent.send(tree::parent(world.rank), parts, likely_bytes);
     to_parent.finish();
     parts = with_parent.finish()[0];
   }
-  Exchange to_children(Channel::down_tree);
+  Exchange to_children(ledger, Channel::down_tree);
   for (const Rank child : children) to_children.send(child, parts, likely_bytes);
-  to_children.finish();
+  to_children.finish(activity);
 
   std::vector<std::string> each(world.ranks);
   ByteReader reader(parts);
@@ -103,8 +111,9 @@ std::vector<std::string> share_with_all(const World& world, std::string_view par
   return each;
 }
 
-std::vector<std::string> collect_at_root(const World& world, std::string_view part) {
-  Exchange exchange(Channel::samples);
+std::vector<std::string> collect_at_root(Ledger& ledger, std::string_view part) {
+  const World world;
+  Exchange exchange(ledger, Channel::samples);
   std::vector<std::string> parts;
   if (world.rank == 0) {
     parts.emplace_back(part);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "balance/protocol.hpp"
+#include "emulation/engine/ledger.hpp"
 
 namespace ballast {
 
@@ -24,7 +25,7 @@ enum class Channel : int { up_tree, down_tree, hand_over, transfer, samples, fir
 /// Receives are posted early, so a message travels as soon as it is sent.
 class Exchange {
  public:
-  explicit Exchange(Channel channel, std::size_t board = 0);
+  Exchange(Ledger& ledger, Channel channel, std::size_t board = 0);
 
   /// Both ends give the same `likely_bytes`. What does not fit in it follows in a second message.
   void expect(Rank from, std::size_t likely_bytes);
@@ -32,6 +33,8 @@ class Exchange {
 
   /// Waits for everything. The payloads come in the order of `expect`, and last as long as this object.
   std::vector<std::string_view> finish();
+  /// The same, and books the time since the ledger's last entry.
+  std::vector<std::string_view> finish(Activity activity);
 
  private:
   struct Arrival {
@@ -41,6 +44,7 @@ class Exchange {
     std::unique_ptr<char[]> buffer;  // NOLINT(modernize-avoid-c-arrays)
   };
 
+  Ledger* ledger_;
   int tag_;
   std::vector<Arrival> arrivals_;
   std::vector<std::unique_ptr<std::string>> departures_;  // MPI keeps their addresses.
@@ -49,10 +53,9 @@ class Exchange {
 };
 
 /// A collective call: every rank gets every rank's part, in rank order.
-[[nodiscard]] std::vector<std::string> share_with_all(const World& world, std::string_view part,
-                                                      std::size_t likely_total_bytes);
+[[nodiscard]] std::vector<std::string> share_with_all(Ledger& ledger, Activity activity, std::string_view part, std::size_t likely_total_bytes);
 
 /// A collective call: rank 0 gets every rank's part, and the others get nothing.
-[[nodiscard]] std::vector<std::string> collect_at_root(const World& world, std::string_view part);
+[[nodiscard]] std::vector<std::string> collect_at_root(Ledger& ledger, std::string_view part);
 
 }  // namespace ballast

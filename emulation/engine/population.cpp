@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "emulation/model/parameters.hpp"
 #include "emulation/model/vectors.hpp"
 
 namespace ballast {
@@ -36,8 +35,11 @@ void Population::apply(const std::vector<Deeds>& deeds, const Records<AgentHead>
   spare_.clear();
   for (std::size_t i = 0; i < size(); ++i) {
     if (deeds[i].died) continue;
-    Point& position = agents_.head(i).position;
-    position = grid_.domain.confine(position + deeds[i].displacement);
+    AgentHead& head = agents_.head(i);
+    head.position = grid_.domain.confine(head.position + deeds[i].displacement);
+    head.flops = deeds[i].flops;
+    head.posted = deeds[i].posted;
+    head.read = deeds[i].read;
     spare_.append(agents_.bytes(i));
   }
   spare_.append(newborn.bytes(0, newborn.size()));

@@ -1,7 +1,6 @@
 #include "emulation/engine/recorder.hpp"
 
 #include <cerrno>
-#include <utility>
 
 namespace ballast {
 namespace {
@@ -18,11 +17,8 @@ Header header_of(const Job& job, const Model& model) {
 }
 
 std::vector<double> message_sizes(const Model& model) {
-  std::vector<double> bytes;
-  bytes.reserve(model.message_bytes.size());
-  for (const std::size_t body : model.message_bytes) {
-    bytes.push_back(static_cast<double>(Records<MessageHead>(body).record_bytes()));
-  }
+  std::vector<double> bytes(model.boards.size());
+  for (std::size_t board = 0; board < bytes.size(); ++board) bytes[board] = model.message_record_bytes(board);
   return bytes;
 }
 
@@ -33,14 +29,14 @@ void append_all(std::vector<Value>& all, const std::vector<Value>& more) {
 
 }  // namespace
 
-Recorder::Recorder(const Job& job, const Model& model, const World& world)
+Recorder::Recorder(const Job& job, const Model& model, Ledger& ledger)
     : model_(model),
-      world_(world),
+      ledger_(ledger),
       header_(header_of(job, model)),
       scans_(model.boards.size()),
       look_up_s_(model.boards.size()),
       builder_(header_, message_sizes(model)) {
-  if (world.rank != 0) return;
+  if (World().rank != 0) return;
   file_.reset(std::fopen(job.trace.c_str(), "wbe"));
   writer_.emplace([this](std::string_view bytes) { write(bytes); }, header_);
 }
@@ -63,7 +59,7 @@ void Recorder::begin_step(const Population& population) {
   }
   work_.assign(agents_.size() * model_.phases.size(), {});
   if (header_.costs != CostKind::measured) return;
-  const double upkeep_flops = std::exchange(upkeep_s_, 0) * header_.reference_speed_flops_per_s;
+  const double upkeep_flops = ledger_.take_upkeep_s() * header_.reference_speed_flops_per_s;
   for (std::size_t i = 0; i < agents_.size(); ++i) {
     work_[i * model_.phases.size()].flops = upkeep_flops / static_cast<double>(agents_.size());
   }
@@ -120,7 +116,7 @@ void Recorder::end_step() {
   append_list(part, agents_);
   append_list(part, work_);
   append_list(part, scans_);
-  const std::vector<std::string> parts = collect_at_root(world_, part);
+  const std::vector<std::string> parts = collect_at_root(ledger_, part);
   if (writer_) write_step(parts);
 }
 

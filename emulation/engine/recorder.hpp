@@ -15,7 +15,7 @@ namespace ballast {
 /// Notes what each agent of this rank does. Rank 0 puts the notes together and streams the trace.
 class Recorder {
  public:
-  Recorder(const Job& job, const Model& model, const World& world);
+  Recorder(const Job& job, const Model& model, Ledger& ledger);
 
   void begin_step(const Population& population);
   /// Before the phase's first agent. Measures the boards that the phase reads.
@@ -23,8 +23,6 @@ class Recorder {
   void agent_done(std::size_t agent, double counted_flops, const Deeds& deeds);
   /// After the agents from `first` up to `end`, which make one cell.
   void cell_done(std::size_t first, std::size_t end);
-  /// CPU time that the engine spent on its agents outside their functions. The next step carries it.
-  void add_upkeep(double cpu_s) { upkeep_s_ += cpu_s; }
   /// A collective call.
   void end_step();
   void finish();
@@ -40,14 +38,13 @@ class Recorder {
   void write(std::string_view bytes);
 
   const Model& model_;
-  World world_;
+  Ledger& ledger_;
   Header header_;
   std::size_t phase_ = 0;
   std::vector<AgentSample> agents_;
   std::vector<PhaseSample> work_;
 
   WorkMeter meter_;
-  double upkeep_s_ = 0;
   /// For each board: the scans timed so far, and what the index costs a reader, which a real run does not pay.
   std::vector<ScanTiming> scans_;
   std::vector<double> look_up_s_;

@@ -15,12 +15,17 @@ struct AgentHead {
   std::uint64_t id = 0;
   std::uint64_t parent_id = 0;
   Point position{};
+  /// Its counted work in the last step and the boards that it used, one bit each, for the balancer.
+  double flops = 0;
+  std::uint32_t posted = 0;
+  std::uint32_t read = 0;
 };
 
 /// What an agent has done so far in this step. Moves, births and deaths take effect when the step ends,
 /// so that an agent posts and reads from within one cell.
 struct Deeds {
   Point displacement{};
+  double flops = 0;
   std::uint32_t posted = 0;  ///< One bit for each board.
   std::uint32_t read = 0;
   bool died = false;
@@ -77,6 +82,10 @@ struct Model {
   std::function<void(const AddFounder&)> found;
 
   [[nodiscard]] Header header() const;
+  /// The size of a message on the wire.
+  [[nodiscard]] double message_record_bytes(std::size_t board) const {
+    return static_cast<double>(Records<MessageHead>(message_bytes[board]).record_bytes());
+  }
 };
 
 }  // namespace ballast

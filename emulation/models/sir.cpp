@@ -26,7 +26,7 @@ Model make_sir(Parameters& parameters) {
   const double turn_radians = parameters.number("turn_radians", 1, not_negative);
   const double infectiousness = parameters.number("infectiousness", 0.4, probability);
   const std::size_t illness_steps = parameters.count("illness_steps", 20, 1, most_steps);
-  const double recovery = parameters.number("recovery", 0.5, probability);
+  const double recovery = parameters.number("recovery", 0.8, probability);
   const std::size_t lifespan_steps = parameters.count("lifespan_steps", 100, 1, most_steps);
   const double offspring = parameters.number("offspring", 1.5, {0, 100});
 

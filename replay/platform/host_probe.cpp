@@ -91,7 +91,11 @@ HostGroup grow_group(const std::vector<Candidate>& candidates, std::size_t seed,
   std::size_t room = 0;
   for (std::size_t i = 0; i < candidates.size() && (room < request.ranks || group.hosts.size() < 2); ++i) {
     const Candidate& candidate = candidates[i];
-    const char* fault = candidate.fault != nullptr || i >= seed ? candidate.fault : "no route";
+    const char* fault = candidate.fault;
+    if (fault == nullptr && i < seed) {  // It was in a group that proved too small.
+      fault = route_fault(candidate.host, candidates[seed].host);
+      if (fault == nullptr) fault = "no route";
+    }
     for (auto other = delegates.begin(); fault == nullptr && other != delegates.end(); ++other) {
       fault = route_fault(candidate.host, other->second);
       if (fault == nullptr) fault = route_fault(other->second, candidate.host);

@@ -63,7 +63,6 @@ std::size_t hosts_in_range(std::string_view radical, const Source& source) {
   return hosts;
 }
 
-/// SimGrid's parser takes either kind of quote, but decodes only the five named entities.
 std::string escaped(std::string_view text) {
   std::string xml;
   for (const char letter : text) {
@@ -178,7 +177,8 @@ class Rewriter {
     }
   }
 
-  /// SimGrid gets the XML from memory, and so cannot find files beside it by itself.
+  /// SimGrid gets a copy of the XML, so it cannot find files beside the original. It also fails on an absolute
+  /// path, so it is given one from the root, and told to search there.
   void anchor_profile(pugi::xml_attribute attribute, const Source& source) {
     const fs::path profile = folder_ / attribute.value();
     std::error_code ignored;
@@ -186,7 +186,7 @@ class Rewriter {
       throw InputError(source, fmt::format("the profile {} does not exist", quote(attribute.value())),
                        "put it beside the platform file, or remove the attribute");
     }
-    attribute.set_value(profile.c_str());
+    attribute.set_value(profile.relative_path().c_str());
     platform_.has_profiles = true;
   }
 

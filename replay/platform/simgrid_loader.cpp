@@ -25,6 +25,7 @@ void create_engine(const PlatformFile& platform) {
 
   s4u::Engine::set_config("network/model:SMPI");
   s4u::Engine::set_config("surf/precision:1e-9");
+  s4u::Engine::set_config("path:/");
   for (const auto& [key, value] : platform.network.simgrid_config) {
     if (key.starts_with("network/")) s4u::Engine::set_config(fmt::format("{}:{}", key, value));
   }
@@ -43,7 +44,10 @@ std::vector<s4u::Host*> start_simgrid(const PlatformFile& platform) {
   }
   try {
     create_engine(platform);
-    s4u::Host::on_creation_cb([](s4u::Host& host) { hosts.push_back(&host); });
+    // A host in a Wi-Fi zone is announced twice.
+    s4u::Host::on_creation_cb([seen = std::set<s4u::Host*>()](s4u::Host& host) mutable {
+      if (seen.insert(&host).second) hosts.push_back(&host);
+    });
     s4u::Engine::get_instance()->load_platform(fmt::format("{}{}", descriptor_folder, fileno(xml.get())));
     s4u::Engine::get_instance()->seal_platform();
   } catch (const std::exception& error) {
@@ -63,7 +67,7 @@ InputError simgrid_complaint(const PlatformFile& platform, std::string_view outp
       cause = trim(cause.substr(parts[2].data() - cause.data()));
     }
   }
-  cause = cause.substr(0, std::min(cause.find('\n'), std::size_t{400}));
+  cause = cause.substr(0, std::min({cause.find('\n'), cause.find(" Existing netpoints"), std::size_t{400}}));
   return {source, fmt::format("SimGrid cannot use this platform: {}", cause.empty() ? "it crashes on it" : cause),
           "mend the file; https://simgrid.org/doc/latest/XML_reference.html describes each element"};
 }

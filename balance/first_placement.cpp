@@ -1,0 +1,28 @@
+#include "balance/first_placement.hpp"
+
+#include "balance/geometric.hpp"
+#include "balance/zoltan_phg.hpp"
+
+namespace ballast {
+
+Placement first_placement(const Header& header, const Step& first, const Policy& policy,
+                          const std::vector<double>& speeds_flops_per_s) {
+  const GeometricBlocks blocks(header.grid, first.cells, speeds_flops_per_s.size(), policy.rank_grid);
+  Placement placement;
+  for (const CellId& cell : first.cells) placement.push_back(blocks.rank_of(cell));
+  if (policy.initial_placement != InitialPlacement::phg) return placement;
+
+  LoadTable known = first.loads;
+  if (header.follows_agents) {
+    known = LoadTable({.phases = 1}, first.cells.size());
+    for (std::size_t cell = 0; cell < first.cells.size(); ++cell) {
+      known[cell][Columns::flops(0)] = first.loads[cell][Columns::agents];
+      known[cell][Columns::state_bytes] = first.loads[cell][Columns::state_bytes];
+    }
+  }
+  const Hypergraph graph = make_hypergraph(find_zones(header.grid, header.widest_reach(), first.cells), known,
+                                           std::vector<BoardTotals>(header.boards.size()), policy.messages);
+  return make_phg_partition({speeds_flops_per_s, policy.tolerance_fraction, policy.seed})->place(graph, placement, 1);
+}
+
+}  // namespace ballast

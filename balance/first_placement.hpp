@@ -1,0 +1,13 @@
+#pragma once
+
+#include "balance/policy.hpp"
+#include "traces/step.hpp"
+
+namespace ballast {
+
+/// The geometric or the PHG start, worked out by one process before the run and at no cost to it.
+/// Where the header follows agents, only the cells' agents and state count: no work has been done yet.
+[[nodiscard]] Placement first_placement(const Header& header, const Step& first, const Policy& policy,
+                                        const std::vector<double>& speeds_flops_per_s);
+
+}  // namespace ballast

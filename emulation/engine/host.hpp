@@ -1,0 +1,13 @@
+#pragma once
+
+/// The few things that differ between a real host and one that SMPI simulates.
+namespace ballast::host {
+
+/// A collective call, after which all ranks' clocks may be taken to start together.
+void line_up();
+/// Lets the simulated time for this work pass. A real host has already taken its time.
+void spend_flops(double flops);
+/// From now on this rank's CPU time is spent as simulated work at this rate; 0 stops that.
+void meter_cpu(double flops_per_s);
+
+}  // namespace ballast::host

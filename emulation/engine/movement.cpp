@@ -1,0 +1,97 @@
+#include "emulation/engine/movement.hpp"
+
+#include "balance/partition_cost.hpp"
+
+namespace ballast {
+namespace {
+
+void take_in(Population& population, const std::vector<std::string_view>& parcels) {
+  const std::size_t agents_before = population.size();
+  for (const std::string_view parcel : parcels) population.agents().append(parcel);
+  if (population.size() > agents_before) population.group();
+}
+
+}  // namespace
+
+HandOver::HandOver(RankState& rank) : rank_(rank), exchange_(rank.ledger, Channel::hand_over) {
+  if (rank.policy.ownership == Ownership::cell) neighbours_ = rank.routes(rank.hand_over_reach).neighbours;
+  for (const Rank peer : neighbours_) exchange_.expect(peer, likely_bytes(peer));
+}
+
+std::size_t HandOver::likely_bytes(Rank sender) const {
+  return static_cast<std::size_t>(rank_.agents_of_rank[sender]) * rank_.population.agents().record_bytes();
+}
+
+void HandOver::run() {
+  if (neighbours_.empty()) return;
+  const Rank self = rank_.world.rank;
+  Parcels parcels;
+  rank_.ledger.upkeep([&] {
+    Placement destinations;
+    for (const CellId& cell : rank_.population.cells()) {
+      const Rank owner = rank_.directory.owner(cell).value_or(self);
+      destinations.push_back(std::ranges::binary_search(neighbours_, owner) ? owner : self);
+    }
+    parcels = rank_.population.send_away(destinations, self);
+  });
+  for (const Rank peer : neighbours_) exchange_.send(peer, parcels[peer], likely_bytes(self));
+  const std::vector<std::string_view> arrived = exchange_.finish(Activity::communication);
+  rank_.ledger.upkeep([&] { take_in(rank_.population, arrived); });
+}
+
+void carry_out(RankState& rank, const std::vector<Transfer>& transfers, Activity activity) {
+  Population& population = rank.population;
+  const Rank self = rank.world.rank;
+  const std::size_t agent_bytes = population.agents().record_bytes();
+  Placement destinations(population.cells().size(), self);
+  std::map<Rank, std::size_t> incoming_bytes;
+  double agents_out = 0;
+  double agents_in = 0;
+  for (const Transfer& transfer : transfers) {
+    const auto agents = static_cast<double>(transfer.agents);
+    rank.agents_of_rank[transfer.from] -= agents;
+    rank.agents_of_rank[transfer.to] += agents;
+    if (transfer.to == self) {
+      incoming_bytes[transfer.from] += transfer.agents * agent_bytes;
+      agents_in += agents;
+    } else if (transfer.from == self) {
+      destinations[find_cell(population.cells(), transfer.cell).value()] = transfer.to;
+      agents_out += agents;
+    }
+  }
+  if (agents_out + agents_in == 0) return;
+
+  const bool migrating = activity == Activity::migration;
+  const auto book_packing = [&](double agents) {
+    if (migrating) rank.ledger.book_work(activity, packing_flops(agents, agents * static_cast<double>(agent_bytes)));
+  };
+  Exchange exchange(rank.ledger, Channel::transfer);
+  for (const auto& [from, bytes] : incoming_bytes) exchange.expect(from, bytes);
+  const Parcels parcels = population.send_away(destinations, self);
+  book_packing(agents_out);
+  for (const auto& [to, parcel] : parcels) exchange.send(to, parcel, parcel.size());
+  take_in(population, exchange.finish(activity));
+  book_packing(agents_in);
+  if (!migrating) return;
+  rank.ledger.record().migrated_agents += agents_out;
+  rank.ledger.record().migrated_bytes += agents_out * static_cast<double>(agent_bytes);
+}
+
+std::vector<Presence> settle(std::vector<Claim> claims, const Directory& directory, std::vector<Transfer>& transfers) {
+  std::ranges::sort(claims, {}, &Claim::presence);
+  std::vector<Presence> winners;
+  for (auto first = claims.begin(); first != claims.end();) {
+    const CellId cell = first->presence.cell;
+    const auto end = std::find_if(first, claims.end(), [&](const Claim& claim) { return claim.presence.cell != cell; });
+    CellVote vote(cell);
+    std::for_each(first, end, [&](const Claim& claim) { vote.count(claim.presence.rank, claim.agents); });
+    const Rank winner = directory.owner(cell).value_or(vote.winner());
+    winners.push_back({cell, winner});
+    for (; first != end; ++first) {
+      if (first->presence.rank != winner) transfers.push_back({cell, first->presence.rank, winner, first->agents});
+    }
+  }
+  return winners;
+}
+
+}  // namespace ballast

@@ -1,0 +1,25 @@
+#pragma once
+
+// The two things that the engine is run for.
+
+#include "emulation/job.hpp"
+#include "replay/predict.hpp"
+
+namespace ballast {
+
+inline constexpr std::size_t default_recording_ranks = 4;
+
+/// Writes the job's trace and returns the checksum of the final state. The policy only chooses the delivery.
+std::uint64_t record_trace(Job job, std::size_t ranks, bool native, const std::filesystem::path& trace);
+
+struct Emulation {
+  Prediction runs;
+  std::uint64_t state_checksum = 0;
+};
+
+/// Runs the job with and without balancing: under SMPI on the scenario's hosts, or under the real mpirun.
+[[nodiscard]] Emulation emulate(Job job, const Scenario& scenario, bool native);
+
+[[nodiscard]] std::string checksum_text(std::uint64_t checksum);
+
+}  // namespace ballast
