@@ -143,7 +143,6 @@ void ballast::host::spend_flops(double flops) {
 }
 
 void ballast::host::meter_cpu(double flops_per_s) {
-  spend_flops(0);
   running.metered_flops_per_s = flops_per_s;
   meter.restart();
 }

@@ -7,7 +7,7 @@ namespace ballast::host {
 void line_up();
 /// Lets the simulated time for this work pass. A real host has already taken its time.
 void spend_flops(double flops);
-/// From now on this rank's CPU time is spent as simulated work at this rate; 0 stops that.
+/// From now on this rank's CPU time is spent as simulated work at this rate.
 void meter_cpu(double flops_per_s);
 
 }  // namespace ballast::host

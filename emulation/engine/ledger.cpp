@@ -16,7 +16,7 @@ Ledger::Ledger(const Job& job)
 void Ledger::start() {
   host::line_up();
   origin_s_ = MPI_Wtime();
-  end_measuring();
+  if (!counted_ && !recording_) host::meter_cpu(reference_speed_flops_per_s_);
 }
 
 void Ledger::book(Activity activity) {
@@ -31,9 +31,5 @@ void Ledger::book_work(Activity activity, double counted_flops) {
   if (counted_ && !recording_) host::spend_flops(counted_flops);
   book(activity);
 }
-
-void Ledger::begin_measuring() const { host::meter_cpu(reference_speed_flops_per_s_); }
-
-void Ledger::end_measuring() const { host::meter_cpu(counted_ || recording_ ? 0 : reference_speed_flops_per_s_); }
 
 }  // namespace ballast

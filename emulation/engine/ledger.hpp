@@ -40,9 +40,6 @@ class Ledger {
   /// The CPU time of the upkeep since the last call, for a recording.
   double take_upkeep_s() { return std::exchange(upkeep_s_, 0); }
 
-  /// Zoltan's operations cannot be counted, so between these calls CPU time is measured whatever the costs.
-  void begin_measuring() const;
-  void end_measuring() const;
 
  private:
   bool recording_;

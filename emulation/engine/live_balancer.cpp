@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "balance/partition_cost.hpp"
+
 namespace ballast {
 
 LiveBalancer::LiveBalancer(RankState& rank, std::vector<double> speeds_flops_per_s)
@@ -15,7 +17,6 @@ void LiveBalancer::consider(std::size_t step, const Census& census, std::vector<
   record.rebalanced = true;
   if (rank_.policy.ownership == Ownership::agent) gather_cells();
 
-  rank_.ledger.begin_measuring();
   if (!balancer_) balancer_ = make_balancer(rank_.policy.balancer, options_);
   if (!boards.empty()) {
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
@@ -26,8 +27,8 @@ void LiveBalancer::consider(std::size_t step, const Census& census, std::vector<
   note_size(graph, record);
   const Placement placement =
       balancer_->place(graph, Placement(graph.size(), rank_.world.rank), step - std::exchange(placed_at_step_, step));
-  rank_.ledger.end_measuring();
-  rank_.ledger.book(Activity::balancing);
+  // Zoltan's messages are real, but its operations cannot be counted, so counted costs take them from the fit.
+  rank_.ledger.book_work(Activity::balancing, partition_cost(rank_.directory.cells().size(), record.pins, rank_.world.ranks).flops);
   migrate(placement);
 }
 
