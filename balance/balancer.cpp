@@ -8,7 +8,8 @@ namespace {
 
 class NoBalancer : public Balancer {
  public:
-  Placement place(const Hypergraph& /*cells*/, const Placement& current, std::size_t /*lifetime_steps*/) override {
+  Placement place(const Hypergraph& /*cells*/, const Placement& current,
+                  std::size_t /*lifetime_steps*/) override {
     return current;
   }
 };

@@ -22,7 +22,8 @@ Placement first_placement(const Header& header, const Step& first, const Policy&
   }
   const Hypergraph graph = make_hypergraph(find_zones(header.grid, header.widest_reach(), first.cells), known,
                                            std::vector<BoardTotals>(header.boards.size()), policy.messages);
-  return make_phg_partition({speeds_flops_per_s, policy.tolerance_fraction, policy.seed})->place(graph, placement, 1);
+  return make_phg_partition({speeds_flops_per_s, policy.tolerance_fraction, policy.seed})
+      ->place(graph, placement, 1);
 }
 
 }  // namespace ballast

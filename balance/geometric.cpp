@@ -19,8 +19,9 @@ void check_rank_grid(std::span<const std::size_t> rank_grid, std::size_t ranks, 
                      "make the two equal, or leave the rank grid out");
   }
   if (rank_grid.size() > dimensions && rank_grid.back() > 1) {
-    throw InputError({}, fmt::format("the rank grid {} cuts a third axis, but there are 2", fmt::join(rank_grid, "x")),
-                     "give two numbers, as in 4x2");
+    throw InputError(
+        {}, fmt::format("the rank grid {} cuts a third axis, but there are 2", fmt::join(rank_grid, "x")),
+        "give two numbers, as in 4x2");
   }
 }
 
@@ -31,7 +32,8 @@ GeometricBlocks::GeometricBlocks(const Grid& grid, std::span<const CellId> first
     if (axis < grid.domain.dimensions && box_[axis].boundary != Boundary::unbounded) continue;
     box_[axis] = grid.extent(axis, 0);
     if (first_cells.empty()) continue;
-    const auto [least, most] = std::ranges::minmax(first_cells, {}, [=](const CellId& cell) { return cell[axis]; });
+    const auto [least, most] =
+        std::ranges::minmax(first_cells, {}, [=](const CellId& cell) { return cell[axis]; });
     box_[axis] = {Boundary::bounded, grid.extent(axis, least[axis]).low, grid.extent(axis, most[axis]).high};
   }
   check_rank_grid(rank_grid, ranks, grid.domain.dimensions);

@@ -25,8 +25,9 @@ Hypergraph make_hypergraph(std::vector<std::uint32_t> ids, Zones zones, const Lo
     double edge_bytes = cohesion_fraction * load[Columns::state_bytes];
     for (std::size_t board = 0; board < columns.boards; ++board) {
       if (const BoardTotals& all = boards[board]; all.scan_flops > 0) {
-        work_flops += all.scan_flops * std::lerp(load[columns.readers(board)] / all.readers,
-                                                 load[columns.messages(board)] / all.messages, posting_fraction);
+        work_flops +=
+            all.scan_flops * std::lerp(load[columns.readers(board)] / all.readers,
+                                       load[columns.messages(board)] / all.messages, posting_fraction);
       }
       edge_bytes += std::max(load[columns.message_bytes(board)], load[columns.messages(board)]);
     }
@@ -37,18 +38,22 @@ Hypergraph make_hypergraph(std::vector<std::uint32_t> ids, Zones zones, const Lo
   return graph;
 }
 
-Hypergraph make_hypergraph(Zones zones, const LoadTable& loads, std::span<const BoardTotals> boards, Delivery delivery) {
+Hypergraph make_hypergraph(Zones zones, const LoadTable& loads, std::span<const BoardTotals> boards,
+                           Delivery delivery) {
   std::vector<std::uint32_t> ids(zones.size());
   std::iota(ids.begin(), ids.end(), 0);
   return make_hypergraph(std::move(ids), std::move(zones), loads, boards, delivery);
 }
 
-double even_scan_flops(const BoardTotals& board, double flops_per_look, Delivery delivery, std::size_t ranks) {
-  return board.readers * board.messages * flops_per_look / (delivery == Delivery::filtered ? static_cast<double>(ranks) : 1);
+double even_scan_flops(const BoardTotals& board, double flops_per_look, Delivery delivery,
+                       std::size_t ranks) {
+  return board.readers * board.messages * flops_per_look /
+         (delivery == Delivery::filtered ? static_cast<double>(ranks) : 1);
 }
 
 double heaviest_cell_share(double heaviest_flops, double total_flops, std::span<const double> speeds) {
-  const double largest_fraction = std::ranges::max(speeds) / std::accumulate(speeds.begin(), speeds.end(), 0.0);
+  const double largest_fraction =
+      std::ranges::max(speeds) / std::accumulate(speeds.begin(), speeds.end(), 0.0);
   return total_flops > 0 ? heaviest_flops / (largest_fraction * total_flops) : 0;
 }
 

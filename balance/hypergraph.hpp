@@ -35,13 +35,15 @@ struct BoardTotals {
                                          std::span<const BoardTotals> boards, Delivery delivery);
 
 /// The hypergraph of all cells, for one process.
-[[nodiscard]] Hypergraph make_hypergraph(Zones zones, const LoadTable& loads, std::span<const BoardTotals> boards,
-                                         Delivery delivery);
+[[nodiscard]] Hypergraph make_hypergraph(Zones zones, const LoadTable& loads,
+                                         std::span<const BoardTotals> boards, Delivery delivery);
 
 /// The scan flops if each rank had an equal part of the readers and saw no message that it need not.
-[[nodiscard]] double even_scan_flops(const BoardTotals& board, double flops_per_look, Delivery delivery, std::size_t ranks);
+[[nodiscard]] double even_scan_flops(const BoardTotals& board, double flops_per_look, Delivery delivery,
+                                     std::size_t ranks);
 
 /// The heaviest cell's work over the largest share that any rank is due.
-[[nodiscard]] double heaviest_cell_share(double heaviest_flops, double total_flops, std::span<const double> speeds);
+[[nodiscard]] double heaviest_cell_share(double heaviest_flops, double total_flops,
+                                         std::span<const double> speeds);
 
 }  // namespace ballast

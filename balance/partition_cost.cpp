@@ -1,30 +1,114 @@
 #include "balance/partition_cost.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "balance/partition_fit.hpp"
+#include "support/choice.hpp"
 
 namespace ballast {
 namespace {
 
-constexpr double building_flops_per_pin = 400;
-constexpr double partitioning_flops_per_pin_and_level = 20'000;
-constexpr double collectives_per_level = 50;
-constexpr double packing_flops_per_agent = 400;
-constexpr double packing_flops_per_byte = 8;
+/// PHG coarsens a hypergraph until it has about this many vertices.
+constexpr double coarsest_cells = 100;
+
+/// One level of PHG's recursive bisection, on its larger branch. Its ranks form a grid: a row of
+/// neighbouring ranks shares out the vertices, and a column shares out the hyperedges.
+struct Bisection {
+  std::size_t ranks;
+  std::size_t row_ranks;
+  double cells;
+  double pins;
+
+  [[nodiscard]] std::size_t column_ranks() const { return ranks / row_ranks; }
+  [[nodiscard]] double own_cells() const { return cells / static_cast<double>(row_ranks); }
+  [[nodiscard]] double own_pins() const { return pins / static_cast<double>(ranks); }
+  [[nodiscard]] double coarsenings() const { return std::max(0.0, std::log2(cells / coarsest_cells)); }
+  [[nodiscard]] double depth() const { return std::log2(static_cast<double>(ranks)); }
+};
+
+std::vector<Bisection> bisections(const PartitionSize& size) {
+  std::vector<Bisection> levels;
+  // Even one rank builds the hypergraph, so there is always a level.
+  for (std::size_t ranks = size.ranks; ranks > 1 || levels.empty(); ranks = (ranks + 1) / 2) {
+    auto column_ranks = static_cast<std::size_t>(std::sqrt(static_cast<double>(ranks)));
+    while (ranks % column_ranks != 0) --column_ranks;
+    const double share = static_cast<double>(ranks) / static_cast<double>(size.ranks);
+    levels.push_back({ranks, ranks / column_ranks, share * static_cast<double>(std::max<std::size_t>(size.cells, 1)),
+                      share * static_cast<double>(size.pins)});
+  }
+  return levels;
+}
+
+/// A collective by recursive doubling among `members` ranks that lie `stride` apart.
+double collective_s(std::size_t members, std::size_t stride, bool straddles_hosts, const PartitionNetwork& network) {
+  const auto hop_s = [&](std::size_t distance) { return distance >= network.ranks_per_host ? network.far_hop_s : network.near_hop_s; };
+  double sum_s = std::has_single_bit(members) ? 0 : hop_s(stride);
+  for (std::size_t distance = 1; distance < members; distance *= 2) {
+    sum_s += hop_s(straddles_hosts ? members * stride - 1 : distance * stride);
+  }
+  return sum_s;
+}
+
+template <class Terms>
+void add(Terms& sum, const Terms& more) {
+  std::ranges::transform(sum, more, sum.begin(), std::plus{});
+}
+
+template <class Terms>
+double weigh(const Terms& terms, const Terms& weights) {
+  return std::inner_product(terms.begin(), terms.end(), weights.begin(), 0.0);
+}
 
 }  // namespace
 
-PartitionCost partition_cost(std::size_t cells, std::size_t pins, std::size_t ranks) {
-  const auto size = static_cast<double>(cells + pins + 1);
-  const auto parts = static_cast<double>(ranks);
-  const double levels = std::max(1.0, std::ceil(std::log2(parts)));
-  return {.flops = building_flops_per_pin * size / parts +
-                   partitioning_flops_per_pin_and_level * size * levels / std::sqrt(parts),
-          .message_hops = collectives_per_level * levels * levels};
+ComputeTerms compute_terms(const PartitionSize& size) {
+  ComputeTerms terms{};
+  for (const Bisection& level : bisections(size)) {
+    const double degree = level.pins / level.cells;
+    const double passes = 1 + level.coarsenings();
+    add(terms, {level.own_pins(), level.own_cells(), level.cells / static_cast<double>(level.column_ranks()),
+                level.own_pins() * degree, std::min(level.cells, coarsest_cells) * degree, passes * level.depth(),
+                passes * static_cast<double>(level.ranks), level.cells});
+  }
+  return terms;
 }
 
-double packing_flops(double agents, double state_bytes) {
-  return packing_flops_per_agent * agents + packing_flops_per_byte * state_bytes;
+NetworkTerms network_terms(const PartitionSize& size, const PartitionNetwork& network) {
+  const std::size_t per_host = network.ranks_per_host;
+  NetworkTerms terms{};
+  for (const Bisection& level : bisections(size)) {
+    const bool straddles = size.ranks > per_host && per_host % level.ranks != 0 && level.ranks % per_host != 0;
+    const double row_s = collective_s(level.row_ranks, 1, straddles, network);
+    const double column_s = collective_s(level.column_ranks(), level.row_ranks, straddles, network);
+    const double all_s = collective_s(level.ranks, 1, straddles, network);
+    // The ranks of a host share its link.
+    const double far_byte_s = level.ranks > per_host ? static_cast<double>(per_host) * network.far_byte_s : 0;
+    const double coarse_pins = std::min(level.cells, 2 * coarsest_cells) * level.pins / level.cells;
+    // Collectives come once for each level, for each coarsening, and for each round of matching vertices.
+    add(terms, {row_s, row_s * level.coarsenings(), row_s * level.own_cells(),
+                column_s, column_s * level.coarsenings(), column_s * level.own_cells(),
+                all_s, all_s * level.coarsenings(), all_s * level.own_cells(),
+                far_byte_s * level.own_pins(), far_byte_s * level.own_cells() * level.depth(),
+                far_byte_s * coarse_pins, far_byte_s * static_cast<double>(level.ranks),
+                network.near_byte_s * level.own_pins(), network.near_byte_s * level.own_cells() * level.depth()});
+  }
+  return terms;
+}
+
+double partition_flops(std::string_view balancer, const PartitionSize& size) {
+  return weigh(compute_terms(size), choose(partition_fits, "fitted balancer", balancer).flops);
+}
+
+double partition_network_s(std::string_view balancer, const PartitionSize& size, const PartitionNetwork& network) {
+  return weigh(network_terms(size, network), choose(partition_fits, "fitted balancer", balancer).network);
+}
+
+double packing_flops(double moved_bytes, double held_bytes) {
+  return moved_bytes > 0 ? packing_flops_per_moved_byte * moved_bytes + packing_flops_per_held_byte * held_bytes : 0;
 }
 
 }  // namespace ballast

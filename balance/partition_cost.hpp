@@ -1,19 +1,43 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
+#include <string_view>
 
 namespace ballast {
 
-/// What every rank spends on building the hypergraph and partitioning it. docs/method.md has the formula.
-struct PartitionCost {
-  double flops = 0;
-  /// Small messages that follow one another, each costing the network's latency.
-  double message_hops = 0;
+struct PartitionSize {
+  std::size_t cells = 0;
+  std::size_t pins = 0;
+  std::size_t ranks = 1;
 };
 
-[[nodiscard]] PartitionCost partition_cost(std::size_t cells, std::size_t pins, std::size_t ranks);
+/// What a small message and a further byte cost, between hosts (far) and within one (near).
+struct PartitionNetwork {
+  std::size_t ranks_per_host = 1;
+  double far_hop_s = 0;
+  double near_hop_s = 0;
+  double far_byte_s = 0;
+  double near_byte_s = 0;
+};
 
-/// The work of packing, or of unpacking, agents that migrate.
-[[nodiscard]] double packing_flops(double agents, double state_bytes);
+/// Building the hypergraph and partitioning it costs each rank a weighted sum of these terms.
+/// docs/validation.md says how the weights were fitted, and how well.
+using ComputeTerms = std::array<double, 8>;
+using NetworkTerms = std::array<double, 15>;
+[[nodiscard]] ComputeTerms compute_terms(const PartitionSize& size);
+[[nodiscard]] NetworkTerms network_terms(const PartitionSize& size, const PartitionNetwork& network);
+
+struct PartitionFit {
+  std::string_view name;  ///< The balancer's.
+  ComputeTerms flops;
+  NetworkTerms network;
+};
+
+[[nodiscard]] double partition_flops(std::string_view balancer, const PartitionSize& size);
+[[nodiscard]] double partition_network_s(std::string_view balancer, const PartitionSize& size, const PartitionNetwork& network);
+
+/// The work of packing, or of unpacking, on a rank that must also sort all that it holds again.
+[[nodiscard]] double packing_flops(double moved_bytes, double held_bytes);
 
 }  // namespace ballast

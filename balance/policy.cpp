@@ -14,7 +14,8 @@ namespace {
 constexpr std::array<Choice<InitialPlacement>, 3> placements{{{"geometric", InitialPlacement::geometric},
                                                               {"round-robin", InitialPlacement::round_robin},
                                                               {"phg", InitialPlacement::phg}}};
-constexpr std::array<Choice<Ownership>, 2> ownerships{{{"cell", Ownership::cell}, {"agent", Ownership::agent}}};
+constexpr std::array<Choice<Ownership>, 2> ownerships{
+    {{"cell", Ownership::cell}, {"agent", Ownership::agent}}};
 constexpr std::array<Choice<Delivery>, 2> deliveries{
     {{"filtered", Delivery::filtered}, {"broadcast", Delivery::broadcast}}};
 
@@ -71,19 +72,29 @@ std::vector<Key> keys() {
          policy.balancer = chosen(balancer_kinds(), "balancer", given).name;
        }},
       {"trigger", "When to balance (default threshold)" + describe(trigger_kinds()),
-       [](Policy& policy, const Setting& given) { policy.trigger = chosen(trigger_kinds(), "trigger", given).name; }},
+       [](Policy& policy, const Setting& given) {
+         policy.trigger = chosen(trigger_kinds(), "trigger", given).name;
+       }},
       {"threshold", "Imbalance that fires the trigger, as 0.15 (default) or 15%",
-       [](Policy& policy, const Setting& given) { policy.threshold_fraction = number(given, {0, 1e9}); }},
+       [](Policy& policy, const Setting& given) {
+         policy.threshold_fraction = number(given, {0, 1e9});
+       }},
       {"period", "Steps between periodic rebalances (default 10)",
        [](Policy& policy, const Setting& given) { policy.period_steps = whole(given, 1, 1e9); }},
       {"warmup", "First steps, after which the trigger does not fire (default 0)",
        [](Policy& policy, const Setting& given) { policy.warmup_steps = whole(given, 0, 1e9); }},
       {"grid_size", "Side of the cells that are balanced (default: as recorded)",
-       [](Policy& policy, const Setting& given) { policy.grid_size = number(given, {1e-30, 1e30}); }},
+       [](Policy& policy, const Setting& given) {
+         policy.grid_size = number(given, {1e-30, 1e30});
+       }},
       {"tolerance", "Imbalance that the partitioner may leave (default 0.05)",
-       [](Policy& policy, const Setting& given) { policy.tolerance_fraction = number(given, {0, 1}); }},
+       [](Policy& policy, const Setting& given) {
+         policy.tolerance_fraction = number(given, {0, 1});
+       }},
       {"ownership", "cell (default): agents follow their cell; agent: they stay until a rebalance",
-       [](Policy& policy, const Setting& given) { policy.ownership = chosen(ownerships, "ownership", given).value; }},
+       [](Policy& policy, const Setting& given) {
+         policy.ownership = chosen(ownerships, "ownership", given).value;
+       }},
       {"messages", "filtered (default): to the ranks in range; broadcast: to all",
        [](Policy& policy, const Setting& given) {
          policy.messages = chosen(deliveries, "message mode", given).value;
@@ -110,14 +121,16 @@ std::vector<PolicyKey> policy_keys() {
 Policy policy_from(std::span<const Setting> settings) {
   const std::vector<Key> known = keys();
   Policy policy;
-  for (const Setting& setting : settings) choose(known, "policy key", setting.key, setting.source).set(policy, setting);
+  for (const Setting& setting : settings)
+    choose(known, "policy key", setting.key, setting.source).set(policy, setting);
   if (policy.initial_placement == InitialPlacement::round_robin) policy.ownership = Ownership::agent;
   return policy;
 }
 
 Json policy_to_json(const Policy& policy) {
   return {{"initial_placement", name_of(placements, policy.initial_placement)},
-          {"rank_grid", policy.rank_grid.empty() ? Json() : Json(fmt::format("{}", fmt::join(policy.rank_grid, "x")))},
+          {"rank_grid",
+           policy.rank_grid.empty() ? Json() : Json(fmt::format("{}", fmt::join(policy.rank_grid, "x")))},
           {"balancer", policy.balancer},
           {"trigger", policy.trigger},
           {"threshold", policy.threshold_fraction},

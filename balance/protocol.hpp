@@ -60,7 +60,8 @@ inline constexpr std::size_t part_prefix_bytes = sizeof(std::uint64_t);
 
 [[nodiscard]] inline std::vector<Rank> children(Rank rank, std::size_t ranks) {
   std::vector<Rank> found;
-  for (Rank distance = 1; rank + distance < branch_end(rank, ranks); distance *= 2) found.push_back(rank + distance);
+  for (Rank distance = 1; rank + distance < branch_end(rank, ranks); distance *= 2)
+    found.push_back(rank + distance);
   return found;
 }
 
@@ -71,7 +72,8 @@ inline constexpr std::size_t part_prefix_bytes = sizeof(std::uint64_t);
 class CellVote {
  public:
   explicit CellVote(const CellId& cell)
-      : salt_((static_cast<std::uint64_t>(cell[0]) * 73'856'093 + static_cast<std::uint64_t>(cell[1])) * 19'349'663 +
+      : salt_((static_cast<std::uint64_t>(cell[0]) * 73'856'093 + static_cast<std::uint64_t>(cell[1])) *
+                  19'349'663 +
               static_cast<std::uint64_t>(cell[2])) {}
 
   /// Once for each rank, in any order.

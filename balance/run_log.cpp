@@ -14,9 +14,9 @@ void sum_up(std::span<const RankRecord> ranks, StepRecord& step) {
   for (const RankRecord& rank : ranks) {
     sum.time.add(rank.time, 1 / static_cast<double>(ranks.size()));
     sum.end_s = std::max(sum.end_s, rank.end_s);
-    for (const auto amount :
-         {&RankRecord::agents, &RankRecord::cells, &RankRecord::own_flops, &RankRecord::scan_flops, &RankRecord::messages,
-          &RankRecord::external_messages, &RankRecord::migrated_agents, &RankRecord::migrated_bytes}) {
+    for (const auto amount : {&RankRecord::agents, &RankRecord::cells, &RankRecord::own_flops,
+                              &RankRecord::scan_flops, &RankRecord::messages, &RankRecord::external_messages,
+                              &RankRecord::migrated_agents, &RankRecord::migrated_bytes}) {
       sum.*amount += rank.*amount;
     }
     compute_s.push_back(rank.time[Activity::compute]);

@@ -9,8 +9,8 @@ namespace ballast {
 
 /// What a rank can spend time on. Idle is waiting for a rank that has not yet sent.
 enum class Activity : std::size_t { compute, communication, idle, balancing, migration };
-inline constexpr std::array<std::string_view, 5> activity_names{"compute", "communication", "idle", "balancing",
-                                                                "migration"};
+inline constexpr std::array<std::string_view, 5> activity_names{"compute", "communication", "idle",
+                                                                "balancing", "migration"};
 
 struct TimeSplit {
   std::array<double, activity_names.size()> seconds{};

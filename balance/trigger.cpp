@@ -32,7 +32,8 @@ bool leaves_band(const Policy& policy, const StepLoad& load) {
 }
 
 bool is_overloaded(const Policy& policy, const StepLoad& load) {
-  return !is_resting(policy, load) && imbalance_of(load.compute_s) > 1 + policy.threshold_fraction + rounding_fraction;
+  return !is_resting(policy, load) &&
+         imbalance_of(load.compute_s) > 1 + policy.threshold_fraction + rounding_fraction;
 }
 
 bool never(const Policy& /*policy*/, const StepLoad& /*load*/) { return false; }

@@ -33,25 +33,29 @@ const Problem& problem_of(void* data, int* error) {
 
 int count_vertices(void* data, int* error) { return static_cast<int>(problem_of(data, error).graph.size()); }
 
-void list_vertices(void* data, int, int, ZOLTAN_ID_PTR global_ids, ZOLTAN_ID_PTR local_ids, int, float* weights,
-                   int* error) {
+void list_vertices(void* data, int, int, ZOLTAN_ID_PTR global_ids, ZOLTAN_ID_PTR local_ids, int,
+                   float* weights, int* error) {
   const Problem& problem = problem_of(data, error);
   for (std::size_t i = 0; i < problem.graph.size(); ++i) {
     global_ids[i] = problem.graph.ids[i];
     local_ids[i] = static_cast<ZOLTAN_ID_TYPE>(i);
-    weights[i] = static_cast<float>(std::max(lightest_weight, problem.weight_per_flop * problem.graph.work_flops[i]));
+    weights[i] =
+        static_cast<float>(std::max(lightest_weight, problem.weight_per_flop * problem.graph.work_flops[i]));
   }
 }
 
 // NOLINTBEGIN(readability-non-const-parameter): Zoltan fixes these signatures.
-void list_parts(void* data, int, int, int count, ZOLTAN_ID_PTR, ZOLTAN_ID_PTR local_ids, int* parts, int* error) {
+void list_parts(void* data, int, int, int count, ZOLTAN_ID_PTR, ZOLTAN_ID_PTR local_ids, int* parts,
+                int* error) {
   const Problem& problem = problem_of(data, error);
   for (int i = 0; i < count; ++i) parts[i] = static_cast<int>(problem.current[local_ids[i]]);
 }
 
-void list_sizes(void* data, int, int, int count, ZOLTAN_ID_PTR, ZOLTAN_ID_PTR local_ids, int* sizes, int* error) {
+void list_sizes(void* data, int, int, int count, ZOLTAN_ID_PTR, ZOLTAN_ID_PTR local_ids, int* sizes,
+                int* error) {
   const Problem& problem = problem_of(data, error);
-  for (int i = 0; i < count; ++i) sizes[i] = static_cast<int>(problem.size_of(problem.graph.state_bytes[local_ids[i]]));
+  for (int i = 0; i < count; ++i)
+    sizes[i] = static_cast<int>(problem.size_of(problem.graph.state_bytes[local_ids[i]]));
 }
 // NOLINTEND(readability-non-const-parameter)
 
@@ -91,7 +95,8 @@ Problem scaled_problem(const Hypergraph& graph, const Placement& current) {
   }
   std::array<double, 2> most{};
   MPI_Allreduce(local_most.data(), most.data(), 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
-  return {graph, current, most[0] > 0 ? heaviest_weight / most[0] : 0, most[1] > 0 ? largest_size / most[1] : 0};
+  return {graph, current, most[0] > 0 ? heaviest_weight / most[0] : 0,
+          most[1] > 0 ? largest_size / most[1] : 0};
 }
 
 /// One of the two lists that Zoltan_LB_Partition allocates.
@@ -141,9 +146,9 @@ class PhgBalancer : public Balancer {
     int local_id_words = 0;
     ChangeList in;
     ChangeList out;
-    const int status = Zoltan_LB_Partition(zoltan_, &changed, &global_id_words, &local_id_words, &in.count,
-                                           &in.global_ids, &in.local_ids, &in.processes, &in.parts, &out.count,
-                                           &out.global_ids, &out.local_ids, &out.processes, &out.parts);
+    const int status = Zoltan_LB_Partition(
+        zoltan_, &changed, &global_id_words, &local_id_words, &in.count, &in.global_ids, &in.local_ids,
+        &in.processes, &in.parts, &out.count, &out.global_ids, &out.local_ids, &out.processes, &out.parts);
     if (status != ZOLTAN_OK && status != ZOLTAN_WARN) throw std::runtime_error("Zoltan failed to partition");
     Placement placement = current;
     for (int i = 0; i < out.count; ++i) placement[out.local_ids[i]] = static_cast<Rank>(out.parts[i]);

@@ -5,7 +5,7 @@ add_library(ballast_models OBJECT model/catalogue.cpp model/parameters.cpp model
 target_include_directories(ballast_models SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(ballast_models PUBLIC ballast_traces)
 
-add_library(ballast_emulation STATIC job.cpp launcher.cpp)
+add_library(ballast_emulation STATIC calibration/calibration.cpp calibration/core_speed.cpp job.cpp launcher.cpp)
 target_link_libraries(ballast_emulation PUBLIC ballast_models ballast_balance)
 target_sources(ballast_emulation INTERFACE $<TARGET_OBJECTS:ballast_models>)
 
@@ -28,7 +28,11 @@ target_link_libraries(ballast_engine PUBLIC ballast_emulation open_mpi_headers)
 
 add_executable(engine_native engine/real_host.cpp)
 target_link_libraries(engine_native PRIVATE ballast_engine PkgConfig::open_mpi)
-set_target_properties(engine_native PROPERTIES OUTPUT_NAME engine RUNTIME_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})
+set_target_properties(engine_native PROPERTIES OUTPUT_NAME engine)
+
+add_executable(probe calibration/probe_main.cpp)
+target_link_libraries(probe PRIVATE ballast_emulation open_mpi_headers PkgConfig::open_mpi)
+set_target_properties(engine_native probe PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})
 
 add_library(smpi_side OBJECT bridge/smpi_side.cpp)
 target_include_directories(smpi_side SYSTEM PRIVATE ${SMPI_INCLUDE_DIR})

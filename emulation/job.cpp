@@ -43,8 +43,13 @@ std::string encode(const Job& job) {
 
 Job decode_job(std::string_view bytes) {
   ByteReader reader(bytes);
-  return {{take_text(reader), take_settings(reader)}, take_settings(reader), reader.value<CostKind>(), reader.value<double>(),
-          take_text(reader), reader.list<double>(), reader.list<Rank>()};
+  return {{take_text(reader), take_settings(reader)},
+          take_settings(reader),
+          reader.value<CostKind>(),
+          reader.value<double>(),
+          take_text(reader),
+          reader.list<double>(),
+          reader.list<Rank>()};
 }
 
 std::string encode(const Outcome& outcome) {

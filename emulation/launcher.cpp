@@ -20,13 +20,15 @@ Command smpi_command(const SmpiPlatform& platform, const fs::path& folder) {
   // Preloading puts the bridge's MPI functions before SimGrid's, for Zoltan too. The engine keeps nothing
   // of a rank's in globals, so all ranks can share one copy. It charges for its own computation.
   // Zoltan's collectives use MPICH's algorithms, since SimGrid 3.32's copy of Open MPI's broadcast crashes.
-  Command command{.arguments = {"smpirun", "-np", std::to_string(platform.host_of_rank.size()), "-platform", "platform.xml",
-                                "-hostfile", "hosts", "-no-privatize", "-wrapper", "env LD_PRELOAD=./engine.so",
-                                "--cfg=smpi/simulate-computation:no", "--cfg=smpi/wtime:0", "--cfg=smpi/coll-selector:mpich",
-                                "--cfg=path:/", "--log=root.thres:warning", "--log=no_loc"},
+  Command command{.arguments = {"smpirun", "-np", std::to_string(platform.host_of_rank.size()), "-platform",
+                                "platform.xml", "-hostfile", "hosts", "-no-privatize", "-wrapper",
+                                "env LD_PRELOAD=./engine.so", "--cfg=smpi/simulate-computation:no",
+                                "--cfg=smpi/wtime:0", "--cfg=smpi/coll-selector:mpich", "--cfg=path:/",
+                                "--log=root.thres:warning", "--log=no_loc"},
                   .folder = folder,
                   .environment = {"TMPDIR=."}};
-  for (const auto& [key, value] : platform.config) command.arguments.push_back(fmt::format("--cfg={}:{}", key, value));
+  for (const auto& [key, value] : platform.config)
+    command.arguments.push_back(fmt::format("--cfg={}:{}", key, value));
   command.arguments.emplace_back("./engine.so");
   return command;
 }
@@ -64,11 +66,20 @@ SmpiPlatform recording_platform(std::size_t ranks) {
 }
 
 Command mpirun_command(std::size_t ranks, const fs::path& host_file) {
-  Command command{.arguments = {"mpirun", "-np", std::to_string(ranks)}};
+  Command command{.arguments = {"mpirun"}};
+  if (ranks > 0) command.arguments.insert(command.arguments.end(), {"-np", std::to_string(ranks)});
   const std::vector<std::string> where =
-      host_file.empty()
-          ? std::vector<std::string>{"--oversubscribe", "--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "oob_tcp_if_include", "lo"}
-          : std::vector<std::string>{"--hostfile", fs::absolute(host_file)};
+      host_file.empty() ? std::vector<std::string>{"--oversubscribe",
+                                                   "--mca",
+                                                   "btl",
+                                                   "self,vader",
+                                                   "--mca",
+                                                   "pml",
+                                                   "ob1",
+                                                   "--mca",
+                                                   "oob_tcp_if_include",
+                                                   "lo"}
+                        : std::vector<std::string>{"--hostfile", fs::absolute(host_file)};
   command.arguments.insert(command.arguments.end(), where.begin(), where.end());
   if (geteuid() == 0) command.arguments.emplace_back("--allow-run-as-root");
   return command;
@@ -79,13 +90,15 @@ EngineRun::EngineRun(Job job, const std::optional<SmpiPlatform>& platform) {
   const Policy policy = policy_from(job.policy);
   steps_ = model.steps;
   if (policy.initial_placement != InitialPlacement::round_robin) {
-    job.first_placement = first_placement(model.header(), founding_step(model), policy, job.speeds_flops_per_s);
+    job.first_placement =
+        first_placement(model.header(), founding_step(model), policy, job.speeds_flops_per_s);
   }
 
   const fs::path& folder = folder_.path();
   write_file(folder / job_file, encode(job));
   write_file(folder / progress_file, "");
-  Command command = platform ? smpi_command(*platform, folder) : mpirun_command(job.speeds_flops_per_s.size());
+  Command command =
+      platform ? smpi_command(*platform, folder) : mpirun_command(job.speeds_flops_per_s.size());
   if (!platform) {
     command.arguments.push_back(installed_path("libexec/ballast/engine"));
     command.folder = folder;
@@ -105,7 +118,8 @@ Outcome EngineRun::finish(const std::function<void()>& while_waiting) {
   if (const auto message = content_of(folder / input_error_file)) throw InputError(*message);
   if (const auto message = content_of(folder / engine_error_file)) throw std::runtime_error(*message);
   if (const auto outcome = content_of(folder / outcome_file)) return decode_outcome(*outcome);
-  throw std::runtime_error(fmt::format("the engine stopped in step {}:\n{}", fs::file_size(folder / progress_file),
+  throw std::runtime_error(fmt::format("the engine stopped in step {}:\n{}",
+                                       fs::file_size(folder / progress_file),
                                        engine.output().substr(0, 2000)));
 }
 

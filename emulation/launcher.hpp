@@ -20,6 +20,7 @@ struct SmpiPlatform {
 [[nodiscard]] SmpiPlatform recording_platform(std::size_t ranks);
 
 /// How to start a program under the real mpirun: on this machine, or on the hosts of a host file.
+/// 0 ranks are one for each core.
 [[nodiscard]] Command mpirun_command(std::size_t ranks, const std::filesystem::path& host_file = {});
 
 /// The engine at work on a job, with a rank for each of the job's speeds. Bad settings fail before it starts.
@@ -38,6 +39,7 @@ class EngineRun {
 };
 
 /// One run from start to end, with its progress shown under `label`.
-[[nodiscard]] Outcome run_engine(const Job& job, const std::optional<SmpiPlatform>& platform, const std::string& label);
+[[nodiscard]] Outcome run_engine(const Job& job, const std::optional<SmpiPlatform>& platform,
+                                 const std::string& label);
 
 }  // namespace ballast

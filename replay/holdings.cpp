@@ -57,8 +57,11 @@ Holdings hold_agents(const Step& step, std::span<const Rank> rank_of_agent) {
 
 Holdings deal_agents(const Step& step, std::size_t ranks) {
   const auto rank_count = static_cast<double>(ranks);
-  if (std::min(step.loads.total(Columns::agents), rank_count * static_cast<double>(step.cells.size())) > most_shares) {
-    throw InputError({}, fmt::format("a round-robin start splits the cells into more than the limit of {} shares", most_shares),
+  if (std::min(step.loads.total(Columns::agents), rank_count * static_cast<double>(step.cells.size())) >
+      most_shares) {
+    throw InputError({},
+                     fmt::format("a round-robin start splits the cells into more than the limit of {} shares",
+                                 most_shares),
                      "use a larger grid size or fewer ranks");
   }
   Holdings holdings{.loads = LoadTable(step.loads.columns(), 0)};

@@ -31,6 +31,7 @@ struct Holdings {
 
 /// For each of `cells`, its position in `earlier`, or `absent`. Both are sorted.
 inline constexpr std::uint32_t absent = UINT32_MAX;
-[[nodiscard]] std::vector<std::uint32_t> match_cells(std::span<const CellId> cells, std::span<const CellId> earlier);
+[[nodiscard]] std::vector<std::uint32_t> match_cells(std::span<const CellId> cells,
+                                                     std::span<const CellId> earlier);
 
 }  // namespace ballast

@@ -18,7 +18,8 @@ Rank elect(const CellId& cell, const std::map<Rank, double>& agents_by_rank) {
 /// A cell keeps its rank for as long as it is occupied.
 class CellOwners : public Owners {
  public:
-  CellOwners(const Grid& grid, const GeometricBlocks& blocks, std::size_t ranks) : grid_(grid), blocks_(blocks), ranks_(ranks) {}
+  CellOwners(const Grid& grid, const GeometricBlocks& blocks, std::size_t ranks)
+      : grid_(grid), blocks_(blocks), ranks_(ranks) {}
 
   Holdings assign(const Step& step, const Placement& placement) override {
     dealing_ = false;
@@ -54,9 +55,11 @@ class CellOwners : public Owners {
         if (!finder) finder.emplace(grid_, 1, before.cells);
         std::vector<std::uint32_t> zone;
         finder->append_zone(now.cells[cell], zone);
-        for (const std::uint32_t old : zone) agents_by_rank[placement_[old]] += before.loads[old][Columns::agents];
+        for (const std::uint32_t old : zone)
+          agents_by_rank[placement_[old]] += before.loads[old][Columns::agents];
       }
-      placement[cell] = agents_by_rank.empty() ? blocks_.rank_of(now.cells[cell]) : elect(now.cells[cell], agents_by_rank);
+      placement[cell] =
+          agents_by_rank.empty() ? blocks_.rank_of(now.cells[cell]) : elect(now.cells[cell], agents_by_rank);
     }
     placement_ = std::move(placement);
     return hold_cells(now, placement_);
@@ -87,7 +90,8 @@ class AgentOwners : public Owners {
   Holdings follow(const Step& /*before*/, const Step& now) override {
     return hold(now, [&](std::size_t row) {
       const std::uint32_t origin = now.agents.origin[row];
-      return origin < rank_of_agent_.size() ? rank_of_agent_[origin] : blocks_.rank_of(now.cells[now.agents.cell[row]]);
+      return origin < rank_of_agent_.size() ? rank_of_agent_[origin]
+                                            : blocks_.rank_of(now.cells[now.agents.cell[row]]);
     });
   }
 
@@ -107,8 +111,10 @@ class AgentOwners : public Owners {
 
 }  // namespace
 
-std::unique_ptr<Owners> make_owners(const Header& header, Ownership ownership, const GeometricBlocks& blocks, std::size_t ranks) {
-  if (ownership == Ownership::agent && header.follows_agents) return std::make_unique<AgentOwners>(blocks, ranks);
+std::unique_ptr<Owners> make_owners(const Header& header, Ownership ownership, const GeometricBlocks& blocks,
+                                    std::size_t ranks) {
+  if (ownership == Ownership::agent && header.follows_agents)
+    return std::make_unique<AgentOwners>(blocks, ranks);
   return std::make_unique<CellOwners>(header.grid, blocks, ranks);
 }
 

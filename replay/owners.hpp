@@ -22,7 +22,7 @@ class Owners {
 
 /// Agent ownership needs a trace that follows its agents. On any other, cells keep their ranks.
 /// `blocks` place a cell of which nothing else is known.
-[[nodiscard]] std::unique_ptr<Owners> make_owners(const Header& header, Ownership ownership, const GeometricBlocks& blocks,
-                                                  std::size_t ranks);
+[[nodiscard]] std::unique_ptr<Owners> make_owners(const Header& header, Ownership ownership,
+                                                  const GeometricBlocks& blocks, std::size_t ranks);
 
 }  // namespace ballast

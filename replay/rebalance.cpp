@@ -1,6 +1,5 @@
 #include "replay/rebalance.hpp"
 
-#include "balance/partition_cost.hpp"
 #include "balance/protocol.hpp"
 #include "replay/traffic.hpp"
 
@@ -14,7 +13,8 @@ LoadTable expected_loads(const Step& before, const Step& now) {
   const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
   LoadTable expected(columns, now.cells.size());
   for (std::size_t cell = 0; cell < now.cells.size(); ++cell) {
-    const std::span<const double> like = earlier[cell] == absent ? all_before[0] : before.loads[earlier[cell]];
+    const std::span<const double> like =
+        earlier[cell] == absent ? all_before[0] : before.loads[earlier[cell]];
     const double agents = now.loads[cell][Columns::agents];
     const double unknown_growth = earlier[cell] == absent ? 0 : 1;
     expected.add(cell, like, like[Columns::agents] > 0 ? agents / like[Columns::agents] : unknown_growth);
@@ -43,12 +43,12 @@ MigrationPlan plan_migration(const Holdings& holdings, const Placement& placemen
     const Rank to = placement[cell];
     for (std::uint32_t share = holdings.first_share[cell]; share < holdings.first_share[cell + 1]; ++share) {
       const Rank from = holdings.rank[share];
-      if (from == to) continue;
       const std::span<const double> load = holdings.loads[share];
+      plan.bytes_before[from] += load[Columns::state_bytes];
+      if (from == to) continue;
       plan.messages.push_back({from, to, load[Columns::state_bytes]});
       plan.shares_out[from] += 1;
       plan.agents_out[from] += load[Columns::agents];
-      plan.agents_in[to] += load[Columns::agents];
       plan.bytes_out[from] += load[Columns::state_bytes];
       plan.bytes_in[to] += load[Columns::state_bytes];
     }
@@ -61,14 +61,25 @@ void append_migration(MigrationPlan plan, std::vector<Stage>& stages, std::span<
   Stage packing{.activity = Activity::migration};
   Stage unpacking = packing;
   for (Rank rank = 0; rank < records.size(); ++rank) {
-    packing.flops.push_back(packing_flops(plan.agents_out[rank], plan.bytes_out[rank]));
-    unpacking.flops.push_back(packing_flops(plan.agents_in[rank], plan.bytes_in[rank]));
+    packing.flops.push_back(packing_flops(plan.bytes_out[rank], plan.bytes_before[rank]));
+    unpacking.flops.push_back(packing_flops(plan.bytes_in[rank], plan.bytes_before[rank] - plan.bytes_out[rank] + plan.bytes_in[rank]));
     records[rank].migrated_agents += plan.agents_out[rank];
     records[rank].migrated_bytes += plan.bytes_out[rank];
   }
   stages.push_back(std::move(packing));
   append_exchange(std::move(plan.messages), Activity::migration, stages);
   stages.push_back(std::move(unpacking));
+}
+
+PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t ranks_per_host, const Route& far, const Route& near) {
+  constexpr double small_bytes = 32;
+  constexpr double bulk_bytes = 4096;
+  const auto hop_s = [&](const Route& route) {
+    return route.latency_s * settings.latency_factor.at(small_bytes) + settings.send_overhead_s.at(small_bytes) +
+           settings.receive_overhead_s.at(small_bytes);
+  };
+  const auto byte_s = [&](const Route& route) { return 1 / (route.bytes_per_s * settings.bandwidth_factor.at(bulk_bytes)); };
+  return {ranks_per_host, hop_s(far), hop_s(near), byte_s(far), byte_s(near)};
 }
 
 }  // namespace ballast

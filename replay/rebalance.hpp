@@ -1,5 +1,6 @@
 #pragma once
 
+#include "balance/partition_cost.hpp"
 #include "replay/holdings.hpp"
 #include "replay/stage.hpp"
 
@@ -16,13 +17,18 @@ struct MigrationPlan {
   std::vector<Message> messages;
   std::vector<double> shares_out;
   std::vector<double> agents_out;
-  std::vector<double> agents_in;
   std::vector<double> bytes_out;
   std::vector<double> bytes_in;
+  std::vector<double> bytes_before;
 };
-[[nodiscard]] MigrationPlan plan_migration(const Holdings& holdings, const Placement& placement, std::size_t ranks);
+[[nodiscard]] MigrationPlan plan_migration(const Holdings& holdings, const Placement& placement,
+                                           std::size_t ranks);
 
 /// Appends packing, one message for each pair of ranks, and unpacking, and books what moved.
 void append_migration(MigrationPlan plan, std::vector<Stage>& stages, std::span<RankRecord> records);
+
+/// How Zoltan's messages fare on these routes between two hosts and within one.
+[[nodiscard]] PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t ranks_per_host, const Route& far,
+                                                 const Route& near);
 
 }  // namespace ballast

@@ -1,5 +1,6 @@
 #include "replay/run.hpp"
 
+#include <limits>
 #include <map>
 #include <numeric>
 #include <utility>
@@ -21,19 +22,19 @@ namespace {
 
 std::vector<double> agents_by_rank(const Holdings& holdings, std::size_t ranks) {
   std::vector<double> agents(ranks);
-  for (std::size_t share = 0; share < holdings.rank.size(); ++share) agents[holdings.rank[share]] += holdings.loads[share][Columns::agents];
+  for (std::size_t share = 0; share < holdings.rank.size(); ++share)
+    agents[holdings.rank[share]] += holdings.loads[share][Columns::agents];
   return agents;
 }
 
 /// Turns a trace and a policy into the stages that the live engine would go through.
 class TraceScript : public Script {
  public:
-  /// `hop_s` is the time of a small message across the run's hosts.
-  TraceScript(const Scenario& scenario, double hop_s, const StepSink& sink)
+  TraceScript(const Scenario& scenario, const PartitionNetwork& network, const StepSink& sink)
       : policy_(scenario.policy),
         speeds_(scenario.allocation.speed_of_rank()),
         ranks_(speeds_.size()),
-        hop_s_(hop_s),
+        network_(network),
         sink_(sink),
         reader_(scenario.trace, policy_.ownership == Ownership::agent ? Detail::agents : Detail::cells),
         regridder_(reader_.header().grid, policy_.grid_size.value_or(reader_.header().grid.cell_size)),
@@ -101,7 +102,8 @@ class TraceScript : public Script {
 
     const std::size_t last_step = steps_begun_ - 1;
     const bool follows_rebalance = last_step > 0 && last_step == placed_at_step_;
-    if (trigger_->fires({last_step, follows_rebalance, compute_s, agents_before, agents_by_rank(holdings_, ranks_)})) {
+    if (trigger_->fires(
+            {last_step, follows_rebalance, compute_s, agents_before, agents_by_rank(holdings_, ranks_)})) {
       rebalance(before);
     }
   }
@@ -114,13 +116,16 @@ class TraceScript : public Script {
       append_migration(plan_migration(holdings_, current, ranks_), stages_, rank_records);
     }
 
-    const Hypergraph graph = make_hypergraph(zones(header_.widest_reach()), expected_loads(before, step_), boards_, policy_.messages);
-    if (!balancer_) balancer_ = make_balancer(policy_.balancer, {speeds_, policy_.tolerance_fraction, policy_.seed});
-    const Placement placement = balancer_->place(graph, current, steps_begun_ - std::exchange(placed_at_step_, steps_begun_));
-    const PartitionCost cost = partition_cost(graph.size(), graph.edges.pins.size(), ranks_);
+    const Hypergraph graph = make_hypergraph(zones(header_.widest_reach()), expected_loads(before, step_),
+                                             boards_, policy_.messages);
+    if (!balancer_)
+      balancer_ = make_balancer(policy_.balancer, {speeds_, policy_.tolerance_fraction, policy_.seed});
+    const Placement placement =
+        balancer_->place(graph, current, steps_begun_ - std::exchange(placed_at_step_, steps_begun_));
+    const PartitionSize size{graph.size(), graph.edges.pins.size(), ranks_};
     stages_.push_back({.kind = Stage::Kind::pause,
                        .activity = Activity::balancing,
-                       .pause_s = cost.flops / std::ranges::min(speeds_) + cost.message_hops * hop_s_});
+                       .pause_s = partition_flops(policy_.balancer, size) / std::ranges::min(speeds_) + partition_network_s(policy_.balancer, size, network_)});
 
     MigrationPlan plan = plan_migration(hold_cells(step_, current), placement, ranks_);
     append_news(plan.shares_out, sizeof(CellTransfer));
@@ -130,7 +135,8 @@ class TraceScript : public Script {
     record.pins = graph.edges.pins.size();
     if (graph.size() == 0) return;
     const double total_flops = std::accumulate(graph.work_flops.begin(), graph.work_flops.end(), 0.0);
-    record.heaviest_cell_share = heaviest_cell_share(std::ranges::max(graph.work_flops), total_flops, speeds_);
+    record.heaviest_cell_share =
+        heaviest_cell_share(std::ranges::max(graph.work_flops), total_flops, speeds_);
   }
 
   void append_news(std::vector<double> entries, double entry_bytes) {
@@ -143,22 +149,27 @@ class TraceScript : public Script {
     const BoardInfo& info = header_.boards[board];
     const Columns& columns = loads.columns();
     const bool filtered = policy_.messages == Delivery::filtered;
-    BoardTraffic traffic = filtered ? neighbourhood(header_.grid.reach(info.range)).filtered(board) : broadcast(loads, board);
+    BoardTraffic traffic =
+        filtered ? neighbourhood(header_.grid.reach(info.range)).filtered(board) : broadcast(loads, board);
 
     auto& [record, rank_records] = open_.back();
     double all_scan_flops = 0;
     for (Rank rank = 0; rank < ranks_; ++rank) {
-      const double scan_flops = loads[rank][columns.readers(board)] * traffic.visible[rank] * step_.scan_flops[board];
+      const double scan_flops =
+          loads[rank][columns.readers(board)] * traffic.visible[rank] * step_.scan_flops[board];
       phases[info.reading_phase].flops[rank] += scan_flops;
       all_scan_flops += scan_flops;
       rank_records[rank].scan_flops += scan_flops;
       rank_records[rank].messages += loads[rank][columns.messages(board)];
       rank_records[rank].external_messages += traffic.external[rank];
     }
-    boards_[board] = {loads.total(columns.readers(board)), loads.total(columns.messages(board)), all_scan_flops};
-    record.even_scan_flops += even_scan_flops(boards_[board], step_.scan_flops[board], policy_.messages, ranks_);
+    boards_[board] = {loads.total(columns.readers(board)), loads.total(columns.messages(board)),
+                      all_scan_flops};
+    record.even_scan_flops +=
+        even_scan_flops(boards_[board], step_.scan_flops[board], policy_.messages, ranks_);
 
-    if (!header_.follows_agents) {  // Nothing says that such a simulation tells a neighbour that it has no news.
+    if (!header_
+             .follows_agents) {  // Nothing says that such a simulation tells a neighbour that it has no news.
       std::erase_if(traffic.messages, [&](const Message& message) {
         return message.bytes == 0 && traffic.external[message.from] == 0;
       });
@@ -172,18 +183,21 @@ class TraceScript : public Script {
     const std::vector<double> cells = holdings_.cells_by_rank(ranks_);
     std::vector<Stage> phases(header_.phases.size());
     for (Rank rank = 0; rank < ranks_; ++rank) {
-      for (std::size_t phase = 0; phase < phases.size(); ++phase) phases[phase].flops.push_back(loads[rank][Columns::flops(phase)]);
+      for (std::size_t phase = 0; phase < phases.size(); ++phase)
+        phases[phase].flops.push_back(loads[rank][Columns::flops(phase)]);
       RankRecord& record = open_.back().ranks[rank];
       record.agents = loads[rank][Columns::agents];
       record.cells = cells[rank];
       record.own_flops = loads.own_flops(rank);
     }
     std::vector<std::vector<Message>> messages;
-    for (std::size_t board = 0; board < header_.boards.size(); ++board) messages.push_back(use_board(board, loads, phases));
+    for (std::size_t board = 0; board < header_.boards.size(); ++board)
+      messages.push_back(use_board(board, loads, phases));
     for (std::size_t phase = 0; phase < phases.size(); ++phase) {
       stages_.push_back(std::move(phases[phase]));
       for (std::size_t board = 0; board < header_.boards.size(); ++board) {
-        if (header_.boards[board].posting_phase == phase) append_exchange(std::move(messages[board]), Activity::communication, stages_);
+        if (header_.boards[board].posting_phase == phase)
+          append_exchange(std::move(messages[board]), Activity::communication, stages_);
       }
     }
   }
@@ -198,7 +212,8 @@ class TraceScript : public Script {
     if (std::optional<Step> next = reader_.next()) {
       upcoming_ = regridder_.apply(std::move(*next));
       upcoming_holdings_ = owners_->follow(step_, upcoming_);
-      if (keeps_directory(policy_)) census = census_bytes(step_, holdings_, upcoming_, upcoming_holdings_, ranks_);
+      if (keeps_directory(policy_))
+        census = census_bytes(step_, holdings_, upcoming_, upcoming_holdings_, ranks_);
       if (hands_over) {
         HandOver moved = hand_over(step_, holdings_.rank, upcoming_, upcoming_holdings_.rank);
         crossing.insert(crossing.end(), moved.early.begin(), moved.early.end());
@@ -212,7 +227,7 @@ class TraceScript : public Script {
   const Policy& policy_;
   std::vector<double> speeds_;
   std::size_t ranks_;
-  double hop_s_;
+  PartitionNetwork network_;
   const StepSink& sink_;
 
   TraceReader reader_;
@@ -243,13 +258,11 @@ bool replay(const Scenario& scenario, const StepSink& sink) {
   const Allocation& allocation = scenario.allocation;
   const NetworkSettings& network = scenario.platform.network;
   Machine machine(scenario.platform, allocation);
-  double hop_s = 0;
-  if (allocation.host_of_rank().size() > 1) {
-    const double bytes = sizeof(Envelope);
-    hop_s = machine.route(0, allocation.host_of_rank().back()).latency_s * network.latency_factor.at(bytes) +
-            network.send_overhead_s.at(bytes) + network.receive_overhead_s.at(bytes);
-  }
-  TraceScript script(scenario, hop_s, sink);
+  const std::size_t ranks_per_host = allocation.hosts[0].ranks;
+  const Route unused{.bytes_per_s = std::numeric_limits<double>::infinity()};
+  const Route near = ranks_per_host > 1 ? machine.route(0, 0) : unused;
+  const Route far = allocation.hosts.size() > 1 ? machine.route(0, allocation.host_of_rank().back()) : near;
+  TraceScript script(scenario, partition_network(network, ranks_per_host, far, near), sink);
   Timeline timeline(machine, allocation, network, scenario.network_detail);
   timeline.run(script);
   return timeline.folded();

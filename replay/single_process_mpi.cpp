@@ -1,5 +1,6 @@
 // MPI for a world of one process, in Open MPI's ABI. A replay calls Zoltan alone, where every collective is a
-// copy. Starting the real Open MPI for that would take longer than many replays, and leave a daemon and files.
+// copy. Starting the real Open MPI for that would take longer than many replays, and leave a daemon and
+// files.
 
 #include <mpi.h>
 
@@ -14,18 +15,25 @@ namespace {
 using Type = MPI_Datatype;
 
 std::map<Type, std::size_t>& type_bytes() {
-  static std::map<Type, std::size_t> sizes{
-      {MPI_BYTE, 1},           {MPI_CHAR, 1},       {MPI_SHORT, sizeof(short)},   {MPI_INT, sizeof(int)},
-      {MPI_UNSIGNED, sizeof(int)}, {MPI_LONG, sizeof(long)}, {MPI_LONG_LONG_INT, sizeof(long long)},
-      {MPI_FLOAT, sizeof(float)},  {MPI_DOUBLE, sizeof(double)}, {MPI_2INT, 2 * sizeof(int)},
-      {MPI_FLOAT_INT, sizeof(float) + sizeof(int)}};
+  static std::map<Type, std::size_t> sizes{{MPI_BYTE, 1},
+                                           {MPI_CHAR, 1},
+                                           {MPI_SHORT, sizeof(short)},
+                                           {MPI_INT, sizeof(int)},
+                                           {MPI_UNSIGNED, sizeof(int)},
+                                           {MPI_LONG, sizeof(long)},
+                                           {MPI_LONG_LONG_INT, sizeof(long long)},
+                                           {MPI_FLOAT, sizeof(float)},
+                                           {MPI_DOUBLE, sizeof(double)},
+                                           {MPI_2INT, 2 * sizeof(int)},
+                                           {MPI_FLOAT_INT, sizeof(float) + sizeof(int)}};
   return sizes;
 }
 
 int copy(const void* out, int count, Type type, void* in, int out_offset = 0, int in_offset = 0) {
   if (out == MPI_IN_PLACE || count == 0) return MPI_SUCCESS;  // NOLINT(performance-no-int-to-ptr)
   const std::size_t bytes = type_bytes().at(type);
-  std::memmove(static_cast<char*>(in) + in_offset * bytes, static_cast<const char*>(out) + out_offset * bytes, count * bytes);
+  std::memmove(static_cast<char*>(in) + in_offset * bytes, static_cast<const char*>(out) + out_offset * bytes,
+               count * bytes);
   return MPI_SUCCESS;
 }
 

@@ -8,14 +8,18 @@
 namespace ballast {
 namespace {
 
-bool has_messages(const Stage& stage) { return stage.kind == Stage::Kind::exchange || stage.kind == Stage::Kind::relay; }
+bool has_messages(const Stage& stage) {
+  return stage.kind == Stage::Kind::exchange || stage.kind == Stage::Kind::relay;
+}
 
 }  // namespace
 
-Timeline::Timeline(Machine& machine, const Allocation& allocation, const NetworkSettings& network, NetworkDetail detail)
+Timeline::Timeline(Machine& machine, const Allocation& allocation, const NetworkSettings& network,
+                   NetworkDetail detail)
     : machine_(machine),
       network_(network),
-      planner_(allocation, network, detail, [&](std::uint32_t from, std::uint32_t to) { return machine.route(from, to); }),
+      planner_(allocation, network, detail,
+               [&](std::uint32_t from, std::uint32_t to) { return machine.route(from, to); }),
       host_of_rank_(allocation.host_of_rank()),
       speed_of_rank_(allocation.speed_of_rank()),
       ranks_(host_of_rank_.size()) {}
@@ -46,7 +50,8 @@ void Timeline::open_step(std::span<const double> compute_s) {
   std::vector<Stage> stages = script_->next_step(compute_s);
   script_ended_ = stages.empty();
   if (script_ended_) return;
-  OpenStep& step = steps_.emplace_back(OpenStep{{}, std::vector<TimeSplit>(ranks_.size()), std::vector<double>(ranks_.size()), ranks_.size()});
+  OpenStep& step = steps_.emplace_back(
+      OpenStep{{}, std::vector<TimeSplit>(ranks_.size()), std::vector<double>(ranks_.size()), ranks_.size()});
   for (Stage& stage : stages) {
     OpenStage& open = step.stages.emplace_back(OpenStage{std::move(stage)});
     if (!has_messages(open.stage)) continue;
@@ -56,7 +61,8 @@ void Timeline::open_step(std::span<const double> compute_s) {
     open.flows_left.resize(open.plan.bundles.size());
     for (const Message& message : open.stage.messages) {
       ++open.ports[message.to].receives_left;
-      if (sent_bytes(message) >= network_.detached_below_bytes) ++open.ports[message.from].blocking_sends_left;
+      if (sent_bytes(message) >= network_.detached_below_bytes)
+        ++open.ports[message.from].blocking_sends_left;
     }
   }
 }
@@ -64,7 +70,8 @@ void Timeline::open_step(std::span<const double> compute_s) {
 void Timeline::close_step() {
   OpenStep& step = steps_.front();
   if (script_ended_ && steps_.size() == 1) {  // The ranks that end early wait for the last.
-    for (Rank rank = 0; rank < ranks_.size(); ++rank) step.times[rank][Activity::idle] += now_s_ - std::exchange(step.end_s[rank], now_s_);
+    for (Rank rank = 0; rank < ranks_.size(); ++rank)
+      step.times[rank][Activity::idle] += now_s_ - std::exchange(step.end_s[rank], now_s_);
   }
   script_->step_done(step.times, step.end_s);
   steps_.pop_front();
@@ -72,7 +79,8 @@ void Timeline::close_step() {
 }
 
 void Timeline::schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage) {
-  if (!std::isfinite(time_s)) throw InputError({}, "the run would never end", "check the platform's speeds and bandwidths");
+  if (!std::isfinite(time_s))
+    throw InputError({}, "the run would never end", "check the platform's speeds and bandwidths");
   events_.push({time_s, events_made_++, kind, subject, stage});
 }
 
@@ -110,7 +118,8 @@ void Timeline::enter_stage(Rank rank) {
   } else if (open.stage.kind == Stage::Kind::pause) {
     schedule(now_s_ + open.stage.pause_s, Event::Kind::leave_stage, rank, &open);
   } else if (machine_.must_simulate_compute() && open.stage.flops[rank] > 0) {
-    machine_.start_compute(host_of_rank_[rank], open.stage.flops[rank], ticket_for(Event::Kind::leave_stage, rank, &open));
+    machine_.start_compute(host_of_rank_[rank], open.stage.flops[rank],
+                           ticket_for(Event::Kind::leave_stage, rank, &open));
   } else {
     schedule(now_s_ + open.stage.flops[rank] / speed_of_rank_[rank], Event::Kind::leave_stage, rank, &open);
   }
@@ -121,7 +130,9 @@ void Timeline::leave_stage(Rank rank, OpenStage& open) {
   OpenStep& step = steps_[state.step - first_open_step_];
   const double spent_s = now_s_ - state.entered_s;
   const double heard_s = open.ports.empty() ? 0 : open.ports[rank].heard_s;
-  const double idle_s = open.stage.activity == Activity::communication ? std::clamp(heard_s - state.entered_s, 0.0, spent_s) : 0;
+  const double idle_s = open.stage.activity == Activity::communication
+                            ? std::clamp(heard_s - state.entered_s, 0.0, spent_s)
+                            : 0;
   step.times[rank][Activity::idle] += idle_s;
   step.times[rank][open.stage.activity] += spent_s - idle_s;
   state.cause_s = open.stage.kind == Stage::Kind::relay ? open.ports[rank].cause_s : now_s_;
@@ -143,7 +154,8 @@ void Timeline::send(Rank rank, OpenStage& open) {
   const ExchangePlan& plan = open.plan;
   Port& port = open.ports[rank];
   port.sent_s = now_s_;
-  port.cause_s = open.stage.kind == Stage::Kind::relay ? std::max(ranks_[rank].cause_s, port.heard_s) : now_s_;
+  port.cause_s =
+      open.stage.kind == Stage::Kind::relay ? std::max(ranks_[rank].cause_s, port.heard_s) : now_s_;
   port.sends_done_s = now_s_ + plan.sending_s[rank];
   for (std::uint32_t i = plan.first_bundle[rank]; i < plan.first_bundle[rank + 1]; ++i) {
     const ExchangePlan::Bundle& bundle = plan.bundles[i];
@@ -152,7 +164,8 @@ void Timeline::send(Rank rank, OpenStage& open) {
       continue;
     }
     double start_s = now_s_ + bundle.delay_s;
-    if (plan.resolution_s > 0) start_s = std::max(now_s_, std::round(start_s / plan.resolution_s) * plan.resolution_s);
+    if (plan.resolution_s > 0)
+      start_s = std::max(now_s_, std::round(start_s / plan.resolution_s) * plan.resolution_s);
     schedule(start_s, Event::Kind::start_flows, i, &open);
   }
   port.has_sent = true;
@@ -166,7 +179,8 @@ void Timeline::start_flows(std::uint32_t bundle, OpenStage& open) {
   machine_.set_resolution(open.plan.resolution_s);
   for (std::uint32_t i = planned.first_flow; i < planned.end_flow; ++i) {
     const ExchangePlan::Flow& flow = open.plan.flows[i];
-    machine_.start_flow(from_host, flow.to_host, flow.wire_bytes, flow.weight, ticket_for(Event::Kind::flow_ends, bundle, &open));
+    machine_.start_flow(from_host, flow.to_host, flow.wire_bytes, flow.weight,
+                        ticket_for(Event::Kind::flow_ends, bundle, &open));
   }
 }
 
@@ -193,11 +207,14 @@ void Timeline::deliver(std::uint32_t bundle, OpenStage& open) {
 void Timeline::wake_if_ready(Rank rank, OpenStage& open) {
   Port& port = open.ports[rank];
   const bool sends_next = open.stage.kind == Stage::Kind::relay && !port.has_sent;
-  if (!port.entered || port.receives_left > 0 || (!sends_next && (!port.has_sent || port.blocking_sends_left > 0))) return;
+  if (!port.entered || port.receives_left > 0 ||
+      (!sends_next && (!port.has_sent || port.blocking_sends_left > 0)))
+    return;
 
   double ready_s = port.has_sent ? port.sent_s + open.plan.sending_s[rank] : ranks_[rank].entered_s;
   std::ranges::sort(port.receipts);
-  for (const auto& [arrival_s, overhead_s] : std::exchange(port.receipts, {})) ready_s = std::max(ready_s, arrival_s) + overhead_s;
+  for (const auto& [arrival_s, overhead_s] : std::exchange(port.receipts, {}))
+    ready_s = std::max(ready_s, arrival_s) + overhead_s;
   ready_s = std::max({ready_s, now_s_, port.received_s, port.sends_done_s});
   schedule(ready_s, sends_next ? Event::Kind::send : Event::Kind::leave_stage, rank, &open);
 }

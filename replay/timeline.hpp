@@ -22,7 +22,8 @@ class Script {
 /// Takes every rank through a script's stages on a machine, and accounts for each second.
 class Timeline {
  public:
-  Timeline(Machine& machine, const Allocation& allocation, const NetworkSettings& network, NetworkDetail detail);
+  Timeline(Machine& machine, const Allocation& allocation, const NetworkSettings& network,
+           NetworkDetail detail);
 
   void run(Script& script);
   /// Whether any exchange was dense enough to be folded.
@@ -69,7 +70,9 @@ class Timeline {
     std::uint32_t subject = 0;  ///< A rank or a bundle.
     OpenStage* stage = nullptr;
 
-    bool operator>(const Event& other) const { return std::pair{time_s, order} > std::pair{other.time_s, other.order}; }
+    bool operator>(const Event& other) const {
+      return std::pair{time_s, order} > std::pair{other.time_s, other.order};
+    }
   };
 
   void open_step(std::span<const double> compute_s);

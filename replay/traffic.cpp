@@ -13,8 +13,10 @@ constexpr std::size_t most_messages = 20'000'000;
 
 void check_message_count(std::size_t messages) {
   if (messages <= most_messages) return;
-  throw InputError({}, fmt::format("more than the limit of {} pairs of ranks exchange messages in one step", most_messages),
-                   "use fewer ranks, or filtered messages and a geometric or phg start");
+  throw InputError(
+      {},
+      fmt::format("more than the limit of {} pairs of ranks exchange messages in one step", most_messages),
+      "use fewer ranks, or filtered messages and a geometric or phg start");
 }
 
 }  // namespace
@@ -74,9 +76,11 @@ BoardTraffic Neighbourhood::filtered(std::size_t board) const {
                        std::vector<double>(ranks_), std::vector<double>(ranks_)};
   for (std::size_t cell = 0; cell < holdings_.cells(); ++cell) {
     double posted = 0;
-    for (std::uint32_t share = holdings_.first_share[cell]; share < holdings_.first_share[cell + 1]; ++share) {
+    for (std::uint32_t share = holdings_.first_share[cell]; share < holdings_.first_share[cell + 1];
+         ++share) {
       posted += loads[share][columns.messages(board)];
-      if (ranks_near_cell_[cell].size() > 1) traffic.external[holdings_.rank[share]] += loads[share][columns.messages(board)];
+      if (ranks_near_cell_[cell].size() > 1)
+        traffic.external[holdings_.rank[share]] += loads[share][columns.messages(board)];
     }
     for (const Rank rank : ranks_near_cell_[cell]) traffic.visible[rank] += posted;
   }
@@ -98,7 +102,8 @@ BoardTraffic broadcast(const LoadTable& loads, std::size_t board) {
 }
 
 std::vector<Message> pack_by_pair(std::vector<Message> messages) {
-  std::ranges::stable_sort(messages, {}, [](const Message& message) { return std::uint64_t{message.from} << 32U | message.to; });
+  std::ranges::stable_sort(
+      messages, {}, [](const Message& message) { return std::uint64_t{message.from} << 32U | message.to; });
   std::vector<Message> packed;
   for (const Message& message : messages) {
     if (!packed.empty() && packed.back().from == message.from && packed.back().to == message.to) {
@@ -110,14 +115,16 @@ std::vector<Message> pack_by_pair(std::vector<Message> messages) {
   return packed;
 }
 
-HandOver hand_over(const Step& before, const Placement& placement_before, const Step& now, const Placement& placement_now) {
+HandOver hand_over(const Step& before, const Placement& placement_before, const Step& now,
+                   const Placement& placement_now) {
   const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
   HandOver crossing;
   for (const Move& move : now.moves) {
     const std::span<const double> load = now.loads[move.to];
     if (placement_before[move.from] == placement_now[move.to] || load[Columns::agents] == 0) continue;
     (earlier[move.to] == absent ? crossing.late : crossing.early)
-        .push_back({placement_before[move.from], placement_now[move.to], move.agents * load[Columns::state_bytes] / load[Columns::agents]});
+        .push_back({placement_before[move.from], placement_now[move.to],
+                    move.agents * load[Columns::state_bytes] / load[Columns::agents]});
   }
   return crossing;
 }
@@ -135,11 +142,13 @@ std::vector<double> census_bytes(const Step& before, const Holdings& holdings_be
   std::vector<Rank> changed;
   for (std::size_t cell = 0; cell < before.cells.size(); ++cell) {
     changed.clear();
-    std::ranges::set_symmetric_difference(holdings_before.ranks_of(cell),
-                                          later[cell] == absent ? std::span<const Rank>{} : holdings_now.ranks_of(later[cell]),
-                                          std::back_inserter(changed));
+    std::ranges::set_symmetric_difference(
+        holdings_before.ranks_of(cell),
+        later[cell] == absent ? std::span<const Rank>{} : holdings_now.ranks_of(later[cell]),
+        std::back_inserter(changed));
     const std::uint32_t entry = holdings_before.first_share[cell];
-    for (const Rank rank : changed) bytes[rank] += static_cast<double>(varint_bytes(entry - std::exchange(last_entry[rank], entry)));
+    for (const Rank rank : changed)
+      bytes[rank] += static_cast<double>(varint_bytes(entry - std::exchange(last_entry[rank], entry)));
   }
   return bytes;
 }
@@ -147,19 +156,24 @@ std::vector<double> census_bytes(const Step& before, const Holdings& holdings_be
 void append_collective(std::span<const double> part_bytes, Activity activity, std::vector<Stage>& stages) {
   const std::size_t ranks = part_bytes.size();
   std::vector<double> bytes_before{0};
-  for (const double bytes : part_bytes) bytes_before.push_back(bytes_before.back() + tree::part_prefix_bytes + bytes);
+  for (const double bytes : part_bytes)
+    bytes_before.push_back(bytes_before.back() + tree::part_prefix_bytes + bytes);
   Stage up{.kind = Stage::Kind::relay, .activity = activity};
   Stage down = up;
   for (Rank rank = 0; rank < ranks; ++rank) {
-    if (rank > 0) up.messages.push_back({rank, tree::parent(rank), bytes_before[tree::branch_end(rank, ranks)] - bytes_before[rank]});
-    for (const Rank child : tree::children(rank, ranks)) down.messages.push_back({rank, child, bytes_before.back()});
+    if (rank > 0)
+      up.messages.push_back(
+          {rank, tree::parent(rank), bytes_before[tree::branch_end(rank, ranks)] - bytes_before[rank]});
+    for (const Rank child : tree::children(rank, ranks))
+      down.messages.push_back({rank, child, bytes_before.back()});
   }
   stages.push_back(std::move(up));
   stages.push_back(std::move(down));
 }
 
 void append_exchange(std::vector<Message> messages, Activity activity, std::vector<Stage>& stages) {
-  if (!messages.empty()) stages.push_back({.kind = Stage::Kind::exchange, .activity = activity, .messages = std::move(messages)});
+  if (!messages.empty())
+    stages.push_back({.kind = Stage::Kind::exchange, .activity = activity, .messages = std::move(messages)});
 }
 
 }  // namespace ballast

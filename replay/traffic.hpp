@@ -53,8 +53,9 @@ struct HandOver {
                                  const Placement& placement_now);
 
 /// The bytes that each rank adds to the census between two steps.
-[[nodiscard]] std::vector<double> census_bytes(const Step& before, const Holdings& holdings_before, const Step& now,
-                                               const Holdings& holdings_now, std::size_t ranks);
+[[nodiscard]] std::vector<double> census_bytes(const Step& before, const Holdings& holdings_before,
+                                               const Step& now, const Holdings& holdings_now,
+                                               std::size_t ranks);
 
 /// Appends the two stages of a collective in which every rank gets every rank's part.
 void append_collective(std::span<const double> part_bytes, Activity activity, std::vector<Stage>& stages);

@@ -29,7 +29,8 @@ class Arguments {
   [[nodiscard]] const std::string& text(const std::string& name) const { return values_.at(name).back(); }
   [[nodiscard]] std::vector<std::string> list(const std::string& name) const;
   [[nodiscard]] std::optional<double> number(const std::string& name, const Bounds& bounds) const;
-  [[nodiscard]] std::optional<std::size_t> count(const std::string& name, std::size_t least, std::size_t most) const;
+  [[nodiscard]] std::optional<std::size_t> count(const std::string& name, std::size_t least,
+                                                 std::size_t most) const;
 
  private:
   std::map<std::string, std::vector<std::string>> values_;
@@ -54,6 +55,8 @@ struct CommandSpec {
 [[nodiscard]] CommandSpec info_command();
 [[nodiscard]] CommandSpec predict_command();
 [[nodiscard]] CommandSpec emulate_command();
+[[nodiscard]] CommandSpec validate_command();
+[[nodiscard]] CommandSpec calibrate_command();
 
 /// "--grid-size" for "grid_size".
 [[nodiscard]] std::string flag_of(std::string name);

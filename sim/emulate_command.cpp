@@ -16,7 +16,8 @@ Answer run_emulate(const Arguments& arguments) {
   const Emulation emulation = emulate(job, scenario, native);
   Answer answer = describe_prediction(scenario, emulation.runs);
   answer.json["state_checksum"] = checksum_text(emulation.state_checksum);
-  answer.text += fmt::format("Checksum {} of the final state, with and without balancing\n", checksum_text(emulation.state_checksum));
+  answer.text += fmt::format("Checksum {} of the final state, with and without balancing\n",
+                             checksum_text(emulation.state_checksum));
   if (folder) folder->write(scenario.allocation, emulation.runs, answer.json);
   return answer;
 }
@@ -24,14 +25,15 @@ Answer run_emulate(const Arguments& arguments) {
 }  // namespace
 
 CommandSpec emulate_command() {
-  return {"emulate", "Run a model that balances itself, under SMPI or the real mpirun",
-          "ballast emulate tumour --agents 8000 --platform ethernet --ranks 8",
-          joined({model_options(),
-                  platform_options(),
-                  policy_options(),
-                  {{"native", "Run on this machine under the real mpirun; needs no platform", Option::Kind::flag},
-                   {"output", "A folder for the summary and the CSV files"}}}),
-          run_emulate};
+  return {
+      "emulate", "Run a model that balances itself, under SMPI or the real mpirun",
+      "ballast emulate tumour --agents 8000 --platform ethernet --ranks 8",
+      joined({model_options(),
+              platform_options(),
+              policy_options(),
+              {{"native", "Run on this machine under the real mpirun; needs no platform", Option::Kind::flag},
+               {"output", "A folder for the summary and the CSV files"}}}),
+      run_emulate};
 }
 
 }  // namespace ballast

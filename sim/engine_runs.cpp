@@ -11,7 +11,8 @@ SmpiPlatform smpi_platform(const Scenario& scenario) {
   SmpiPlatform platform{.xml = scenario.platform.xml, .config = scenario.platform.network.simgrid_config};
   for (const UsedHost& host : scenario.allocation.hosts) {
     if (host.name.find_first_of(":\n") != std::string::npos) {
-      throw InputError({scenario.platform.name}, fmt::format("smpirun cannot place a rank on the host {}", quote(host.name)),
+      throw InputError({scenario.platform.name},
+                       fmt::format("smpirun cannot place a rank on the host {}", quote(host.name)),
                        "give it a name without a colon");
     }
     platform.host_of_rank.insert(platform.host_of_rank.end(), host.ranks, host.name);
@@ -33,18 +34,27 @@ std::uint64_t record_trace(Job job, std::size_t ranks, bool native, const std::f
   job.trace = output.draft_path();
   job.speeds_flops_per_s.assign(ranks, job.reference_speed_flops_per_s);
   job.policy.push_back(never_rebalance);
-  const Outcome outcome = run_engine(job, native ? std::nullopt : std::optional(recording_platform(ranks)), "Recording");
+  const Outcome outcome =
+      run_engine(job, native ? std::nullopt : std::optional(recording_platform(ranks)), "Recording");
   output.commit();
   return outcome.state_checksum;
 }
 
+Job at_grid_size(Job job, const Policy& policy) {
+  if (policy.grid_size) job.model.settings.push_back({"cell_size", fmt::format("{}", *policy.grid_size)});
+  return job;
+}
+
+void check_engine_ranks(std::size_t ranks) {
+  if (ranks <= most_engine_ranks) return;
+  throw InputError({}, fmt::format("{} ranks are past the engine's limit of {}", ranks, most_engine_ranks),
+                   "record on a few ranks, and use 'ballast predict'");
+}
+
 Emulation emulate(Job job, const Scenario& scenario, bool native) {
+  job = at_grid_size(std::move(job), scenario.policy);
   job.speeds_flops_per_s = scenario.allocation.speed_of_rank();
-  if (job.speeds_flops_per_s.size() > most_engine_ranks) {
-    throw InputError({}, fmt::format("{} ranks are past the engine's limit of {}", job.speeds_flops_per_s.size(), most_engine_ranks),
-                     "record on a few ranks, and use 'ballast predict'");
-  }
-  if (scenario.policy.grid_size) job.model.settings.push_back({"cell_size", fmt::format("{}", *scenario.policy.grid_size)});
+  check_engine_ranks(job.speeds_flops_per_s.size());
   if (native) job.costs = CostKind::measured;
   const std::optional<SmpiPlatform> platform = native ? std::nullopt : std::optional(smpi_platform(scenario));
 
@@ -54,12 +64,14 @@ Emulation emulate(Job job, const Scenario& scenario, bool native) {
   const Outcome baseline = run_engine(unbalanced, platform, "Baseline");
   const Outcome balanced = scenario.policy.can_rebalance() ? run_engine(job, platform, "Balanced") : baseline;
   if (balanced.state_checksum != baseline.state_checksum) {
-    throw std::runtime_error("balancing changed the final state, so the model depends on where its agents run");
+    throw std::runtime_error(
+        "balancing changed the final state, so the model depends on where its agents run");
   }
 
   Header header = make_model(job.model).header();
   header.costs = job.costs;
-  return {{.header = header, .baseline = run_of(baseline), .balanced = run_of(balanced), .replayed = false}, baseline.state_checksum};
+  return {{.header = header, .baseline = run_of(baseline), .balanced = run_of(balanced)},
+          baseline.state_checksum};
 }
 
 std::string checksum_text(std::uint64_t checksum) { return fmt::format("{:016x}", checksum); }

@@ -12,6 +12,10 @@ inline constexpr std::size_t default_recording_ranks = 4;
 /// Writes the job's trace and returns the checksum of the final state. The policy only chooses the delivery.
 std::uint64_t record_trace(Job job, std::size_t ranks, bool native, const std::filesystem::path& trace);
 
+/// The job with its model's cells set to the policy's grid size: the engine balances the cells that it has.
+[[nodiscard]] Job at_grid_size(Job job, const Policy& policy);
+void check_engine_ranks(std::size_t ranks);
+
 struct Emulation {
   Prediction runs;
   std::uint64_t state_checksum = 0;

@@ -11,11 +11,12 @@ constexpr std::array<Choice<Importer>, 1> importers{{{"cells", import_cells}}};
 Answer run_import(const Arguments& arguments) {
   const Importer importer = choose(importers, "kind of file to import", arguments.text("kind")).value;
   const std::vector<std::string> files = arguments.list("files");
-  const std::vector<std::string> notes = importer({.files = {files.begin(), files.end()},
-                                                   .output = arguments.text("output"),
-                                                   .cell_size = arguments.number("cell_size", {1e-30, 1e30}).value_or(1),
-                                                   .range = arguments.number("range", {}),
-                                                   .flops_per_agent = arguments.number("flops_per_agent", {})});
+  const std::vector<std::string> notes =
+      importer({.files = {files.begin(), files.end()},
+                .output = arguments.text("output"),
+                .cell_size = arguments.number("cell_size", {1e-30, 1e30}).value_or(1),
+                .range = arguments.number("range", {}),
+                .flops_per_agent = arguments.number("flops_per_agent", {})});
   Answer answer = describe_trace(arguments.text("output"));
   answer.json["notes"] = notes;
   for (const std::string& note : notes) answer.text += fmt::format("Note: {}\n", note);
@@ -28,7 +29,8 @@ CommandSpec import_command() {
   return {"import",
           "Make a trace from files that another program wrote",
           "ballast import cells load.csv --cell-size 10 --range 10 -o load.trace",
-          {{"kind", "cells: CSV with step,x,y[,z],agents,flops[,messages,message_bytes,state_bytes]", Option::Kind::positional},
+          {{"kind", "cells: CSV with step,x,y[,z],agents,flops[,messages,message_bytes,state_bytes]",
+            Option::Kind::positional},
            {"files", "One file, or several with the same columns", Option::Kind::positionals},
            {"output", "The trace to write", Option::Kind::required},
            {"cell_size", "Side of a cell (default 1)"},

@@ -33,17 +33,22 @@ Answer describe_trace(const std::filesystem::path& trace) {
             {"dimensions", header.grid.domain.dimensions}};
   json.update(header_to_json(header));
 
-  std::string text = fmt::format("{}: {}, {} in {}D, {}\n", trace.string(), header.model, count_of(summary.steps, "step"),
-                                 header.grid.domain.dimensions, show_bytes(static_cast<double>(file_bytes)));
-  text += fmt::format("  agents    {} at first, {} at last", show_count(summary.agents_first), show_count(summary.agents_last));
+  std::string text =
+      fmt::format("{}: {}, {} in {}D, {}\n", trace.string(), header.model, count_of(summary.steps, "step"),
+                  header.grid.domain.dimensions, show_bytes(static_cast<double>(file_bytes)));
+  text += fmt::format("  agents    {} at first, {} at last", show_count(summary.agents_first),
+                      show_count(summary.agents_last));
   if (header.follows_agents) {
     text += fmt::format("; {} births, {} deaths", show_count(static_cast<double>(summary.births)),
                         show_count(static_cast<double>(summary.deaths)));
   }
-  text += fmt::format("\n  cells     at most {}, of size {}\n", show_count(static_cast<double>(summary.cells_max)), header.grid.cell_size);
-  text += fmt::format("  work      {}, {}{}\n", show_flops(summary.flops_total), name_of(cost_kinds, header.costs),
-                      header.follows_agents ? ", plus the reading of boards, which depends on the placement" : "");
-  text += fmt::format("  messages  {}, {}\n", show_count(summary.messages_total), show_bytes(summary.message_bytes_total));
+  text += fmt::format("\n  cells     at most {}, of size {}\n",
+                      show_count(static_cast<double>(summary.cells_max)), header.grid.cell_size);
+  text += fmt::format(
+      "  work      {}, {}{}\n", show_flops(summary.flops_total), name_of(cost_kinds, header.costs),
+      header.follows_agents ? ", plus the reading of boards, which depends on the placement" : "");
+  text += fmt::format("  messages  {}, {}\n", show_count(summary.messages_total),
+                      show_bytes(summary.message_bytes_total));
   return {json, text};
 }
 

@@ -17,7 +17,9 @@ bool is_positional(const Option& option) {
   return option.kind == Option::Kind::positional || option.kind == Option::Kind::positionals;
 }
 
-std::string cli_name(const Option& option) { return is_positional(option) ? option.name : flag_of(option.name); }
+std::string cli_name(const Option& option) {
+  return is_positional(option) ? option.name : flag_of(option.name);
+}
 
 void declare(CLI::App& app, const Option& option) {
   const std::string name = (option.name == "output" ? "-o," : "") + cli_name(option);
@@ -49,14 +51,17 @@ Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
 }
 
 int run(int argc, char** argv) {
-  const std::vector<CommandSpec> commands{record_command(), import_command(), info_command(), predict_command(), emulate_command()};
+  const std::vector<CommandSpec> commands{record_command(),   import_command(),  info_command(),
+                                          predict_command(),  emulate_command(), validate_command(),
+                                          calibrate_command()};
   CLI::App app("Ballast predicts what dynamic load balancing will buy an agent-based simulation.", "ballast");
   app.set_version_flag("--version", "ballast " BALLAST_VERSION);
   app.require_subcommand(1);
   bool json = false;
   app.add_flag("--json", json)->group("");
   for (const CommandSpec& command : commands) {
-    CLI::App* declared = app.add_subcommand(command.name, command.summary)->footer("Example:\n  " + command.example);
+    CLI::App* declared =
+        app.add_subcommand(command.name, command.summary)->footer("Example:\n  " + command.example);
     for (const Option& option : command.options) declare(*declared, option);
     declared->add_flag("--json", json, "Print one JSON object in place of text");
     declared->allow_extras();
@@ -70,7 +75,8 @@ int run(int argc, char** argv) {
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
-    throw InputError({}, error.what(), fmt::format("see 'ballast {}--help'", names_command ? first + " " : ""));
+    throw InputError({}, error.what(),
+                     fmt::format("see 'ballast {}--help'", names_command ? first + " " : ""));
   }
 
   const CLI::App& chosen = *app.get_subcommands().front();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "emulation/calibration/core_speed.hpp"
 #include "support/child_process.hpp"
 
 namespace ballast {
@@ -19,39 +20,47 @@ std::optional<double> Arguments::number(const std::string& name, const Bounds& b
   return has(name) ? std::optional(read_number(flag_of(name), text(name), bounds)) : std::nullopt;
 }
 
-std::optional<std::size_t> Arguments::count(const std::string& name, std::size_t least, std::size_t most) const {
-  const std::optional<double> value = number(name, {static_cast<double>(least), static_cast<double>(most), true});
+std::optional<std::size_t> Arguments::count(const std::string& name, std::size_t least,
+                                            std::size_t most) const {
+  const std::optional<double> value =
+      number(name, {static_cast<double>(least), static_cast<double>(most), true});
   return value ? std::optional(static_cast<std::size_t>(*value)) : std::nullopt;
 }
 
 std::vector<Option> model_options() {
-  return {{"model", fmt::format("A built-in model ({}) or a YAML file", join(model_names())), Option::Kind::positional},
+  return {{"model", fmt::format("A built-in model ({}) or a YAML file", join(model_names())),
+           Option::Kind::positional},
           {"agents", "Agents at the start"},
           {"steps", "Steps to run"},
           {"cell_size", "Side of the recorded cells; record fine, and replay at any multiple"},
           {"set", "Any other parameter of the model, as NAME=VALUE", Option::Kind::repeated},
           {"cost", "counted (default): operations x coefficients, which repeat exactly; measured: CPU time"},
-          {"reference_speed", "Flop/s of this machine's cores, for measured costs (default 40e9)"}};
+          {"reference_speed", "Flop/s of this machine's cores, for measured costs (default: timed now)"}};
 }
 
-Job job_from(const Arguments& arguments) {
-  Job job{.model = request_model(arguments.text("model")), .policy = policy_settings_from(arguments)};
+Job job_from(const Arguments& arguments, CostKind default_costs) {
+  Job job{.model = request_model(arguments.text("model")),
+          .policy = policy_settings_from(arguments),
+          .costs = default_costs};
   for (const std::string& assignment : arguments.list("set")) {
     const std::size_t sign = assignment.find('=');
     if (sign == std::string::npos) {
-      throw InputError({}, fmt::format("--set is {}", quote(assignment)), "write it as NAME=VALUE, as in --set range=8");
+      throw InputError({}, fmt::format("--set is {}", quote(assignment)),
+                       "write it as NAME=VALUE, as in --set range=8");
     }
     job.model.settings.push_back({canonical_name(assignment.substr(0, sign)), assignment.substr(sign + 1)});
   }
   for (const char* name : {"agents", "steps", "seed", "cell_size"}) {
     if (arguments.has(name)) job.model.settings.push_back({name, arguments.text(name)});
   }
-  if (arguments.has("cost")) job.costs = choose(std::span(cost_kinds).first(2), "kind of cost", arguments.text("cost")).value;
-  if (const std::optional<double> speed = arguments.number("reference_speed", {1e6, 1e15})) {
-    if (job.costs != CostKind::measured) {
-      throw InputError({}, "--reference-speed turns measured seconds into flops, but the costs are counted", "add --cost measured");
-    }
-    job.reference_speed_flops_per_s = *speed;
+  if (arguments.has("cost"))
+    job.costs = choose(std::span(cost_kinds).first(2), "kind of cost", arguments.text("cost")).value;
+  const std::optional<double> speed = arguments.number("reference_speed", {1e6, 1e15});
+  if (job.costs == CostKind::measured) {
+    job.reference_speed_flops_per_s = speed ? *speed : measure_core_speed_flops_per_s(0.3);
+  } else if (speed) {
+    throw InputError({}, "--reference-speed turns measured seconds into flops, but the costs are counted",
+                     "add --cost measured");
   }
   return job;
 }
@@ -65,7 +74,8 @@ std::vector<Option> platform_options() {
 
 Scenario scenario_from(const Arguments& arguments) {
   if (!arguments.has("platform")) {
-    throw InputError({}, "--platform is required", "name a SimGrid platform file, or one of: " + join(ready_platform_names()));
+    throw InputError({}, "--platform is required",
+                     "name a SimGrid platform file, or one of: " + join(ready_platform_names()));
   }
   const RankRequest request{.ranks = arguments.count("ranks", 1, most_ranks).value_or(1),
                             .ranks_per_host = arguments.count("ranks_per_host", 1, most_ranks),
@@ -81,7 +91,9 @@ Scenario native_scenario_from(const Arguments& arguments) {
                       .speed_flops_per_s = default_reference_speed_flops_per_s,
                       .cores = usable_cores(),
                       .ranks = arguments.count("ranks", 1, most_ranks).value_or(1)};
-  Scenario scenario{.platform = {.name = "this machine"}, .allocation = {{host}}, .policy = policy_from(policy_settings_from(arguments))};
+  Scenario scenario{.platform = {.name = "this machine"},
+                    .allocation = {{host}},
+                    .policy = policy_from(policy_settings_from(arguments))};
   if (host.ranks > host.cores) {
     scenario.allocation.notes.push_back(
         fmt::format("{} ranks share {}, so the times say little.", host.ranks, count_of(host.cores, "core")));
@@ -101,6 +113,10 @@ std::vector<Setting> policy_settings_from(const Arguments& arguments) {
     if (arguments.has(key.name)) settings.push_back({key.name, arguments.text(key.name)});
   }
   return settings;
+}
+
+std::size_t repeats_from(const Arguments& arguments) {
+  return arguments.count("repeats", 1, 1000).value_or(1);
 }
 
 std::vector<Option> joined(std::initializer_list<std::vector<Option>> groups) {

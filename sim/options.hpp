@@ -9,7 +9,7 @@
 namespace ballast {
 
 [[nodiscard]] std::vector<Option> model_options();
-[[nodiscard]] Job job_from(const Arguments& arguments);
+[[nodiscard]] Job job_from(const Arguments& arguments, CostKind default_costs = CostKind::counted);
 
 [[nodiscard]] std::vector<Option> platform_options();
 /// The platform, the ranks on it and the policy; not the trace.
@@ -19,6 +19,8 @@ namespace ballast {
 
 [[nodiscard]] std::vector<Option> policy_options();
 [[nodiscard]] std::vector<Setting> policy_settings_from(const Arguments& arguments);
+
+[[nodiscard]] std::size_t repeats_from(const Arguments& arguments);
 
 [[nodiscard]] std::vector<Option> joined(std::initializer_list<std::vector<Option>> groups);
 

@@ -5,16 +5,18 @@
 namespace ballast {
 namespace {
 
-constexpr std::array<Choice<NetworkDetail>, 2> network_details{{{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}}};
+constexpr std::array<Choice<NetworkDetail>, 2> network_details{
+    {{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}}};
 
 Answer run_predict(const Arguments& arguments) {
   Scenario scenario = scenario_from(arguments);
   scenario.trace = arguments.text("trace");
-  if (arguments.has("network")) scenario.network_detail = choose(network_details, "network detail", arguments.text("network")).value;
+  if (arguments.has("network"))
+    scenario.network_detail = choose(network_details, "network detail", arguments.text("network")).value;
 
   std::optional<ResultFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
-  const Prediction prediction = predict(scenario, folder ? Keep::steps_and_ranks : Keep::steps);
+  const Prediction prediction = predict(scenario, {repeats_from(arguments), folder.has_value()});
   Answer answer = describe_prediction(scenario, prediction);
   if (folder) folder->write(scenario.allocation, prediction, answer.json);
   return answer;
@@ -28,7 +30,8 @@ CommandSpec predict_command() {
           joined({{{"trace", "A trace", Option::Kind::positional}},
                   platform_options(),
                   policy_options(),
-                  {{"network", "merged (default), or exact: a SimGrid flow for each message, which is slow"},
+                  {{"repeats", "Replay with N seeds of the partitioner, and show the median and the range"},
+                   {"network", "merged (default), or exact: a SimGrid flow for each message, which is slow"},
                    {"output", "A folder for the summary and the CSV files"}}}),
           run_predict};
 }

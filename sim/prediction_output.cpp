@@ -9,7 +9,8 @@ namespace {
 
 Json run_to_json(const RunSummary& run) {
   Json json{{"makespan_s", run.makespan_s}};
-  for (std::size_t i = 0; i < activity_names.size(); ++i) json[fmt::format("{}_s", activity_names[i])] = run.time.seconds[i];
+  for (std::size_t i = 0; i < activity_names.size(); ++i)
+    json[fmt::format("{}_s", activity_names[i])] = run.time.seconds[i];
   json.update(Json{{"rebalances", run.rebalances},
                    {"migrated_agents", json_count(run.migrated_agents)},
                    {"migrated_bytes", json_count(run.migrated_bytes)},
@@ -22,7 +23,10 @@ Json run_to_json(const RunSummary& run) {
 Json hosts_to_json(const Allocation& allocation) {
   Json hosts = Json::array();
   for (const UsedHost& host : allocation.hosts) {
-    hosts.push_back({{"name", host.name}, {"ranks", host.ranks}, {"cores", host.cores}, {"speed_flops_per_s", host.speed_flops_per_s}});
+    hosts.push_back({{"name", host.name},
+                     {"ranks", host.ranks},
+                     {"cores", host.cores},
+                     {"speed_flops_per_s", host.speed_flops_per_s}});
   }
   return hosts;
 }
@@ -41,15 +45,39 @@ std::string side_by_side(const RunSummary& baseline, const RunSummary& balanced)
   };
   row("makespan", [](const RunSummary& run) { return show_seconds(run.makespan_s); });
   for (std::size_t i = 0; i < activity_names.size(); ++i) {
-    row(fmt::format("  {}", activity_names[i]), [=](const RunSummary& run) { return show_seconds(run.time.seconds[i]); });
+    row(fmt::format("  {}", activity_names[i]),
+        [=](const RunSummary& run) { return show_seconds(run.time.seconds[i]); });
   }
   row("rebalances", [](const RunSummary& run) { return run.rebalances; });
   row("migrated agents", [](const RunSummary& run) { return show_count(run.migrated_agents); });
   row("migrated bytes", [](const RunSummary& run) { return show_bytes(run.migrated_bytes); });
   row("imbalance, mean", [](const RunSummary& run) { return fmt::format("{:.2f}", run.imbalance_mean); });
   row("imbalance, max", [](const RunSummary& run) { return fmt::format("{:.2f}", run.imbalance_max); });
-  row("messages to other ranks", [](const RunSummary& run) { return show_percent(run.external_message_share); });
+  row("messages to other ranks",
+      [](const RunSummary& run) { return show_percent(run.external_message_share); });
   return table;
+}
+
+Json range_to_json(const Prediction& prediction) {
+  const auto [quickest, slowest] = std::ranges::minmax(prediction.seeds, {}, &SeedResult::makespan_s);
+  Json seeds = Json::array();
+  for (const SeedResult& one : prediction.seeds) {
+    seeds.push_back({{"seed", one.seed},
+                     {"baseline_makespan_s", one.baseline_makespan_s},
+                     {"makespan_s", one.makespan_s},
+                     {"gain", one.gain()},
+                     {"rebalances", one.rebalances}});
+  }
+  return {{"repeats", prediction.seeds.size()},         {"gain_min", prediction.seeds.front().gain()},
+          {"gain_max", prediction.seeds.back().gain()}, {"makespan_min_s", quickest.makespan_s},
+          {"makespan_max_s", slowest.makespan_s},       {"seeds", seeds}};
+}
+
+std::string describe_range(const Json& range) {
+  return fmt::format(
+      "over {} seeds the gain is {} to {} and the makespan {} to {}; the median seed is shown\n",
+      range.at("repeats").dump(), show_percent(range.at("gain_min")), show_percent(range.at("gain_max")),
+      show_seconds(range.at("makespan_min_s")), show_seconds(range.at("makespan_max_s")));
 }
 
 std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& prediction) {
@@ -58,11 +86,14 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
     notes.insert(notes.end(), more->begin(), more->end());
   }
   const RunSummary& balanced = prediction.balanced.summary;
-  if (prediction.replayed && balanced.rebalances > 0) {
-    const double balancing_share = balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
-    notes.push_back(fmt::format("The partitioner's cost is a formula, not a measurement. At half or twice that cost "
-                                "the gain would be {} or {}.",
-                                show_percent(prediction.gain() + balancing_share / 2), show_percent(prediction.gain() - balancing_share)));
+  if (!prediction.seeds.empty() && balanced.rebalances > 0) {
+    const double balancing_share =
+        balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
+    notes.push_back(
+        fmt::format("The partitioner's cost is a fit to parallel Zoltan. If it is a quarter too high or too low, "
+                    "the gain would be {} or {}.",
+                    show_percent(prediction.gain() + balancing_share / 4),
+                    show_percent(prediction.gain() - balancing_share / 4)));
   }
   return notes;
 }
@@ -78,27 +109,33 @@ Answer describe_prediction(const Scenario& scenario, const Prediction& predictio
   Policy policy = scenario.policy;
   policy.grid_size = policy.grid_size.value_or(prediction.header.grid.cell_size);
 
-  const Json json{{"model", prediction.header.model},
-                  {"trace", scenario.trace},
-                  {"costs", name_of(cost_kinds, prediction.header.costs)},
-                  {"steps", prediction.baseline.steps.size()},
-                  {"platform", scenario.platform.name},
-                  {"ranks", ranks},
-                  {"policy", policy_to_json(policy)},
-                  {"baseline", run_to_json(prediction.baseline.summary)},
-                  {"balanced", run_to_json(prediction.balanced.summary)},
-                  {"gain", prediction.gain()},
-                  {"ideal_makespan_s", ideal_s},
-                  {"advice", advice},
-                  {"notes", notes},
-                  {"hosts", hosts_to_json(allocation)}};
+  if (!prediction.seeds.empty()) policy.seed = prediction.median_seed().seed;
 
-  std::string text = fmt::format("{}, {} with {} costs, on {}\n{} on {}: {}\n\n", prediction.header.model,
-                                 count_of(prediction.baseline.steps.size(), "step"), name_of(cost_kinds, prediction.header.costs),
-                                 scenario.platform.name, count_of(ranks, "rank"), count_of(allocation.hosts.size(), "host"),
-                                 list_hosts(allocation));
+  Json json{{"model", prediction.header.model},
+            {"trace", scenario.trace.empty() ? Json() : Json(scenario.trace)},
+            {"costs", name_of(cost_kinds, prediction.header.costs)},
+            {"steps", prediction.baseline.steps.size()},
+            {"platform", scenario.platform.name},
+            {"ranks", ranks},
+            {"policy", policy_to_json(policy)},
+            {"baseline", run_to_json(prediction.baseline.summary)},
+            {"balanced", run_to_json(prediction.balanced.summary)},
+            {"gain", prediction.gain()},
+            {"ideal_makespan_s", ideal_s},
+            {"advice", advice},
+            {"notes", notes},
+            {"hosts", hosts_to_json(allocation)}};
+
+  std::string text =
+      fmt::format("{}, {} with {} costs, on {}\n{} on {}: {}\n\n", prediction.header.model,
+                  count_of(prediction.baseline.steps.size(), "step"),
+                  name_of(cost_kinds, prediction.header.costs), scenario.platform.name,
+                  count_of(ranks, "rank"), count_of(allocation.hosts.size(), "host"), list_hosts(allocation));
   text += side_by_side(prediction.baseline.summary, prediction.balanced.summary);
-  text += fmt::format("\ngain {}, ideal makespan {}\n{}\n", show_percent(prediction.gain()), show_seconds(ideal_s), advice);
+  text +=
+      fmt::format("\ngain {}, ideal makespan {}\n", show_percent(prediction.gain()), show_seconds(ideal_s));
+  if (prediction.seeds.size() > 1) text += describe_range(json["range"] = range_to_json(prediction));
+  text += advice + "\n";
   for (const std::string& note : notes) text += fmt::format("Note: {}\n", note);
   return {json, text};
 }

@@ -11,13 +11,14 @@ namespace ballast {
 namespace {
 
 constexpr std::string_view record_columns =
-    "end_s,compute_s,communication_s,idle_s,balancing_s,migration_s,agents,cells,work_flops,messages,external_messages,"
+    "end_s,compute_s,communication_s,idle_s,balancing_s,migration_s,agents,cells,work_flops,messages,"
+    "external_messages,"
     "migrated_agents,migrated_bytes";
 
 std::string record_fields(const RankRecord& record) {
-  return fmt::format("{},{},{},{},{},{},{},{},{}", record.end_s, fmt::join(record.time.seconds, ","), record.agents,
-                     record.cells, record.own_flops + record.scan_flops, record.messages, record.external_messages,
-                     record.migrated_agents, record.migrated_bytes);
+  return fmt::format("{},{},{},{},{},{},{},{},{}", record.end_s, fmt::join(record.time.seconds, ","),
+                     record.agents, record.cells, record.own_flops + record.scan_flops, record.messages,
+                     record.external_messages, record.migrated_agents, record.migrated_bytes);
 }
 
 void write_runs(OutputFile& file, const Json& summary) {
@@ -34,23 +35,27 @@ void write_runs(OutputFile& file, const Json& summary) {
 void write_steps(OutputFile& file, std::string_view name, const Run& run) {
   for (std::size_t i = 0; i < run.steps.size(); ++i) {
     const StepRecord& step = run.steps[i];
-    file.write(fmt::format("{},{},{},{},{},{},{}\n", name, i, step.imbalance, step.rebalanced ? "TRUE" : "FALSE", step.empty_ranks, step.pins,
+    file.write(fmt::format("{},{},{},{},{},{},{}\n", name, i, step.imbalance,
+                           step.rebalanced ? "TRUE" : "FALSE", step.empty_ranks, step.pins,
                            record_fields(step.ranks)));
   }
 }
 
 void write_ranks(OutputFile& file, std::string_view name, const Run& run, const Allocation& allocation) {
   std::vector<std::string> host_of_rank;
-  for (const UsedHost& host : allocation.hosts) host_of_rank.insert(host_of_rank.end(), host.ranks, csv_text(host.name));
+  for (const UsedHost& host : allocation.hosts)
+    host_of_rank.insert(host_of_rank.end(), host.ranks, csv_text(host.name));
   std::vector<RankRecord> records(host_of_rank.size());
   std::rewind(run.rank_records.get());
   for (std::size_t step = 0; step < run.steps.size(); ++step) {
     stop_if_interrupted();
-    if (std::fread(records.data(), sizeof(RankRecord), records.size(), run.rank_records.get()) != records.size()) {
+    if (std::fread(records.data(), sizeof(RankRecord), records.size(), run.rank_records.get()) !=
+        records.size()) {
       throw std::runtime_error("a temporary file has lost the ranks' records");
     }
     for (std::size_t rank = 0; rank < records.size(); ++rank) {
-      file.write(fmt::format("{},{},{},{},{}\n", name, step, rank, host_of_rank[rank], record_fields(records[rank])));
+      file.write(fmt::format("{},{},{},{},{}\n", name, step, rank, host_of_rank[rank],
+                             record_fields(records[rank])));
     }
   }
 }
@@ -60,7 +65,9 @@ void write_ranks(OutputFile& file, std::string_view name, const Run& run, const 
 ResultFolder::Folder::Folder(std::filesystem::path folder) : path(std::move(folder)) {
   std::error_code error;
   is_new = std::filesystem::create_directories(path, error);
-  if (error) throw InputError({path}, "cannot make this folder: " + error.message(), "give -o a folder that can be written");
+  if (error)
+    throw InputError({path}, "cannot make this folder: " + error.message(),
+                     "give -o a folder that can be written");
 }
 
 ResultFolder::Folder::~Folder() {
@@ -81,7 +88,8 @@ void ResultFolder::write(const Allocation& allocation, const Prediction& predict
   write_runs(runs_, summary);
   steps_.write(fmt::format("run,step,imbalance,rebalanced,empty_ranks,pins,{}\n", record_columns));
   ranks_.write(fmt::format("run,step,rank,host,{}\n", record_columns));
-  for (const auto& [name, run] : {std::pair{"baseline", &prediction.baseline}, std::pair{"balanced", &prediction.balanced}}) {
+  for (const auto& [name, run] :
+       {std::pair{"baseline", &prediction.baseline}, std::pair{"balanced", &prediction.balanced}}) {
     write_steps(steps_, name, *run);
     write_ranks(ranks_, name, *run, allocation);
   }

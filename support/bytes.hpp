@@ -35,7 +35,9 @@ inline void append_varint(std::string& bytes, std::uint64_t value) {
   bytes.push_back(static_cast<char>(value));
 }
 
-[[nodiscard]] inline std::size_t varint_bytes(std::uint64_t value) { return (std::bit_width(value | 1U) + 6) / 7; }
+[[nodiscard]] inline std::size_t varint_bytes(std::uint64_t value) {
+  return (std::bit_width(value | 1U) + 6) / 7;
+}
 
 /// Takes values from the front of a buffer. Reading past its end throws std::out_of_range.
 class ByteReader {

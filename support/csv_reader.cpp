@@ -14,7 +14,8 @@ constexpr std::size_t most_lines_before_header = 1000;
 constexpr std::size_t most_lines_in_a_row = 100;
 
 bool is_digits(std::string_view text) {
-  return !text.empty() && std::ranges::all_of(text, [](char letter) { return letter >= '0' && letter <= '9'; });
+  return !text.empty() &&
+         std::ranges::all_of(text, [](char letter) { return letter >= '0' && letter <= '9'; });
 }
 
 /// Whether `text` is like "1,234" or "-12,345,678", with `mark` between the groups.
@@ -23,7 +24,8 @@ bool is_grouped(std::string_view text, char mark) {
   const std::vector<std::string_view> groups = split(text, mark);
   return groups.size() > 1 && groups[0].size() <= 3 && !groups[0].starts_with('0') &&
          std::ranges::all_of(groups, is_digits) &&
-         std::all_of(groups.begin() + 1, groups.end(), [](std::string_view group) { return group.size() == 3; });
+         std::all_of(groups.begin() + 1, groups.end(),
+                     [](std::string_view group) { return group.size() == 3; });
 }
 
 /// Reads `text` with `decimal` as its decimal mark, and any other mark between groups of three digits.
@@ -68,8 +70,9 @@ void CsvReader::find_header(std::span<const std::string> required, const std::st
     }
   }
   if (lines_.line() == 0) throw InputError(nearest, "the file is empty", remedy);
-  throw InputError(nearest, fmt::format("no header has the column{} {}", fewest_missing.size() > 1 ? "s" : "",
-                                        join(fewest_missing)),
+  throw InputError(nearest,
+                   fmt::format("no header has the column{} {}", fewest_missing.size() > 1 ? "s" : "",
+                               join(fewest_missing)),
                    remedy);
 }
 

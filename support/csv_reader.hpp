@@ -16,7 +16,8 @@ namespace ballast {
 class CsvReader {
  public:
   /// `remedy` ends the message for a missing column.
-  CsvReader(const std::filesystem::path& path, std::span<const std::string> required, const std::string& remedy);
+  CsvReader(const std::filesystem::path& path, std::span<const std::string> required,
+            const std::string& remedy);
 
   /// Column names in their canonical form.
   [[nodiscard]] const std::vector<std::string>& columns() const { return columns_; }

@@ -108,7 +108,8 @@ fs::path installed_path(const fs::path& part) {
   for (const fs::path& root : {folder, folder.parent_path()}) {
     if (fs::exists(root / part)) return root / part;
   }
-  throw std::runtime_error(fmt::format("{} is missing beside {}; build again", part.string(), folder.string()));
+  throw std::runtime_error(
+      fmt::format("{} is missing beside {}; build again", part.string(), folder.string()));
 }
 
 }  // namespace ballast

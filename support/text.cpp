@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 namespace ballast {
@@ -86,6 +87,16 @@ std::string suggest(std::string_view word, std::span<const std::string> known) {
     return fmt::format("did you mean '{}'? The choices are: {}", *nearest, join(known));
   }
   return fmt::format("the choices are: {}", join(known));
+}
+
+std::string xml_escaped(std::string_view text) {
+  constexpr std::array entities{"&amp;", "&lt;", "&gt;", "&quot;"};
+  std::string xml;
+  for (const char letter : text) {
+    const std::size_t special = std::string_view("&<>\"").find(letter);
+    special == std::string::npos ? xml += letter : xml += entities[special];
+  }
+  return xml;
 }
 
 std::string count_of(std::size_t count, std::string_view noun) {

@@ -21,6 +21,9 @@ namespace ballast {
 /// A remedy for an unknown word: the nearest known one if any is near, and the whole list.
 [[nodiscard]] std::string suggest(std::string_view word, std::span<const std::string> known);
 
+/// For XML text, or an attribute in double quotes.
+[[nodiscard]] std::string xml_escaped(std::string_view text);
+
 /// "1 rank", "2 ranks".
 [[nodiscard]] std::string count_of(std::size_t count, std::string_view noun);
 

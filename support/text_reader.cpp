@@ -87,7 +87,8 @@ bool TextReader::read_block() {
     throw InputError({name_}, fmt::format("cannot read it: {}", std::strerror(errno)), "check the disk");
   }
   if (count == 0 && kept > 0) {
-    throw InputError({name_, line_ + 1}, "the file ends in the middle of a character", "save it again as UTF-8");
+    throw InputError({name_, line_ + 1}, "the file ends in the middle of a character",
+                     "save it again as UTF-8");
   }
   if (bytes_read_ == 0) detect_encoding();
   bytes_read_ += count;

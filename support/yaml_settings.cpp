@@ -14,7 +14,9 @@ namespace {
 constexpr std::size_t largest_file_bytes = 1 << 20;
 constexpr const char* expected_form = "write one 'key: value' on each line";
 
-std::size_t line_of(const YAML::Mark& mark) { return mark.line < 0 ? 0 : static_cast<std::size_t>(mark.line) + 1; }
+std::size_t line_of(const YAML::Mark& mark) {
+  return mark.line < 0 ? 0 : static_cast<std::size_t>(mark.line) + 1;
+}
 
 YAML::Node load_document(const std::filesystem::path& path) {
   std::vector<YAML::Node> documents;

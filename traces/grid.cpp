@@ -72,7 +72,8 @@ Axis Grid::extent(std::size_t axis, std::int32_t id) const {
 }
 
 std::int32_t Grid::reach(double range) const {
-  return static_cast<std::int32_t>(std::min(std::ceil(snap_to_whole(range / cell_size)), 2.0 * largest_cell_id));
+  return static_cast<std::int32_t>(
+      std::min(std::ceil(snap_to_whole(range / cell_size)), 2.0 * largest_cell_id));
 }
 
 std::optional<std::uint32_t> find_cell(std::span<const CellId> sorted, const CellId& cell) {

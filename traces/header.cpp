@@ -68,12 +68,14 @@ Header header_from_json(const Json& json) {
                 .costs = choose(cost_kinds, "kind of cost", json.at("costs").get<std::string>()).value,
                 .reference_speed_flops_per_s = json.at("reference_speed_flops_per_s"),
                 .follows_agents = json.at("follows_agents")};
-  for (const auto& entry : json.at("parameters").items()) header.parameters.emplace_back(entry.key(), entry.value());
+  for (const auto& entry : json.at("parameters").items())
+    header.parameters.emplace_back(entry.key(), entry.value());
   for (const Json& entry : json.at("boards")) {
     const BoardInfo board{entry.at("name"), entry.at("range"), entry.at("posting_phase"),
                           entry.at("reading_phase")};
     require(board.range >= 0, "a board's range is negative");
-    require(std::max(board.posting_phase, board.reading_phase) < header.phases.size(), "a board has no phase");
+    require(std::max(board.posting_phase, board.reading_phase) < header.phases.size(),
+            "a board has no phase");
     header.boards.push_back(board);
   }
   require(header.grid.cell_size > 0, "the cell size is not positive");

@@ -90,7 +90,8 @@ class CellTable {
 
   [[noreturn]] void refuse(std::size_t column, const std::string& rule, const std::string& remedy) const {
     throw InputError(csv_.source(),
-                     fmt::format("{} is {}, but {}", csv_.columns()[column], quote(csv_.text(column)), rule), remedy);
+                     fmt::format("{} is {}, but {}", csv_.columns()[column], quote(csv_.text(column)), rule),
+                     remedy);
   }
 
   CsvReader csv_;
@@ -114,7 +115,8 @@ class Import {
       if (!read(file, progress)) return false;
     }
     if (pending_.empty()) {
-      throw InputError({options_.files[0]}, "the table has a header but no rows", "add a row for each step and cell");
+      throw InputError({options_.files[0]}, "the table has a header but no rows",
+                       "add a row for each step and cell");
     }
     write_pending();
     writer_->finish();
@@ -149,14 +151,16 @@ class Import {
     std::vector<std::string> used;
     std::vector<std::string> ignored;
     for (const std::string& name : csv.columns()) {
-      const bool known = name == "step" || std::ranges::count(axis_names, name) + std::ranges::count(amount_names, name) > 0;
+      const bool known =
+          name == "step" || std::ranges::count(axis_names, name) + std::ranges::count(amount_names, name) > 0;
       if (known) used.push_back(name);
       if (!known && !name.empty()) ignored.push_back(quote(name));
     }
     std::ranges::sort(used);
     if (writer_) {
       if (used == used_columns_) return;
-      throw InputError(csv.source(), fmt::format("the columns differ from the first file's ({})", join(used_columns_)),
+      throw InputError(csv.source(),
+                       fmt::format("the columns differ from the first file's ({})", join(used_columns_)),
                        "give every file the same columns");
     }
     used_columns_ = used;
@@ -169,14 +173,15 @@ class Import {
     if (csv.column("messages") || csv.column("message_bytes")) {
       header_.boards.push_back({"messages", options_.range.value_or(options_.cell_size)});
     }
-    writer_ = std::make_unique<TraceWriter>([this](std::string_view bytes) { output_.write(bytes); }, header_);
+    writer_ =
+        std::make_unique<TraceWriter>([this](std::string_view bytes) { output_.write(bytes); }, header_);
   }
 
   void write_pending() {
     for (auto& [step, rows] : pending_) {
       if (last_step_ && step - *last_step_ != 1 && !std::exchange(noted_gap_, true)) {
-        notes_.push_back(fmt::format("Step {} follows step {}. Each value of 'step' counts as one step.", step,
-                                     *last_step_));
+        notes_.push_back(fmt::format("Step {} follows step {}. Each value of 'step' counts as one step.",
+                                     step, *last_step_));
       }
       last_step_ = step;
       writer_->write(step_of(rows));

@@ -24,8 +24,10 @@ void Regridder::overlaps(std::size_t axis, std::int32_t id,
   const Axis old_cell = from_.extent(axis, id);
   const double low = snap_to_whole(old_cell.low / to_.cell_size);
   const double high = snap_to_whole(old_cell.high / to_.cell_size);
-  for (std::int32_t new_id = to_.id_of((std::floor(low) + 0.5) * to_.cell_size); new_id - 1 < high; ++new_id) {
-    found.emplace_back(new_id, (std::min<double>(new_id, high) - std::max<double>(new_id - 1, low)) / (high - low));
+  for (std::int32_t new_id = to_.id_of((std::floor(low) + 0.5) * to_.cell_size); new_id - 1 < high;
+       ++new_id) {
+    found.emplace_back(new_id,
+                       (std::min<double>(new_id, high) - std::max<double>(new_id - 1, low)) / (high - low));
   }
 }
 
@@ -34,8 +36,8 @@ Regridder::Cutting Regridder::cut(const std::vector<CellId>& cells) const {
                                 std::pow(std::min(ratio_, 1.0), static_cast<double>(from_.domain.dimensions));
   if (expected_cells > most_cells) {
     throw InputError({},
-                     fmt::format("a grid size of {} makes about {:.3g} cells, past the limit of {}", to_.cell_size,
-                                 expected_cells, most_cells),
+                     fmt::format("a grid size of {} makes about {:.3g} cells, past the limit of {}",
+                                 to_.cell_size, expected_cells, most_cells),
                      fmt::format("use a grid size nearer to the trace's cell size, {}", from_.cell_size));
   }
   Cutting cutting;

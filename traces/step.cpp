@@ -8,13 +8,15 @@ namespace ballast {
 Columns columns_of(const Header& header) { return {header.phases.size(), header.boards.size()}; }
 
 Step empty_step(const Header& header) {
-  Step step{.loads = LoadTable(columns_of(header), 0), .scan_flops = std::vector<double>(header.boards.size())};
+  Step step{.loads = LoadTable(columns_of(header), 0),
+            .scan_flops = std::vector<double>(header.boards.size())};
   if (header.follows_agents) step.agents.effort.resize(header.phases.size());
   return step;
 }
 
 void merge_moves(std::vector<Move>& moves) {
-  std::ranges::stable_sort(moves, {}, [](const Move& move) { return std::uint64_t{move.to} << 32U | move.from; });
+  std::ranges::stable_sort(moves, {},
+                           [](const Move& move) { return std::uint64_t{move.to} << 32U | move.from; });
   std::size_t kept = 0;
   for (const Move& move : moves) {
     if (kept > 0 && moves[kept - 1].to == move.to && moves[kept - 1].from == move.from) {
@@ -26,7 +28,8 @@ void merge_moves(std::vector<Move>& moves) {
   moves.resize(kept);
 }
 
-LoadTable loads_by_group(const Step& step, std::span<const std::uint32_t> group_of_agent, std::size_t groups) {
+LoadTable loads_by_group(const Step& step, std::span<const std::uint32_t> group_of_agent,
+                         std::size_t groups) {
   const Columns& columns = step.loads.columns();
   const AgentRows& agents = step.agents;
   LoadTable sums(columns, groups);

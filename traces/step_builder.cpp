@@ -12,7 +12,8 @@ StepBuilder::StepBuilder(Header header, std::vector<double> message_bytes)
 
 std::vector<std::uint32_t> StepBuilder::find_origins(const std::vector<AgentSample>& agents,
                                                      std::vector<Known>& by_id, Step& step) const {
-  for (std::uint32_t sample = 0; sample < agents.size(); ++sample) by_id.push_back({agents[sample].id, sample});
+  for (std::uint32_t sample = 0; sample < agents.size(); ++sample)
+    by_id.push_back({agents[sample].id, sample});
   std::ranges::sort(by_id, {}, &Known::id);
 
   std::vector<std::uint32_t> origins(agents.size(), AgentRows::no_origin);
@@ -27,15 +28,16 @@ std::vector<std::uint32_t> StepBuilder::find_origins(const std::vector<AgentSamp
     } else {
       ++step.births;
       const auto parent = std::ranges::lower_bound(previous_by_id_, agents[sample].parent_id, {}, &Known::id);
-      if (parent != previous_by_id_.end() && parent->id == agents[sample].parent_id) origins[sample] = parent->row;
+      if (parent != previous_by_id_.end() && parent->id == agents[sample].parent_id)
+        origins[sample] = parent->row;
     }
   }
   if (!first_step_) step.deaths = previous_by_id_.size() + step.births - agents.size();
   return origins;
 }
 
-void StepBuilder::add_agent(const AgentSample& agent, std::span<const PhaseSample> phases, std::uint32_t origin,
-                            Step& step) const {
+void StepBuilder::add_agent(const AgentSample& agent, std::span<const PhaseSample> phases,
+                            std::uint32_t origin, Step& step) const {
   if (step.cells.empty() || step.cells.back() != agent.cell) {
     step.cells.push_back(agent.cell);
     step.loads.append_row();
@@ -80,7 +82,8 @@ Step StepBuilder::build(const std::vector<AgentSample>& agents, const std::vecto
 
   const std::size_t phase_count = header_.phases.size();
   for (const auto& [cell, origin, order] : rows) {
-    const std::uint32_t sample = std::exchange(by_id[order].row, static_cast<std::uint32_t>(step.agents.size()));
+    const std::uint32_t sample =
+        std::exchange(by_id[order].row, static_cast<std::uint32_t>(step.agents.size()));
     add_agent(agents[sample], std::span(phases).subspan(sample * phase_count, phase_count), origin, step);
   }
   merge_moves(step.moves);

@@ -54,7 +54,8 @@ std::string TraceReader::read_line() {
 void TraceReader::read_header() {
   const std::string first_line = read_line();
   if (!first_line.starts_with(trace_magic)) {
-    throw InputError({name_}, "this is not a Ballast trace", "make one with 'ballast record' or 'ballast import'");
+    throw InputError({name_}, "this is not a Ballast trace",
+                     "make one with 'ballast record' or 'ballast import'");
   }
   const std::optional<double> version = parse_number(std::string_view(first_line).substr(trace_magic.size()));
   if (version > trace_version) {
@@ -78,7 +79,8 @@ void TraceReader::read_header() {
 void TraceReader::read_step_count() {
   const long first_frame = std::ftell(file_.get());
   FramePrefix last;
-  const bool has_end = bytes_left_ >= sizeof last && std::fseek(file_.get(), -long{sizeof last}, SEEK_END) == 0 &&
+  const bool has_end = bytes_left_ >= sizeof last &&
+                       std::fseek(file_.get(), -long{sizeof last}, SEEK_END) == 0 &&
                        std::fread(&last, sizeof last, 1, file_.get()) == 1 && last.frame_bytes == 0 &&
                        last.checksum == frame_checksum(last.step, {});
   std::fseek(file_.get(), first_frame, SEEK_SET);
@@ -92,7 +94,8 @@ void TraceReader::read_step_count() {
 
 std::optional<std::string> TraceReader::read_frame() {
   FramePrefix prefix;
-  if (std::fread(&prefix, sizeof prefix, 1, file_.get()) != 1 || sizeof prefix + prefix.frame_bytes > bytes_left_) {
+  if (std::fread(&prefix, sizeof prefix, 1, file_.get()) != 1 ||
+      sizeof prefix + prefix.frame_bytes > bytes_left_) {
     fail(fmt::format("the trace is cut short or damaged at step {}", next_step_));
   }
   bytes_left_ -= sizeof prefix + prefix.frame_bytes;

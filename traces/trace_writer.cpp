@@ -10,7 +10,8 @@
 namespace ballast {
 
 TraceWriter::TraceWriter(Sink sink, const Header& header) : sink_(std::move(sink)) {
-  const std::string text = fmt::format("{}{}\n{}\n", trace_magic, trace_version, json_text(header_to_json(header)));
+  const std::string text =
+      fmt::format("{}{}\n{}\n", trace_magic, trace_version, json_text(header_to_json(header)));
   sink_(fmt::format("{}{:016x}\n", text, XXH3_64bits(text.data(), text.size())));
 }
 
@@ -34,7 +35,8 @@ void TraceWriter::finish() { write_frame({}); }
 
 void TraceWriter::write_frame(std::string_view frame) {
   std::string bytes;
-  append_bytes(bytes, FramePrefix{steps_, static_cast<std::uint32_t>(frame.size()), frame_checksum(steps_, frame)});
+  append_bytes(bytes,
+               FramePrefix{steps_, static_cast<std::uint32_t>(frame.size()), frame_checksum(steps_, frame)});
   sink_(bytes.append(frame));
 }
 

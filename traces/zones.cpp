@@ -75,8 +75,8 @@ void ZoneFinder::descend(std::size_t axis, std::uint32_t begin, std::uint32_t en
   for (const IdRange& range : windows[axis]) {
     if (range.last < range.first) continue;
     // Ids rise by one at least, so in a row without gaps this guess is the answer.
-    const auto guess = static_cast<std::uint32_t>(
-        std::clamp<std::int64_t>(begin + range.first - ids[begin], begin, end));
+    const auto guess =
+        static_cast<std::uint32_t>(std::clamp<std::int64_t>(begin + range.first - ids[begin], begin, end));
     auto node = guess;
     if (guess > begin && ids[guess - 1] >= range.first) {
       node = static_cast<std::uint32_t>(std::lower_bound(ids + begin, ids + guess, range.first) - ids);
@@ -85,7 +85,8 @@ void ZoneFinder::descend(std::size_t axis, std::uint32_t begin, std::uint32_t en
       if (axis + 1 < dimensions_) {
         descend(axis + 1, level.starts[node], level.starts[node + 1], windows, zone);
       } else {
-        for (std::uint32_t cell = level.starts[node]; cell < level.starts[node + 1]; ++cell) zone.push_back(cell);
+        for (std::uint32_t cell = level.starts[node]; cell < level.starts[node + 1]; ++cell)
+          zone.push_back(cell);
       }
     }
   }

@@ -56,7 +56,8 @@ auto switching_ranks(Call smpi_call) {
   RankState own = running;
   own.zoltan_seed = Zoltan_Seed();
   if (own.metered_flops_per_s > 0) own.unspent_flops += meter.lap_s() * own.metered_flops_per_s;
-  if (own.unspent_flops > least_spent_s * own.metered_flops_per_s) smpi::execute_flops(std::exchange(own.unspent_flops, 0));
+  if (own.unspent_flops > least_spent_s * own.metered_flops_per_s)
+    smpi::execute_flops(std::exchange(own.unspent_flops, 0));
   const auto result = smpi_call();
   Zoltan_Srand(own.zoltan_seed, nullptr);
   running = own;
@@ -69,12 +70,11 @@ auto call(Function* function, Arguments... arguments) {
   return switching_ranks([&] { return function(to_smpi(arguments)...); });
 }
 
-#define FORWARD(name, ...)                                                                  \
-  call(                                                                                     \
-      [] {                                                                                  \
-        static auto* const target = reinterpret_cast<decltype(&name)>(smpi::function(#name)); \
-        return target;                                                                      \
-      }() __VA_OPT__(, ) __VA_ARGS__)
+#define FORWARD(name, ...)                                                                \
+  call([] {                                                                               \
+    static auto* const target = reinterpret_cast<decltype(&name)>(smpi::function(#name)); \
+    return target;                                                                        \
+  }() __VA_OPT__(, ) __VA_ARGS__)
 
 int peer(int rank) {
   if (rank == MPI_ANY_SOURCE) return smpi::constants().any_source;

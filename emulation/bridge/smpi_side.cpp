@@ -9,7 +9,8 @@
 
 namespace ballast::smpi {
 
-static_assert(sizeof(Status) == sizeof(MPI_Status) && offsetof(Status, count_bytes) == offsetof(MPI_Status, count));
+static_assert(sizeof(Status) == sizeof(MPI_Status) &&
+              offsetof(Status, count_bytes) == offsetof(MPI_Status, count));
 
 const Constants& constants() {
 #define BALLAST_AS_POINTER(handle) static_cast<void*>(handle)

@@ -37,7 +37,8 @@ void Boards::exchange(std::size_t phase, const std::vector<Deeds>& deeds) {
     Records<MessageHead>& messages = boards_[board].messages();
     rank_.ledger.record().messages += static_cast<double>(messages.size());
     rank_.policy.messages == Delivery::filtered ? send_filtered(board, deeds) : broadcast(board);
-    for (const std::string_view arrived : exchanges_[board].finish(Activity::communication)) messages.append(arrived);
+    for (const std::string_view arrived : exchanges_[board].finish(Activity::communication))
+      messages.append(arrived);
     exchanges_[board] = Exchange(rank_.ledger, Channel::first_board, board);  // Frees the buffers.
   }
 }
@@ -58,14 +59,18 @@ void Boards::send_filtered(std::size_t board, const std::vector<Deeds>& deeds) {
     std::size_t first_message = 0;  // Agents post in their own order, so a cell's messages lie together.
     for (std::size_t cell = 0; cell < population.cells().size(); ++cell) {
       std::size_t count = 0;
-      for (std::size_t i = population.first_agent(cell); i < population.first_agent(cell + 1); ++i) count += deeds[i].posted >> board & 1U;
-      for (const Rank peer : routes.ranks_of_cell[cell]) packed[peer] += boards_[board].messages().bytes(first_message, count);
-      if (!routes.ranks_of_cell[cell].empty()) rank_.ledger.record().external_messages += static_cast<double>(count);
+      for (std::size_t i = population.first_agent(cell); i < population.first_agent(cell + 1); ++i)
+        count += deeds[i].posted >> board & 1U;
+      for (const Rank peer : routes.ranks_of_cell[cell])
+        packed[peer] += boards_[board].messages().bytes(first_message, count);
+      if (!routes.ranks_of_cell[cell].empty())
+        rank_.ledger.record().external_messages += static_cast<double>(count);
       first_message += count;
     }
   });
   // A neighbour gets a message even if it is empty: nothing else tells it that it may go on.
-  for (const Rank peer : routes.neighbours) exchanges_[board].send(peer, packed[peer], likely_bytes(board, rank_.world.rank));
+  for (const Rank peer : routes.neighbours)
+    exchanges_[board].send(peer, packed[peer], likely_bytes(board, rank_.world.rank));
 }
 
 }  // namespace ballast

@@ -8,7 +8,8 @@ namespace {
 std::string own_part(RankState& rank, std::span<const CellId> cells_before) {
   const Population& population = rank.population;
   std::vector<CellId> changed;
-  if (keeps_directory(rank.policy)) std::ranges::set_symmetric_difference(cells_before, population.cells(), std::back_inserter(changed));
+  if (keeps_directory(rank.policy))
+    std::ranges::set_symmetric_difference(cells_before, population.cells(), std::back_inserter(changed));
 
   std::string counts;
   std::string gaps;
@@ -24,9 +25,10 @@ std::string own_part(RankState& rank, std::span<const CellId> cells_before) {
     }
   }
   std::string part;
-  append_bytes(part, CensusHead{rank.ledger.record().time[Activity::compute],
-                                static_cast<std::uint32_t>(rank.agents_of_rank[rank.world.rank]),
-                                static_cast<std::uint32_t>(population.size()), counts.size() / sizeof(CellCount)});
+  append_bytes(part,
+               CensusHead{rank.ledger.record().time[Activity::compute],
+                          static_cast<std::uint32_t>(rank.agents_of_rank[rank.world.rank]),
+                          static_cast<std::uint32_t>(population.size()), counts.size() / sizeof(CellCount)});
   return part + counts + gaps;
 }
 
@@ -34,8 +36,10 @@ std::string own_part(RankState& rank, std::span<const CellId> cells_before) {
 
 Census take_census(RankState& rank, std::span<const CellId> cells_before) {
   // At most, each agent leaves one cell and enters another, and its child enters a third.
-  const std::size_t likely_bytes = rank.world.ranks * sizeof(CensusHead) + 3 * rank.all_agents() * sizeof(CellCount);
-  const std::vector<std::string> parts = share_with_all(rank.ledger, Activity::communication, own_part(rank, cells_before), likely_bytes);
+  const std::size_t likely_bytes =
+      rank.world.ranks * sizeof(CensusHead) + 3 * rank.all_agents() * sizeof(CellCount);
+  const std::vector<std::string> parts =
+      share_with_all(rank.ledger, Activity::communication, own_part(rank, cells_before), likely_bytes);
 
   Directory& directory = rank.directory;
   Census census;

@@ -35,7 +35,8 @@ void Directory::update(std::vector<Presence> added, std::vector<Presence> remove
 }
 
 bool Directory::holds(std::size_t first_entry, Rank rank) const {
-  for (std::size_t entry = first_entry; entry < cells_.size() && cells_[entry] == cells_[first_entry]; ++entry) {
+  for (std::size_t entry = first_entry; entry < cells_.size() && cells_[entry] == cells_[first_entry];
+       ++entry) {
     if (ranks_[entry] == rank) return true;
   }
   return false;
@@ -46,7 +47,8 @@ std::optional<Rank> Directory::owner(const CellId& cell) const {
   return found ? std::optional(ranks_[*found]) : std::nullopt;
 }
 
-Routes Directory::routes(const Grid& grid, std::int32_t reach, std::span<const CellId> own_cells, Rank self) const {
+Routes Directory::routes(const Grid& grid, std::int32_t reach, std::span<const CellId> own_cells,
+                         Rank self) const {
   const ZoneFinder finder(grid, reach, cells_);
   Routes routes;
   std::vector<std::uint32_t> zone;
@@ -57,7 +59,8 @@ Routes Directory::routes(const Grid& grid, std::int32_t reach, std::span<const C
     for (const std::uint32_t entry : zone) {
       const Rank rank = ranks_[entry];
       if (rank >= last_seen_for.size()) last_seen_for.resize(rank + 1, SIZE_MAX);
-      if (rank != self && std::exchange(last_seen_for[rank], cell) != cell) routes.ranks_of_cell.pins.push_back(rank);
+      if (rank != self && std::exchange(last_seen_for[rank], cell) != cell)
+        routes.ranks_of_cell.pins.push_back(rank);
     }
     routes.ranks_of_cell.starts.push_back(static_cast<std::uint32_t>(routes.ranks_of_cell.pins.size()));
   }

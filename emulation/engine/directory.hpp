@@ -40,7 +40,8 @@ class Directory {
   /// For cell ownership, where a cell has one rank.
   [[nodiscard]] std::optional<Rank> owner(const CellId& cell) const;
 
-  [[nodiscard]] Routes routes(const Grid& grid, std::int32_t reach, std::span<const CellId> own_cells, Rank self) const;
+  [[nodiscard]] Routes routes(const Grid& grid, std::int32_t reach, std::span<const CellId> own_cells,
+                              Rank self) const;
 
  private:
   std::vector<CellId> cells_;

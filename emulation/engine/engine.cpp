@@ -7,7 +7,11 @@
 namespace ballast {
 
 Engine::Engine(const Job& job)
-    : job_(job), rank_(job), boards_(rank_), balancer_(rank_, job.speeds_flops_per_s), newborn_(rank_.model.state_bytes) {
+    : job_(job),
+      rank_(job),
+      boards_(rank_),
+      balancer_(rank_, job.speeds_flops_per_s),
+      newborn_(rank_.model.state_bytes) {
   if (!job.trace.empty()) recorder_.emplace(job, rank_.model, rank_.ledger);
 }
 
@@ -41,14 +45,17 @@ void Engine::found() {
   const Model& model = rank_.model;
   Population everyone(model);
   Records<AgentHead>& agents = everyone.agents();
-  model.found([&](const Point& position) { return agents.add({.id = agents.size(), .position = model.grid.domain.confine(position)}); });
+  model.found([&](const Point& position) {
+    return agents.add({.id = agents.size(), .position = model.grid.domain.confine(position)});
+  });
   everyone.group();
 
   const bool dealt = rank_.policy.initial_placement == InitialPlacement::round_robin;
   std::vector<Presence> presences;
   for (std::size_t cell = 0; cell < everyone.cells().size(); ++cell) {
     for (std::size_t i = everyone.first_agent(cell); i < everyone.first_agent(cell + 1); ++i) {
-      const Rank holder = dealt ? static_cast<Rank>(agents.head(i).id % rank_.world.ranks) : job_.first_placement.at(cell);
+      const Rank holder =
+          dealt ? static_cast<Rank>(agents.head(i).id % rank_.world.ranks) : job_.first_placement.at(cell);
       if (holder == rank_.world.rank) rank_.population.agents().append(agents.bytes(i));
       if (dealt || i == everyone.first_agent(cell)) presences.push_back({everyone.cells()[cell], holder});
       ++rank_.agents_of_rank[holder];
@@ -99,10 +106,18 @@ void Engine::run_phase(std::size_t step, std::size_t phase) {
     const std::size_t first = population.first_agent(cell);
     const std::size_t end = population.first_agent(cell + 1);
     for (std::size_t i = first; i < end; ++i) {
-      Turn turn{model, step, phase, agents.head(i), agents.body(i), deeds_[i],
-                Random(model.seed, agents.head(i).id, step, phase), boards_.all(), newborn_};
+      Turn turn{model,
+                step,
+                phase,
+                agents.head(i),
+                agents.body(i),
+                deeds_[i],
+                Random(model.seed, agents.head(i).id, step, phase),
+                boards_.all(),
+                newborn_};
       declared.act(turn);
-      const double flops = declared.cost.per_agent + declared.cost.per_neighbour * static_cast<double>(turn.neighbours_read);
+      const double flops =
+          declared.cost.per_agent + declared.cost.per_neighbour * static_cast<double>(turn.neighbours_read);
       deeds_[i].flops += flops;
       own_flops += flops;
       if (recorder_) recorder_->agent_done(i, flops, deeds_[i]);
@@ -125,7 +140,8 @@ double Engine::count_scans(std::size_t phase) {
       totals.readers += deeds.read >> board & 1U;
       totals.messages += deeds.posted >> board & 1U;
     }
-    totals.scan_flops = totals.readers * static_cast<double>(boards_.all()[board].messages().size()) * counted_scan_flops;
+    totals.scan_flops =
+        totals.readers * static_cast<double>(boards_.all()[board].messages().size()) * counted_scan_flops;
     flops += totals.scan_flops;
   }
   return flops;

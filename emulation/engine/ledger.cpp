@@ -21,7 +21,8 @@ void Ledger::start() {
 
 void Ledger::book(Activity activity) {
   const double now_s = MPI_Wtime() - origin_s_;
-  const double idle_s = activity == Activity::communication ? std::clamp(cause_s_, booked_s_, now_s) - booked_s_ : 0;
+  const double idle_s =
+      activity == Activity::communication ? std::clamp(cause_s_, booked_s_, now_s) - booked_s_ : 0;
   record().time[Activity::idle] += idle_s;
   record().time[activity] += now_s - booked_s_ - idle_s;
   record().end_s = cause_s_ = booked_s_ = now_s;

@@ -40,7 +40,6 @@ class Ledger {
   /// The CPU time of the upkeep since the last call, for a recording.
   double take_upkeep_s() { return std::exchange(upkeep_s_, 0); }
 
-
  private:
   bool recording_;
   bool counted_;

@@ -11,24 +11,31 @@ LiveBalancer::LiveBalancer(RankState& rank, std::vector<double> speeds_flops_per
       options_{std::move(speeds_flops_per_s), rank.policy.tolerance_fraction, rank.policy.seed},
       trigger_(make_trigger(rank.policy)) {}
 
-void LiveBalancer::consider(std::size_t step, const Census& census, std::vector<BoardTotals> boards, StepRecord& record) {
+void LiveBalancer::consider(std::size_t step, const Census& census, std::vector<BoardTotals> boards,
+                            StepRecord& record) {
   const bool follows_rebalance = step > 1 && step - 1 == placed_at_step_;
-  if (!trigger_->fires({step - 1, follows_rebalance, census.compute_s, census.agents_before, rank_.agents_of_rank})) return;
+  if (!trigger_->fires(
+          {step - 1, follows_rebalance, census.compute_s, census.agents_before, rank_.agents_of_rank}))
+    return;
   record.rebalanced = true;
   if (rank_.policy.ownership == Ownership::agent) gather_cells();
 
   if (!balancer_) balancer_ = make_balancer(rank_.policy.balancer, options_);
   if (!boards.empty()) {
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    MPI_Allreduce(MPI_IN_PLACE, boards.data(), static_cast<int>(boards.size() * sizeof(BoardTotals) / sizeof(double)), MPI_DOUBLE,
-                  MPI_SUM, MPI_COMM_WORLD);
+    MPI_Allreduce(MPI_IN_PLACE, boards.data(),
+                  static_cast<int>(boards.size() * sizeof(BoardTotals) / sizeof(double)), MPI_DOUBLE, MPI_SUM,
+                  MPI_COMM_WORLD);
   }
   const Hypergraph graph = own_hypergraph(boards);
   note_size(graph, record);
-  const Placement placement =
-      balancer_->place(graph, Placement(graph.size(), rank_.world.rank), step - std::exchange(placed_at_step_, step));
-  // Zoltan's messages are real, but its operations cannot be counted, so counted costs take them from the fit.
-  rank_.ledger.book_work(Activity::balancing, partition_cost(rank_.directory.cells().size(), record.pins, rank_.world.ranks).flops);
+  const Placement placement = balancer_->place(graph, Placement(graph.size(), rank_.world.rank),
+                                               step - std::exchange(placed_at_step_, step));
+  // Zoltan's messages are real, but its operations cannot be counted, so counted costs take them from the
+  // fit.
+  rank_.ledger.book_work(
+      Activity::balancing,
+      partition_flops(rank_.policy.balancer, {rank_.directory.cells().size(), record.pins, rank_.world.ranks}));
   migrate(placement);
 }
 
@@ -37,9 +44,11 @@ void LiveBalancer::gather_cells() {
   const Population& population = rank_.population;
   std::string part;
   for (std::size_t cell = 0; cell < population.cells().size(); ++cell) {
-    append_bytes(part, CellCount{population.cells()[cell], static_cast<std::uint32_t>(population.agents_in(cell))});
+    append_bytes(part,
+                 CellCount{population.cells()[cell], static_cast<std::uint32_t>(population.agents_in(cell))});
   }
-  const std::vector<std::string> parts = share_with_all(rank_.ledger, Activity::balancing, part, rank_.all_agents() * sizeof(CellCount));
+  const std::vector<std::string> parts =
+      share_with_all(rank_.ledger, Activity::balancing, part, rank_.all_agents() * sizeof(CellCount));
   std::vector<Claim> claims;
   for (Rank sender = 0; sender < parts.size(); ++sender) {
     for (ByteReader reader(parts[sender]); reader.bytes_left() > 0;) {
@@ -76,7 +85,8 @@ Hypergraph LiveBalancer::own_hypergraph(std::span<const BoardTotals> boards) con
       }
     }
     for (std::size_t board = 0; board < boards.size(); ++board) {
-      load[columns.message_bytes(board)] = load[columns.messages(board)] * rank_.model.message_record_bytes(board);
+      load[columns.message_bytes(board)] =
+          load[columns.messages(board)] * rank_.model.message_record_bytes(board);
     }
   }
   return make_hypergraph(std::move(ids), std::move(zones), loads, boards, rank_.policy.messages);
@@ -85,7 +95,8 @@ Hypergraph LiveBalancer::own_hypergraph(std::span<const BoardTotals> boards) con
 void LiveBalancer::note_size(const Hypergraph& graph, StepRecord& record) const {
   std::array<double, 2> sums{static_cast<double>(graph.edges.pins.size()),
                              std::accumulate(graph.work_flops.begin(), graph.work_flops.end(), 0.0)};
-  MPI_Allreduce(MPI_IN_PLACE, sums.data(), 2, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);  // NOLINT(performance-no-int-to-ptr)
+  MPI_Allreduce(MPI_IN_PLACE, sums.data(), 2, MPI_DOUBLE, MPI_SUM,
+                MPI_COMM_WORLD);  // NOLINT(performance-no-int-to-ptr)
   record.pins = static_cast<std::size_t>(sums[0]);
   const double heaviest_flops = graph.size() > 0 ? std::ranges::max(graph.work_flops) : 0;
   record.heaviest_cell_share = heaviest_cell_share(heaviest_flops, sums[1], options_.speeds_flops_per_s);
@@ -96,10 +107,11 @@ void LiveBalancer::migrate(const Placement& placement) {
   std::string part;
   for (std::size_t cell = 0; cell < placement.size(); ++cell) {
     if (placement[cell] == rank_.world.rank) continue;
-    append_bytes(part, CellTransfer{population.cells()[cell], placement[cell], static_cast<std::uint32_t>(population.agents_in(cell))});
+    append_bytes(part, CellTransfer{population.cells()[cell], placement[cell],
+                                    static_cast<std::uint32_t>(population.agents_in(cell))});
   }
-  const std::vector<std::string> parts =
-      share_with_all(rank_.ledger, Activity::balancing, part, rank_.directory.cells().size() * sizeof(CellTransfer));
+  const std::vector<std::string> parts = share_with_all(
+      rank_.ledger, Activity::balancing, part, rank_.directory.cells().size() * sizeof(CellTransfer));
   std::vector<Transfer> transfers;
   std::vector<Presence> entered;
   std::vector<Presence> left;

@@ -13,7 +13,9 @@ int count_for_mpi(std::size_t bytes) {
 }
 
 /// Bounds what is reserved for a message whose size is only guessed.
-std::size_t first_part_bytes(std::size_t likely_bytes) { return std::min(likely_bytes, std::size_t{1} << 28U); }
+std::size_t first_part_bytes(std::size_t likely_bytes) {
+  return std::min(likely_bytes, std::size_t{1} << 28U);
+}
 
 void wait_for(std::vector<MPI_Request>& requests) {
   if (!requests.empty()) MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
@@ -30,12 +32,14 @@ World::World() {
   ranks = static_cast<std::size_t>(value);
 }
 
-Exchange::Exchange(Ledger& ledger, Channel channel, std::size_t board) : ledger_(&ledger), tag_(2 * (static_cast<int>(channel) + static_cast<int>(board))) {}
+Exchange::Exchange(Ledger& ledger, Channel channel, std::size_t board)
+    : ledger_(&ledger), tag_(2 * (static_cast<int>(channel) + static_cast<int>(board))) {}
 
 // NOLINTBEGIN(modernize-avoid-c-arrays)
 void Exchange::expect(Rank from, std::size_t likely_bytes) {
   const std::size_t room_bytes = sizeof(Envelope) + first_part_bytes(likely_bytes);
-  arrivals_.push_back({from, first_part_bytes(likely_bytes), std::make_unique_for_overwrite<char[]>(room_bytes)});
+  arrivals_.push_back(
+      {from, first_part_bytes(likely_bytes), std::make_unique_for_overwrite<char[]>(room_bytes)});
   MPI_Irecv(arrivals_.back().buffer.get(), count_for_mpi(room_bytes), MPI_BYTE, static_cast<int>(from), tag_,
             MPI_COMM_WORLD, &receives_.emplace_back());
 }
@@ -49,8 +53,8 @@ void Exchange::send(Rank to, std::string_view payload, std::size_t likely_bytes)
   MPI_Isend(message.data(), count_for_mpi(first_bytes), MPI_BYTE, static_cast<int>(to), tag_, MPI_COMM_WORLD,
             &sends_.emplace_back());
   if (first_bytes == message.size()) return;
-  MPI_Isend(message.data() + first_bytes, count_for_mpi(message.size() - first_bytes), MPI_BYTE, static_cast<int>(to),
-            tag_ + 1, MPI_COMM_WORLD, &sends_.emplace_back());
+  MPI_Isend(message.data() + first_bytes, count_for_mpi(message.size() - first_bytes), MPI_BYTE,
+            static_cast<int>(to), tag_ + 1, MPI_COMM_WORLD, &sends_.emplace_back());
 }
 
 std::vector<std::string_view> Exchange::finish() {
@@ -64,8 +68,9 @@ std::vector<std::string_view> Exchange::finish() {
       auto whole = std::make_unique_for_overwrite<char[]>(sizeof(Envelope) + envelope.payload_bytes);
       std::copy_n(arrival.buffer.get(), first_bytes, whole.get());
       arrival.buffer = std::move(whole);
-      MPI_Irecv(arrival.buffer.get() + first_bytes, count_for_mpi(envelope.payload_bytes - arrival.likely_bytes),
-                MPI_BYTE, static_cast<int>(arrival.from), tag_ + 1, MPI_COMM_WORLD, &receives_.emplace_back());
+      MPI_Irecv(arrival.buffer.get() + first_bytes,
+                count_for_mpi(envelope.payload_bytes - arrival.likely_bytes), MPI_BYTE,
+                static_cast<int>(arrival.from), tag_ + 1, MPI_COMM_WORLD, &receives_.emplace_back());
     }
     payloads.emplace_back(arrival.buffer.get() + sizeof(Envelope), envelope.payload_bytes);
   }
@@ -82,7 +87,8 @@ std::vector<std::string_view> Exchange::finish(Activity activity) {
   return payloads;
 }
 
-std::vector<std::string> share_with_all(Ledger& ledger, Activity activity, std::string_view part, std::size_t likely_total_bytes) {
+std::vector<std::string> share_with_all(Ledger& ledger, Activity activity, std::string_view part,
+                                        std::size_t likely_total_bytes) {
   const World world;
   const std::size_t likely_bytes = likely_total_bytes + world.ranks * tree::part_prefix_bytes;
   const std::vector<Rank> children = tree::children(world.rank, world.ranks);

@@ -53,7 +53,8 @@ class Exchange {
 };
 
 /// A collective call: every rank gets every rank's part, in rank order.
-[[nodiscard]] std::vector<std::string> share_with_all(Ledger& ledger, Activity activity, std::string_view part, std::size_t likely_total_bytes);
+[[nodiscard]] std::vector<std::string> share_with_all(Ledger& ledger, Activity activity,
+                                                      std::string_view part, std::size_t likely_total_bytes);
 
 /// A collective call: rank 0 gets every rank's part, and the others get nothing.
 [[nodiscard]] std::vector<std::string> collect_at_root(Ledger& ledger, std::string_view part);

@@ -62,33 +62,38 @@ void carry_out(RankState& rank, const std::vector<Transfer>& transfers, Activity
   if (agents_out + agents_in == 0) return;
 
   const bool migrating = activity == Activity::migration;
-  const auto book_packing = [&](double agents) {
-    if (migrating) rank.ledger.book_work(activity, packing_flops(agents, agents * static_cast<double>(agent_bytes)));
+  const auto book_packing = [&](double moved, std::size_t held) {
+    if (!migrating) return;
+    rank.ledger.book_work(activity, packing_flops(moved * static_cast<double>(agent_bytes), static_cast<double>(held * agent_bytes)));
   };
+  const std::size_t agents_before = population.size();
   Exchange exchange(rank.ledger, Channel::transfer);
   for (const auto& [from, bytes] : incoming_bytes) exchange.expect(from, bytes);
   const Parcels parcels = population.send_away(destinations, self);
-  book_packing(agents_out);
+  book_packing(agents_out, agents_before);
   for (const auto& [to, parcel] : parcels) exchange.send(to, parcel, parcel.size());
   take_in(population, exchange.finish(activity));
-  book_packing(agents_in);
+  book_packing(agents_in, population.size());
   if (!migrating) return;
   rank.ledger.record().migrated_agents += agents_out;
   rank.ledger.record().migrated_bytes += agents_out * static_cast<double>(agent_bytes);
 }
 
-std::vector<Presence> settle(std::vector<Claim> claims, const Directory& directory, std::vector<Transfer>& transfers) {
+std::vector<Presence> settle(std::vector<Claim> claims, const Directory& directory,
+                             std::vector<Transfer>& transfers) {
   std::ranges::sort(claims, {}, &Claim::presence);
   std::vector<Presence> winners;
   for (auto first = claims.begin(); first != claims.end();) {
     const CellId cell = first->presence.cell;
-    const auto end = std::find_if(first, claims.end(), [&](const Claim& claim) { return claim.presence.cell != cell; });
+    const auto end =
+        std::find_if(first, claims.end(), [&](const Claim& claim) { return claim.presence.cell != cell; });
     CellVote vote(cell);
     std::for_each(first, end, [&](const Claim& claim) { vote.count(claim.presence.rank, claim.agents); });
     const Rank winner = directory.owner(cell).value_or(vote.winner());
     winners.push_back({cell, winner});
     for (; first != end; ++first) {
-      if (first->presence.rank != winner) transfers.push_back({cell, first->presence.rank, winner, first->agents});
+      if (first->presence.rank != winner)
+        transfers.push_back({cell, first->presence.rank, winner, first->agents});
     }
   }
   return winners;

@@ -28,8 +28,9 @@ struct Transfer {
   std::size_t agents = 0;
 };
 
-/// Packs, sends and unpacks the agents, with one message for each pair of ranks, and updates `agents_of_rank`.
-/// All ranks call it with the same list. As `migration`, packing is charged and what moves is counted.
+/// Packs, sends and unpacks the agents, with one message for each pair of ranks, and updates
+/// `agents_of_rank`. All ranks call it with the same list. As `migration`, packing is charged and what moves
+/// is counted.
 void carry_out(RankState& rank, const std::vector<Transfer>& transfers, Activity activity);
 
 struct Claim {
@@ -39,6 +40,7 @@ struct Claim {
 
 /// Gives each claimed cell one rank: its owner in `directory`, or else the rank with most of its agents.
 /// Returns those ranks, and appends what must move to `transfers`.
-[[nodiscard]] std::vector<Presence> settle(std::vector<Claim> claims, const Directory& directory, std::vector<Transfer>& transfers);
+[[nodiscard]] std::vector<Presence> settle(std::vector<Claim> claims, const Directory& directory,
+                                           std::vector<Transfer>& transfers);
 
 }  // namespace ballast

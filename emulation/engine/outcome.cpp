@@ -6,7 +6,8 @@ namespace ballast {
 namespace {
 
 /// Adds one rank's logs to the outcome and to `boards`.
-void merge(std::string_view part, Rank sender, std::size_t ranks, Outcome& outcome, std::vector<BoardTotals>& boards) {
+void merge(std::string_view part, Rank sender, std::size_t ranks, Outcome& outcome,
+           std::vector<BoardTotals>& boards) {
   ByteReader reader(part);
   outcome.state_checksum += reader.value<std::uint64_t>();
   const std::vector<RankRecord> records = reader.list<RankRecord>();
@@ -17,7 +18,8 @@ void merge(std::string_view part, Rank sender, std::size_t ranks, Outcome& outco
     heaviest = std::max(heaviest, steps[step].heaviest_cell_share);
   }
   const std::vector<BoardTotals> own = reader.list<BoardTotals>();
-  for (std::size_t i = 0; i < own.size(); ++i) boards[i] = {boards[i].readers + own[i].readers, boards[i].messages + own[i].messages};
+  for (std::size_t i = 0; i < own.size(); ++i)
+    boards[i] = {boards[i].readers + own[i].readers, boards[i].messages + own[i].messages};
 }
 
 /// Where time was measured, the counted flops only say how it divides.
@@ -56,7 +58,8 @@ Outcome collect_outcome(RankState& rank, const Job& job, const std::vector<StepR
 
   const std::span last_step = std::span(outcome.ranks).last(ranks);
   const double makespan_s = std::ranges::max(last_step, {}, &RankRecord::end_s).end_s;
-  for (RankRecord& record : last_step) record.time[Activity::idle] += makespan_s - std::exchange(record.end_s, makespan_s);
+  for (RankRecord& record : last_step)
+    record.time[Activity::idle] += makespan_s - std::exchange(record.end_s, makespan_s);
 
   const std::size_t board_count = rank.model.boards.size();
   for (std::size_t i = 0; i < steps.size(); ++i) {

@@ -23,7 +23,8 @@ struct RankState {
   const Routes& routes(std::int32_t reach) {
     const auto [entry, is_new] = routes_by_reach.try_emplace(reach);
     Routes& found = entry->second;
-    if (is_new) ledger.upkeep([&] { found = directory.routes(model.grid, reach, population.cells(), world.rank); });
+    if (is_new)
+      ledger.upkeep([&] { found = directory.routes(model.grid, reach, population.cells(), world.rank); });
     return found;
   }
 

@@ -42,10 +42,12 @@ Recorder::Recorder(const Job& job, const Model& model, Ledger& ledger)
 }
 
 void Recorder::write(std::string_view bytes) {
-  if (file_ && std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) == bytes.size() && std::fflush(file_.get()) == 0) {
+  if (file_ && std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) == bytes.size() &&
+      std::fflush(file_.get()) == 0) {
     return;
   }
-  throw InputError({}, fmt::format("cannot write the trace: {}", std::strerror(errno)), "check that the disk has room");
+  throw InputError({}, fmt::format("cannot write the trace: {}", std::strerror(errno)),
+                   "check that the disk has room");
 }
 
 void Recorder::begin_step(const Population& population) {
@@ -65,7 +67,8 @@ void Recorder::begin_step(const Population& population) {
   }
 }
 
-void Recorder::begin_phase(std::size_t phase, const Population& population, const std::vector<MessageBoard>& boards) {
+void Recorder::begin_phase(std::size_t phase, const Population& population,
+                           const std::vector<MessageBoard>& boards) {
   phase_ = phase;
   if (header_.costs != CostKind::measured) return;
   for (std::size_t board = 0; board < boards.size(); ++board) {
@@ -106,9 +109,11 @@ void Recorder::cell_done(std::size_t first, std::size_t end) {
   double cpu_s = meter_.lap_s();
   for (std::size_t board = 0; board < model_.boards.size(); ++board) {
     if (model_.boards[board].reading_phase != phase_) continue;
-    for (std::size_t agent = first; agent < end; ++agent) cpu_s -= (agents_[agent].read >> board & 1U) * look_up_s_[board];
+    for (std::size_t agent = first; agent < end; ++agent)
+      cpu_s -= (agents_[agent].read >> board & 1U) * look_up_s_[board];
   }
-  work_[first * model_.phases.size() + phase_].flops += std::max(0.0, cpu_s) * header_.reference_speed_flops_per_s;
+  work_[first * model_.phases.size() + phase_].flops +=
+      std::max(0.0, cpu_s) * header_.reference_speed_flops_per_s;
 }
 
 void Recorder::end_step() {
@@ -136,8 +141,9 @@ void Recorder::write_step(const std::vector<std::string>& parts) {
   Step step = builder_.build(agents, work);
   for (std::size_t board = 0; board < scans.size(); ++board) {
     const double look_s = scans[board].cpu_s / std::max(1.0, scans[board].looks);
-    step.scan_flops[board] =
-        header_.costs == CostKind::measured ? look_s * header_.reference_speed_flops_per_s : counted_scan_flops;
+    step.scan_flops[board] = header_.costs == CostKind::measured
+                                 ? look_s * header_.reference_speed_flops_per_s
+                                 : counted_scan_flops;
   }
   if (writer_) writer_->write(step);
 }

@@ -45,7 +45,8 @@ class Recorder {
   std::vector<PhaseSample> work_;
 
   WorkMeter meter_;
-  /// For each board: the scans timed so far, and what the index costs a reader, which a real run does not pay.
+  /// For each board: the scans timed so far, and what the index costs a reader, which a real run does not
+  /// pay.
   std::vector<ScanTiming> scans_;
   std::vector<double> look_up_s_;
 

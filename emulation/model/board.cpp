@@ -11,7 +11,8 @@ MessageBoard::MessageBoard(const Grid& grid, double range, std::size_t body_byte
     : bins_{grid.domain, range}, range_(range), messages_(body_bytes) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const Axis& bounds = grid.domain.axes[axis];
-    periods_[axis] = bounds.boundary == Boundary::periodic ? bounds.length() : std::numeric_limits<double>::infinity();
+    periods_[axis] =
+        bounds.boundary == Boundary::periodic ? bounds.length() : std::numeric_limits<double>::infinity();
   }
 }
 
@@ -23,7 +24,8 @@ void MessageBoard::clear() {
 void MessageBoard::build_index() {
   std::vector<std::pair<CellId, std::uint32_t>> entries;
   entries.reserve(messages_.size());
-  for (std::uint32_t i = 0; i < messages_.size(); ++i) entries.emplace_back(bins_.cell_of(messages_.head(i).position), i);
+  for (std::uint32_t i = 0; i < messages_.size(); ++i)
+    entries.emplace_back(bins_.cell_of(messages_.head(i).position), i);
   std::ranges::sort(entries);
   std::vector<CellId> bins;
   message_of_entry_.clear();
@@ -38,7 +40,8 @@ Point MessageBoard::offset(const Point& from, const Point& to) const {
   Point difference{};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const double direct = to[axis] - from[axis];
-    difference[axis] = std::abs(direct) > periods_[axis] / 2 ? direct - std::copysign(periods_[axis], direct) : direct;
+    difference[axis] =
+        std::abs(direct) > periods_[axis] / 2 ? direct - std::copysign(periods_[axis], direct) : direct;
   }
   return difference;
 }
@@ -73,7 +76,8 @@ std::span<const Sighting> MessageBoard::in_range(const Point& position, std::uin
   sightings_.clear();
   for (const std::uint32_t message : found_) {
     const MessageHead& head = messages_.head(message);
-    if (head.sender != reader) sightings_.push_back({head.sender, offset(position, head.position), messages_.body(message)});
+    if (head.sender != reader)
+      sightings_.push_back({head.sender, offset(position, head.position), messages_.body(message)});
   }
   // Sums over neighbours must not depend on which rank sent what first.
   std::ranges::sort(sightings_, {}, &Sighting::sender);

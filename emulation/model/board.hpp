@@ -38,7 +38,8 @@ class MessageBoard {
   /// After the last message has come.
   void build_index();
 
-  /// The messages in range of `position`, by rising sender, but for the reader's own. Valid until the next call.
+  /// The messages in range of `position`, by rising sender, but for the reader's own. Valid until the next
+  /// call.
   [[nodiscard]] std::span<const Sighting> in_range(const Point& position, std::uint64_t reader);
   /// Two ways to list the messages in range in `found`: by looking at them all, and by the index.
   void scan(const Point& position, std::vector<std::uint32_t>& found) const;

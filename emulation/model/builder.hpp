@@ -39,7 +39,9 @@ class Agent {
   void move_by(const Point& offset) { turn_.deeds.displacement = turn_.deeds.displacement + offset; }
   void die() { turn_.deeds.died = true; }
   [[nodiscard]] bool died() const { return turn_.deeds.died; }
-  void spawn(const Point& offset, const State& state) { clear_padding<State>(new (turn_.spawn(offset)) State(state)); }
+  void spawn(const Point& offset, const State& state) {
+    clear_padding<State>(new (turn_.spawn(offset)) State(state));
+  }
 
   template <class Message>
   void post(Board<Message> board, const Message& message) {
@@ -49,7 +51,8 @@ class Agent {
   /// Calls `visit(offset, message)` for each other agent's message that is nearer than the board's range.
   template <class Message, class Visit>
   void read(Board<Message> board, Visit visit) {
-    for (const Sighting& seen : turn_.read(board.index)) visit(seen.offset, *static_cast<const Message*>(seen.body));
+    for (const Sighting& seen : turn_.read(board.index))
+      visit(seen.offset, *static_cast<const Message*>(seen.body));
   }
 
  private:
@@ -63,7 +66,9 @@ class Founding {
   Founding(const AddFounder& add, std::uint64_t seed) : add_(add), random_(seed, UINT64_MAX, UINT64_MAX, 0) {}
 
   [[nodiscard]] Random& random() { return random_; }
-  void add(const Point& position, const State& state) { clear_padding<State>(new (add_(position)) State(state)); }
+  void add(const Point& position, const State& state) {
+    clear_padding<State>(new (add_(position)) State(state));
+  }
 
  private:
   const AddFounder& add_;
@@ -114,8 +119,10 @@ class ModelBuilder {
   /// Phases run in the order of these calls. `act` takes an `Agent<State>&`.
   template <class Act>
   void phase(const PhaseDeclaration& declared, Act act) {
-    for (const BoardId board : declared.reads) model_.boards[board.index].reading_phase = model_.phases.size();
-    for (const BoardId board : declared.posts) model_.boards[board.index].posting_phase = model_.phases.size();
+    for (const BoardId board : declared.reads)
+      model_.boards[board.index].reading_phase = model_.phases.size();
+    for (const BoardId board : declared.posts)
+      model_.boards[board.index].posting_phase = model_.phases.size();
     model_.phases.push_back({declared.name, declared.cost, [act](Turn& turn) {
                                Agent<State> agent(turn);
                                act(agent);

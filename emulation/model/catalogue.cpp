@@ -11,14 +11,15 @@ std::vector<ModelEntry>& catalogue() {
 }
 
 void check_declarations(const Model& model) {
-  if (model.phases.empty() || model.phases.size() > most_phases || model.boards.size() > most_boards || !model.found) {
+  if (model.phases.empty() || model.phases.size() > most_phases || model.boards.size() > most_boards ||
+      !model.found) {
     throw std::logic_error(fmt::format("{} needs founders, 1 to {} phases and at most {} boards", model.name,
                                        most_phases, most_boards));
   }
   for (const BoardInfo& board : model.boards) {
     if (board.posting_phase < board.reading_phase && board.reading_phase < model.phases.size()) continue;
-    throw std::logic_error(
-        fmt::format("board '{}' of {} needs a phase that posts and a later one that reads", board.name, model.name));
+    throw std::logic_error(fmt::format("board '{}' of {} needs a phase that posts and a later one that reads",
+                                       board.name, model.name));
   }
 }
 
@@ -35,14 +36,16 @@ ModelRequest request_model(const std::string& model) {
   const std::vector<std::string> names = model_names();
   const bool built_in = std::ranges::find(names, canonical_name(model)) != names.end();
   std::error_code ignored;
-  const bool names_a_file = model.find_first_of("./") != std::string::npos || std::filesystem::exists(model, ignored);
+  const bool names_a_file =
+      model.find_first_of("./") != std::string::npos || std::filesystem::exists(model, ignored);
   if (built_in || !names_a_file) return {.name = model};
 
   std::vector<Setting> settings = read_yaml_settings(model);
   const auto name = std::ranges::find(settings, "model", &Setting::key);
   if (name == settings.end()) {
-    throw InputError({model}, "the file names no model",
-                     fmt::format("add a line such as 'model: {}'; the models are: {}", names.back(), join(names)));
+    throw InputError(
+        {model}, "the file names no model",
+        fmt::format("add a line such as 'model: {}'; the models are: {}", names.back(), join(names)));
   }
   ModelRequest request{.name = name->value, .source = name->source};
   settings.erase(name);

@@ -35,11 +35,14 @@ void* Turn::spawn(const Point& offset) {
   return newborn.add({.id = random.bits() | offspring_bit,
                       .parent_id = head.id,
                       .position = model.grid.domain.confine(head.position + offset),
- .flops = deeds.flops, .posted = deeds.posted, .read = deeds.read});
+                      .flops = deeds.flops,
+                      .posted = deeds.posted,
+                      .read = deeds.read});
 }
 
 Header Model::header() const {
-  Header described{.model = name, .parameters = parameters, .grid = grid, .boards = boards, .follows_agents = true};
+  Header described{
+      .model = name, .parameters = parameters, .grid = grid, .boards = boards, .follows_agents = true};
   for (const Phase& phase : phases) described.phases.push_back(phase.name);
   return described;
 }

@@ -23,7 +23,8 @@ class Parameters {
   explicit Parameters(std::vector<Setting> settings) : settings_(std::move(settings)) {}
 
   double number(const std::string& name, double fallback, const Bounds& bounds);
-  std::size_t count(const std::string& name, std::size_t fallback, double least = 0, double most = most_agents);
+  std::size_t count(const std::string& name, std::size_t fallback, double least = 0,
+                    double most = most_agents);
 
   /// Throws an InputError for a setting that no call asked for.
   void refuse_unknown(const std::string& model) const;

@@ -14,7 +14,8 @@ namespace ballast {
 template <Plain Head>
 class Records {
  public:
-  explicit Records(std::size_t body_bytes) : words_each_((sizeof(Head) + body_bytes + word_bytes - 1) / word_bytes) {}
+  explicit Records(std::size_t body_bytes)
+      : words_each_((sizeof(Head) + body_bytes + word_bytes - 1) / word_bytes) {}
 
   [[nodiscard]] std::size_t size() const { return count_; }
   [[nodiscard]] std::size_t record_bytes() const { return words_each_ * word_bytes; }

@@ -1,5 +1,6 @@
 // Colonies of skin cells on a culture plate, which lies at z = 0. Stem cells at a colony's edge become
-// transit-amplifying cells, which divide a few times, commit, rise and end as corneocytes. HaCaT cells only divide.
+// transit-amplifying cells, which divide a few times, commit, rise and end as corneocytes. HaCaT cells only
+// divide.
 
 #include "emulation/model/builder.hpp"
 
@@ -43,7 +44,8 @@ void jostle(Agent<Keratinocyte>& self, Board<Location> locations, double calcium
   });
   const double height = self.position()[2];
   const double lift = self->kind == Kind::committed && self->contacts > 0 ? 0.3 : -0.05;
-  force[2] = proliferates(self->kind) ? plate_height - height : std::max(force[2] + lift, plate_height - height);
+  force[2] =
+      proliferates(self->kind) ? plate_height - height : std::max(force[2] + lift, plate_height - height);
   self.move_by(capped(force, diameter / 2));
 }
 
@@ -67,12 +69,15 @@ Model make_keratinocyte(Parameters& parameters) {
   model.founders([=](Founding<Keratinocyte>& founding) {
     Random& random = founding.random();
     std::vector<Point> centres(patches);
-    for (Point& centre : centres) centre = {random.between(-spread, spread), random.between(-spread, spread), plate_height};
+    for (Point& centre : centres)
+      centre = {random.between(-spread, spread), random.between(-spread, spread), plate_height};
     for (std::size_t i = 0; i < agents; ++i) {
       const double distance = spread / 3 * std::sqrt(random.uniform());
       const double angle = random.angle();
       founding.add(centres[i % patches] + distance * Point{std::cos(angle), std::sin(angle), 0},
-                   {.cycle = random.uniform(), .heading = random.angle(), .kind = random.chance(hacat_share) ? Kind::hacat : Kind::stem});
+                   {.cycle = random.uniform(),
+                    .heading = random.angle(),
+                    .kind = random.chance(hacat_share) ? Kind::hacat : Kind::stem});
     }
   });
 
@@ -94,7 +99,8 @@ Model make_keratinocyte(Parameters& parameters) {
     };
     ++self->steps_as_kind;
     const bool at_edge = self->stem_contacts > 0 && self->contacts <= edge_contacts;
-    if (self->kind == Kind::stem && at_edge && self.random().chance(edge_differentiation * calcium)) become(Kind::transit_amplifying);
+    if (self->kind == Kind::stem && at_edge && self.random().chance(edge_differentiation * calcium))
+      become(Kind::transit_amplifying);
     const bool spent = self->divisions >= transit_divisions || self->contacts >= inhibiting_contacts;
     if (self->kind == Kind::transit_amplifying && spent) become(Kind::committed);
     if (self->kind == Kind::committed && self->steps_as_kind > committed_steps) become(Kind::corneocyte);

@@ -51,20 +51,21 @@ Model make_sir(Parameters& parameters) {
     if (self->health == Health::infectious) self.post(contagion, {});
   });
 
-  model.phase({.name = "infect_and_breed", .reads = {contagion}, .cost = {1500, 500}}, [=](Agent<Person>& self) {
-    if (self->health == Health::susceptible) {
-      self.read(contagion, [&](const Point& /*offset*/, const Contagion& /*message*/) {
-        if (self.random().chance(infectiousness)) self->health = Health::infectious;
-      });
-    } else if (self->health == Health::infectious && ++self->sick_steps >= illness_steps) {
-      self->health = Health::recovered;
-      if (!self.random().chance(recovery)) self.die();
-    }
-    const bool fertile = !self.died() && self->health != Health::infectious;
-    if (fertile && self.random().chance(offspring / static_cast<double>(lifespan_steps))) {
-      self.spawn({}, {.heading = self.random().angle()});
-    }
-  });
+  model.phase({.name = "infect_and_breed", .reads = {contagion}, .cost = {1500, 500}},
+              [=](Agent<Person>& self) {
+                if (self->health == Health::susceptible) {
+                  self.read(contagion, [&](const Point& /*offset*/, const Contagion& /*message*/) {
+                    if (self.random().chance(infectiousness)) self->health = Health::infectious;
+                  });
+                } else if (self->health == Health::infectious && ++self->sick_steps >= illness_steps) {
+                  self->health = Health::recovered;
+                  if (!self.random().chance(recovery)) self.die();
+                }
+                const bool fertile = !self.died() && self->health != Health::infectious;
+                if (fertile && self.random().chance(offspring / static_cast<double>(lifespan_steps))) {
+                  self.spawn({}, {.heading = self.random().angle()});
+                }
+              });
   return model.build();
 }
 

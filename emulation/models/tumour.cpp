@@ -1,5 +1,6 @@
 // A colorectal tumour that grows in open tissue; lengths are in micrometres. Cells push each other apart and
-// live on oxygen from the surface and from vessels. Starved cells signal with VEGF, and vessels sprout towards it.
+// live on oxygen from the surface and from vessels. Starved cells signal with VEGF, and vessels sprout
+// towards it.
 
 #include <algorithm>
 
@@ -56,11 +57,13 @@ void found_tumour(Founding<Cell>& founding, std::size_t agents, std::size_t endo
   const double radius = ball.empty() ? diameter : length(ball.back());
   for (const Point& point : ball) {
     const Point position = point + 2 * random.direction();
-    founding.add(position, {.oxygen = std::exp((length(point) - radius) / initial_oxygen_depth), .cycle = random.uniform()});
+    founding.add(position, {.oxygen = std::exp((length(point) - radius) / initial_oxygen_depth),
+                            .cycle = random.uniform()});
   }
   for (std::size_t i = 0; i < endothelial; ++i) {
     const double along = (static_cast<double>(i) + 0.5) / static_cast<double>(endothelial) - 0.5;
-    founding.add({0.5 * radius, 1.7 * radius * along, 0}, {.cycle = random.uniform(), .kind = Kind::endothelial});
+    founding.add({0.5 * radius, 1.7 * radius * along, 0},
+                 {.cycle = random.uniform(), .kind = Kind::endothelial});
   }
 }
 
@@ -128,18 +131,21 @@ Model make_tumour(Parameters& parameters) {
                 self.post(chemistry, {self->oxygen, self->vegf});
               });
 
-  model.phase({.name = "update_chemistry", .reads = {chemistry}, .cost = {2000, 600}}, [=](Agent<Cell>& self) {
-    diffuse(self, chemistry);
-    if (self->kind != Kind::tumour) return;
-    self->oxygen *= 1 - uptake;
-    if (self->oxygen < hypoxia) self->vegf += (1 - vegf_kept_each_step) * (1 - self->oxygen / hypoxia);
-  });
+  model.phase({.name = "update_chemistry", .reads = {chemistry}, .cost = {2000, 600}},
+              [=](Agent<Cell>& self) {
+                diffuse(self, chemistry);
+                if (self->kind != Kind::tumour) return;
+                self->oxygen *= 1 - uptake;
+                if (self->oxygen < hypoxia)
+                  self->vegf += (1 - vegf_kept_each_step) * (1 - self->oxygen / hypoxia);
+              });
 
   model.phase({.name = "cycle", .cost = {800}}, [=](Agent<Cell>& self) {
     Point towards{};
     if (self->kind == Kind::tumour) {
       if (self->oxygen < anoxia && self.random().chance(1 / static_cast<double>(survival_steps))) self.die();
-      if (self->oxygen >= hypoxia && self->pressure < arrest_pressure) self->cycle += self->oxygen / cycle_steps;
+      if (self->oxygen >= hypoxia && self->pressure < arrest_pressure)
+        self->cycle += self->oxygen / cycle_steps;
     } else {
       if (self->pressure > collapse_pressure) self.die();
       if (self->vegf > sprout_vegf) self->cycle += 1 / sprout_steps;

@@ -26,7 +26,9 @@ constexpr double resolution_fraction = 0.002;
 class Dealer {
  public:
   Dealer(std::uint32_t first_host, std::uint32_t end_host, std::size_t shuffle)
-      : first_host_(first_host), owed_bytes_(end_host - first_host), stride_(owed_bytes_.size() * 5 / 8 + 1),
+      : first_host_(first_host),
+        owed_bytes_(end_host - first_host),
+        stride_(owed_bytes_.size() * 5 / 8 + 1),
         turn_(shuffle % owed_bytes_.size()) {
     // A stride spreads the flows over near and far hosts, as the real messages are.
     while (std::gcd(stride_, owed_bytes_.size()) != 1) ++stride_;
@@ -35,7 +37,8 @@ class Dealer {
   void owe(std::uint32_t host, double bytes) { owed_bytes_[host - first_host_] += bytes; }
 
   /// Splits `whole` into flows. None goes to `sender_host`; what no host is owed goes where `whole` does.
-  void deal(const ExchangePlan::Flow& whole, std::uint32_t sender_host, std::vector<ExchangePlan::Flow>& flows) {
+  void deal(const ExchangePlan::Flow& whole, std::uint32_t sender_host,
+            std::vector<ExchangePlan::Flow>& flows) {
     const double sliver_bytes = sliver_fraction * whole.wire_bytes;
     double left_bytes = whole.wire_bytes;
     const auto give = [&](std::uint32_t host, double bytes) {
@@ -46,7 +49,8 @@ class Dealer {
     for (std::size_t tried = 0; tried < owed_bytes_.size() && left_bytes > 0; ++tried) {
       const auto host = static_cast<std::uint32_t>(first_host_ + turn_);
       const double owed_bytes = owed_bytes_[turn_];
-      if (host != sender_host && owed_bytes > sliver_bytes) give(host, left_bytes - owed_bytes < sliver_bytes ? left_bytes : owed_bytes);
+      if (host != sender_host && owed_bytes > sliver_bytes)
+        give(host, left_bytes - owed_bytes < sliver_bytes ? left_bytes : owed_bytes);
       turn_ = (turn_ + stride_) % owed_bytes_.size();
     }
     if (left_bytes > 0) give(whole.to_host, left_bytes);
@@ -63,9 +67,12 @@ class Dealer {
 
 double sent_bytes(const Message& message) { return message.bytes + sizeof(Envelope); }
 
-ExchangePlanner::ExchangePlanner(const Allocation& allocation, const NetworkSettings& network, NetworkDetail detail,
-                                 RouteOf route_of)
-    : network_(network), detail_(detail), route_of_(std::move(route_of)), host_of_rank_(allocation.host_of_rank()) {
+ExchangePlanner::ExchangePlanner(const Allocation& allocation, const NetworkSettings& network,
+                                 NetworkDetail detail, RouteOf route_of)
+    : network_(network),
+      detail_(detail),
+      route_of_(std::move(route_of)),
+      host_of_rank_(allocation.host_of_rank()) {
   const std::size_t group_hosts = (allocation.hosts.size() + folding_groups - 1) / folding_groups;
   for (std::uint32_t host = 0; host < allocation.hosts.size(); ++host) {
     const std::size_t cluster = allocation.hosts[host].cluster;
@@ -125,7 +132,8 @@ void ExchangePlanner::bundle(const std::vector<Message>& messages, const std::ve
     const std::uint32_t host = host_of_rank_[messages[i].to];
     const bool at_home = host == host_of_rank_[messages[i].from];
     const std::size_t alone = detail_ == NetworkDetail::exact ? i : 0;
-    return std::tuple{messages[i].from, plan.folded && !at_home ? group_of_host_[host] : host, at_home, contended[i], alone};
+    return std::tuple{messages[i].from, plan.folded && !at_home ? group_of_host_[host] : host, at_home,
+                      contended[i], alone};
   };
   plan.first_bundle.assign(host_of_rank_.size() + 1, 0);
   for (std::uint32_t first = 0, end = 0; first < messages.size(); first = end) {
@@ -139,8 +147,10 @@ void ExchangePlanner::bundle(const std::vector<Message>& messages, const std::ve
     }
     const auto first_flow = static_cast<std::uint32_t>(plan.flows.size());
     // With this weight the flow ends when its largest message would.
-    if (contended[first]) plan.flows.push_back({host_of_rank_[messages[first].to], total_bytes, total_bytes / largest_bytes});
-    plan.bundles.push_back({first, end, first_flow, static_cast<std::uint32_t>(plan.flows.size()), delay_by_bytes / total_bytes});
+    if (contended[first])
+      plan.flows.push_back({host_of_rank_[messages[first].to], total_bytes, total_bytes / largest_bytes});
+    plan.bundles.push_back({first, end, first_flow, static_cast<std::uint32_t>(plan.flows.size()),
+                            delay_by_bytes / total_bytes});
     ++plan.first_bundle[messages[first].from + 1];
   }
   std::partial_sum(plan.first_bundle.begin(), plan.first_bundle.end(), plan.first_bundle.begin());
@@ -158,15 +168,20 @@ void ExchangePlanner::fold(const std::vector<Message>& messages, const std::vect
     Dealer*& dealer = dealer_of_bundle.emplace_back();
     if (bundle.first_flow == bundle.end_flow || from == to) continue;
     const std::uint32_t group = group_of_host_[to];
-    dealer = &dealers.try_emplace({cluster_of_host_[from], group}, group_starts_[group], group_starts_[group + 1], dealers.size() + 1).first->second;
-    for (std::uint32_t i = bundle.first_message; i < bundle.end_message; ++i) dealer->owe(host_of_rank_[messages[i].to], wire_bytes[i]);
+    dealer = &dealers
+                  .try_emplace({cluster_of_host_[from], group}, group_starts_[group],
+                               group_starts_[group + 1], dealers.size() + 1)
+                  .first->second;
+    for (std::uint32_t i = bundle.first_message; i < bundle.end_message; ++i)
+      dealer->owe(host_of_rank_[messages[i].to], wire_bytes[i]);
   }
   std::vector<ExchangePlan::Flow> pieces;
   for (std::size_t i = 0; i < plan.bundles.size(); ++i) {
     ExchangePlan::Bundle& bundle = plan.bundles[i];
     const auto first_piece = static_cast<std::uint32_t>(pieces.size());
     if (dealer_of_bundle[i] != nullptr) {
-      dealer_of_bundle[i]->deal(plan.flows[bundle.first_flow], host_of_rank_[messages[bundle.first_message].from], pieces);
+      dealer_of_bundle[i]->deal(plan.flows[bundle.first_flow],
+                                host_of_rank_[messages[bundle.first_message].from], pieces);
     } else if (bundle.first_flow < bundle.end_flow) {
       pieces.push_back(plan.flows[bundle.first_flow]);
     }

@@ -55,16 +55,19 @@ class ExchangePlanner {
  public:
   using RouteOf = std::function<Route(std::uint32_t from_host, std::uint32_t to_host)>;
 
-  ExchangePlanner(const Allocation& allocation, const NetworkSettings& network, NetworkDetail detail, RouteOf route_of);
+  ExchangePlanner(const Allocation& allocation, const NetworkSettings& network, NetworkDetail detail,
+                  RouteOf route_of);
 
   /// `messages` are sorted by sender, then by receiver.
   [[nodiscard]] ExchangePlan plan(const std::vector<Message>& messages) const;
 
  private:
-  void bundle(const std::vector<Message>& messages, const std::vector<double>& delay_s, const std::vector<double>& wire_bytes,
-              const std::vector<bool>& contended, ExchangePlan& plan) const;
+  void bundle(const std::vector<Message>& messages, const std::vector<double>& delay_s,
+              const std::vector<double>& wire_bytes, const std::vector<bool>& contended,
+              ExchangePlan& plan) const;
   [[nodiscard]] bool is_dense(const std::vector<Message>& messages) const;
-  void fold(const std::vector<Message>& messages, const std::vector<double>& wire_bytes, ExchangePlan& plan) const;
+  void fold(const std::vector<Message>& messages, const std::vector<double>& wire_bytes,
+            ExchangePlan& plan) const;
   [[nodiscard]] double resolution_s(const std::vector<Message>& messages, const ExchangePlan& plan) const;
 
   const NetworkSettings& network_;

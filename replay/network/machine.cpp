@@ -22,7 +22,8 @@ namespace resource = simgrid::kernel::resource;
 
 constexpr double finest_resolution_s = 1e-9;
 constexpr std::size_t most_profile_events = 5'000'000;
-/// SimGrid takes a flow's size as a whole number, so each flow has this one and a rate that is scaled to suit.
+/// SimGrid takes a flow's size as a whole number, so each flow has this one and a rate that is scaled to
+/// suit.
 constexpr std::uint64_t nominal_flow_bytes = 1 << 30;
 
 }  // namespace
@@ -48,30 +49,34 @@ struct Machine::State {
   }
 
   void note_end(const s4u::Activity& activity) {
-    if (activity.get_state() != s4u::Activity::State::FINISHED) refuse("a link that carries a message is switched off");
+    if (activity.get_state() != s4u::Activity::State::FINISHED)
+      refuse("a link that carries a message is switched off");
     ended.push_back(&activity);
   }
 
   void count_profile_event() {
     if (++profile_events <= most_profile_events) return;
-    throw InputError({platform.name},
-                     fmt::format("its profiles change more than the limit of {} times in the first {:.3g} s of the run",
-                                 most_profile_events, s4u::Engine::get_clock()),
-                     "give the profiles a longer period, or check the hosts' speeds");
+    throw InputError(
+        {platform.name},
+        fmt::format("its profiles change more than the limit of {} times in the first {:.3g} s of the run",
+                    most_profile_events, s4u::Engine::get_clock()),
+        "give the profiles a longer period, or check the hosts' speeds");
   }
 
   void watch_profiles() {
     const auto check_host = [this](const s4u::Host& host) {
       count_profile_event();
       if (host.is_on() && host.get_available_speed() > 0) return;
-      if (std::ranges::find(hosts, &host) != hosts.end()) refuse(fmt::format("host {} stops", quote(host.get_name())));
+      if (std::ranges::find(hosts, &host) != hosts.end())
+        refuse(fmt::format("host {} stops", quote(host.get_name())));
     };
     s4u::Host::on_state_change_cb(check_host);
     s4u::Host::on_speed_change_cb(check_host);
     s4u::Link::on_state_change_cb([this](const s4u::Link&) { count_profile_event(); });
     s4u::Link::on_bandwidth_change_cb([this](const s4u::Link& link) {
       count_profile_event();
-      if (!(link.get_bandwidth() > 0)) refuse(fmt::format("link {} loses all bandwidth", quote(link.get_name())));
+      if (!(link.get_bandwidth() > 0))
+        refuse(fmt::format("link {} loses all bandwidth", quote(link.get_name())));
     });
     engine->run_until(0);
   }
@@ -84,12 +89,14 @@ struct Machine::State {
     for (const s4u::Link* link : links) {
       if (!link->is_on()) refuse(fmt::format("link {} is switched off", quote(link->get_name())));
       route.bytes_per_s = std::min(route.bytes_per_s, link->get_bandwidth());
-      route.contended |= platform.has_profiles || link->get_sharing_policy() != s4u::Link::SharingPolicy::FATPIPE;
+      route.contended |=
+          platform.has_profiles || link->get_sharing_policy() != s4u::Link::SharingPolicy::FATPIPE;
       penalty += platform.network.link_weight_bytes / link->get_bandwidth();
     }
     if (route.latency_s > 0) route.sharing_penalty = penalty;
     if (route.latency_s > 0 && platform.network.tcp_window_bytes > 0 && !links.empty()) {
-      route.bytes_per_s = std::min(route.bytes_per_s, platform.network.tcp_window_bytes / (2 * route.latency_s));
+      route.bytes_per_s =
+          std::min(route.bytes_per_s, platform.network.tcp_window_bytes / (2 * route.latency_s));
     }
     return route;
   }
@@ -126,9 +133,11 @@ Route Machine::route(std::uint32_t from, std::uint32_t to) {
   return entry->second;
 }
 
-void Machine::start_flow(std::uint32_t from, std::uint32_t to, double wire_bytes, double weight, Ticket ticket) {
+void Machine::start_flow(std::uint32_t from, std::uint32_t to, double wire_bytes, double weight,
+                         Ticket ticket) {
   const Route way = route(from, to);
-  const s4u::CommPtr flow = s4u::Comm::sendto_async(state_->hosts[from], state_->hosts[to], nominal_flow_bytes);
+  const s4u::CommPtr flow =
+      s4u::Comm::sendto_async(state_->hosts[from], state_->hosts[to], nominal_flow_bytes);
   resource::Action::StateSet& started = *state_->network->get_started_action_set();
   if (started.empty() || started.back().get_activity() != flow->get_impl()) {
     state_->refuse("a link that a message needs is switched off");
@@ -160,12 +169,15 @@ double Machine::advance(double now_s, double limit_s, std::vector<Ticket>& ended
 
   const double clock_s = s4u::Engine::get_clock();
   // A resolution below the spacing of doubles would never see a flow end.
-  const double resolution_s = std::max({state.wanted_resolution_s, finest_resolution_s, std::exp2(std::ceil(std::log2(clock_s)) - 49)});
-  if (std::exchange(state.resolution_s, resolution_s) != resolution_s) s4u::Engine::set_config("surf/precision", resolution_s);
+  const double resolution_s = std::max(
+      {state.wanted_resolution_s, finest_resolution_s, std::exp2(std::ceil(std::log2(clock_s)) - 49)});
+  if (std::exchange(state.resolution_s, resolution_s) != resolution_s)
+    s4u::Engine::set_config("surf/precision", resolution_s);
 
   const double limit_clock_s = clock_s + (limit_s - now_s);
   state.engine->run_until(std::isfinite(limit_s) ? limit_clock_s : -1);
-  for (const s4u::Activity* activity : state.ended) ended.push_back(state.running.extract(activity).mapped().ticket);
+  for (const s4u::Activity* activity : state.ended)
+    ended.push_back(state.running.extract(activity).mapped().ticket);
   state.ended.clear();
   const double reached_s = s4u::Engine::get_clock();
   return reached_s >= limit_clock_s ? limit_s : std::min(limit_s, now_s + (reached_s - clock_s));

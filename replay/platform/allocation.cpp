@@ -37,12 +37,14 @@ HostGroup probe_in_child(const PlatformFile& platform, const RankRequest& reques
   probe.wait();
   const std::optional<std::string> answer = probe.result();
   if (probe.ending_signal() == SIGALRM) {
-    throw simgrid_complaint(platform, fmt::format("loading it takes longer than the limit of {} s", longest_probe_s));
+    throw simgrid_complaint(platform,
+                            fmt::format("loading it takes longer than the limit of {} s", longest_probe_s));
   }
   if (!answer) throw simgrid_complaint(platform, probe.output());
   const Json json = Json::from_cbor(*answer);
   HostGroup group{.passed_over = json.at("passed_over")};
-  for (const Json& host : json.at("hosts")) group.hosts.push_back({host[0], host[1], host[2], host[3], host[4]});
+  for (const Json& host : json.at("hosts"))
+    group.hosts.push_back({host[0], host[1], host[2], host[3], host[4]});
   return group;
 }
 
@@ -59,17 +61,21 @@ std::string describe(const std::vector<std::pair<std::string, std::string>>& pas
   return join(parts, "; ");
 }
 
-[[noreturn]] void refuse_too_many_ranks(const PlatformFile& platform, const RankRequest& request, const HostGroup& group) {
+[[noreturn]] void refuse_too_many_ranks(const PlatformFile& platform, const RankRequest& request,
+                                        const HostGroup& group) {
   std::size_t cores = 0;
   for (const UsedHost& host : group.hosts) cores += host.cores;
-  std::string cause = fmt::format("{} asked for, but the platform has {} on {} that can compute",
-                                  request.ranks == 1 ? "1 rank is" : fmt::format("{} ranks are", request.ranks),
-                                  count_of(cores, "core"), count_of(group.hosts.size(), "host"));
-  if (request.ranks_per_host) cause += fmt::format(", with at most {} on each", count_of(*request.ranks_per_host, "rank"));
+  std::string cause =
+      fmt::format("{} asked for, but the platform has {} on {} that can compute",
+                  request.ranks == 1 ? "1 rank is" : fmt::format("{} ranks are", request.ranks),
+                  count_of(cores, "core"), count_of(group.hosts.size(), "host"));
+  if (request.ranks_per_host)
+    cause += fmt::format(", with at most {} on each", count_of(*request.ranks_per_host, "rank"));
   if (!group.passed_over.empty()) cause += "; left out: " + describe(group.passed_over);
   throw InputError({platform.name}, cause,
-                   group.hosts.empty() ? "give it hosts that have a speed, are on and have routes"
-                                       : "ask for fewer ranks, or add --oversubscribe to let ranks share cores");
+                   group.hosts.empty()
+                       ? "give it hosts that have a speed, are on and have routes"
+                       : "ask for fewer ranks, or add --oversubscribe to let ranks share cores");
 }
 
 /// Sets each host's `ranks` to what it gets, and drops those that get none.
@@ -79,7 +85,9 @@ void fill(std::vector<UsedHost>& hosts, const RankRequest& request) {
     host.ranks = std::min(left, request.ranks_per_host.value_or(host.ranks));
     left -= host.ranks;
   }
-  const auto crowding = [](const UsedHost& host) { return static_cast<double>(host.ranks + 1) / static_cast<double>(host.cores); };
+  const auto crowding = [](const UsedHost& host) {
+    return static_cast<double>(host.ranks + 1) / static_cast<double>(host.cores);
+  };
   for (; left > 0; --left) ++std::ranges::min_element(hosts, {}, crowding)->ranks;
   std::erase_if(hosts, [](const UsedHost& host) { return host.ranks == 0; });
 }
@@ -88,14 +96,16 @@ void fill(std::vector<UsedHost>& hosts, const RankRequest& request) {
 
 std::vector<std::uint32_t> Allocation::host_of_rank() const {
   std::vector<std::uint32_t> indices;
-  for (std::uint32_t host = 0; host < hosts.size(); ++host) indices.insert(indices.end(), hosts[host].ranks, host);
+  for (std::uint32_t host = 0; host < hosts.size(); ++host)
+    indices.insert(indices.end(), hosts[host].ranks, host);
   return indices;
 }
 
 std::vector<double> Allocation::speed_of_rank() const {
   std::vector<double> speeds;
   for (const UsedHost& host : hosts) {
-    const double core_share = std::min(1.0, static_cast<double>(host.cores) / static_cast<double>(host.ranks));
+    const double core_share =
+        std::min(1.0, static_cast<double>(host.cores) / static_cast<double>(host.ranks));
     speeds.insert(speeds.end(), host.ranks, core_share * host.speed_flops_per_s);
   }
   return speeds;
@@ -116,18 +126,21 @@ Allocation allocate(const PlatformFile& platform, const RankRequest& request) {
       if (host.ranks > asked) refuse_too_many_ranks(platform, request, group);
       if (host.ranks <= host.cores) continue;
       throw InputError({platform.name},
-                       fmt::format("{} ranks on each host are asked for, but {} has {}", asked, quote(host.name),
-                                   count_of(host.cores, "core")),
+                       fmt::format("{} ranks on each host are asked for, but {} has {}", asked,
+                                   quote(host.name), count_of(host.cores, "core")),
                        "lower --ranks-per-host, or add --oversubscribe to let ranks share cores");
     }
   }
 
-  if (!group.passed_over.empty()) allocation.notes.push_back(fmt::format("These hosts got no rank: {}.", describe(group.passed_over)));
-  if (allocation.oversubscribed()) allocation.notes.emplace_back("Ranks share cores, with no cost for switching between them.");
+  if (!group.passed_over.empty())
+    allocation.notes.push_back(fmt::format("These hosts got no rank: {}.", describe(group.passed_over)));
+  if (allocation.oversubscribed())
+    allocation.notes.emplace_back("Ranks share cores, with no cost for switching between them.");
   const auto [slowest, fastest] = std::ranges::minmax(allocation.hosts, {}, &UsedHost::speed_flops_per_s);
   if (fastest.speed_flops_per_s > 100 * slowest.speed_flops_per_s) {
-    allocation.notes.push_back(fmt::format("Host {} is {:.3g} times slower than {}; check that it is meant to compute.",
-                                           slowest.name, fastest.speed_flops_per_s / slowest.speed_flops_per_s, fastest.name));
+    allocation.notes.push_back(
+        fmt::format("Host {} is {:.3g} times slower than {}; check that it is meant to compute.",
+                    slowest.name, fastest.speed_flops_per_s / slowest.speed_flops_per_s, fastest.name));
   }
   return allocation;
 }

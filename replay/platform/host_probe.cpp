@@ -20,7 +20,8 @@ sigjmp_buf after_failed_lookup;
 
 /// Asked for a missing route, SimGrid may throw, abort or crash, and it has no way to ask first. A look-up
 /// changes nothing and this process is thrown away, so jumping out of it costs only some leaked memory.
-bool try_route(const s4u::Host* from, const s4u::Host* to, std::vector<s4u::Link*>& links, double& latency_s) {
+bool try_route(const s4u::Host* from, const s4u::Host* to, std::vector<s4u::Link*>& links,
+               double& latency_s) {
   if (sigsetjmp(after_failed_lookup, 0) != 0) return false;
   try {
     from->route_to(to, links, &latency_s);
@@ -44,7 +45,8 @@ const char* route_fault(const s4u::Host* from, const s4u::Host* to) {
   double latency_s = 0;
   if (!try_route(from, to, links, latency_s) || (links.empty() && !(latency_s > 0))) return "no route";
   for (const s4u::Link* link : links) {
-    if (link->get_sharing_policy() == s4u::Link::SharingPolicy::WIFI) return "on Wi-Fi, which Ballast does not model";
+    if (link->get_sharing_policy() == s4u::Link::SharingPolicy::WIFI)
+      return "on Wi-Fi, which Ballast does not model";
     if (!link->is_on() || !(link->get_bandwidth() > 0)) return "no route, as a link is off";
   }
   return nullptr;
@@ -65,12 +67,14 @@ std::vector<Candidate> list_candidates(const PlatformFile& platform, const RankR
     const std::string& zone = host->get_englobing_zone()->get_name();
     const bool in_cluster = platform.clusters.contains(zone);
     const auto cores = static_cast<std::size_t>(host->get_core_count());
-    Candidate candidate{host,
-                        {host->get_name(), host->get_speed(), cores, std::min(cores, request.ranks_per_host.value_or(cores)),
-                         in_cluster ? cluster_numbers.emplace(zone, candidates.size()).first->second : candidates.size()},
-                        nullptr};
+    Candidate candidate{
+        host,
+        {host->get_name(), host->get_speed(), cores, std::min(cores, request.ranks_per_host.value_or(cores)),
+         in_cluster ? cluster_numbers.emplace(zone, candidates.size()).first->second : candidates.size()},
+        nullptr};
     if (!(host->get_speed() * host->get_available_speed() > 0)) candidate.fault = "speed 0";
-    if (!host->is_on() || platform.switched_off.contains(host->get_name()) || (in_cluster && platform.switched_off.contains(zone))) {
+    if (!host->is_on() || platform.switched_off.contains(host->get_name()) ||
+        (in_cluster && platform.switched_off.contains(zone))) {
       candidate.fault = "switched off";
     }
     candidates.push_back(candidate);
@@ -125,7 +129,9 @@ HostGroup probe_hosts(const PlatformFile& platform, const RankRequest& request) 
   std::optional<HostGroup> best;
   std::set<std::size_t> tried_clusters;
   for (std::size_t seed = 0; seed < candidates.size(); ++seed) {
-    if (best && (candidates[seed].fault != nullptr || tried_clusters.contains(candidates[seed].description.cluster))) continue;
+    if (best &&
+        (candidates[seed].fault != nullptr || tried_clusters.contains(candidates[seed].description.cluster)))
+      continue;
     HostGroup group = grow_group(candidates, seed, request);
     for (const UsedHost& host : group.hosts) tried_clusters.insert(host.cluster);
     if (!best || merit(group) > merit(*best)) best = std::move(group);

@@ -85,12 +85,14 @@ std::string SizeTable::text() const {
   // SimGrid would read a size of 4e+05 as 4.
   std::vector<std::string> parts;
   parts.reserve(rows_.size());
-  for (const Row& row : rows_) parts.push_back(fmt::format("{:.0f}:{}:{}", row.above_bytes, row.constant, row.per_byte));
+  for (const Row& row : rows_)
+    parts.push_back(fmt::format("{:.0f}:{}:{}", row.above_bytes, row.constant, row.per_byte));
   return join(parts, ";");
 }
 
 NetworkSettings::NetworkSettings()
-    : bandwidth_factor({"", default_bandwidth_factors}, 1), latency_factor({"", default_latency_factors}, 1) {}
+    : bandwidth_factor({"", default_bandwidth_factors}, 1),
+      latency_factor({"", default_latency_factors}, 1) {}
 
 NetworkSettings read_network_settings(const std::vector<Setting>& config, std::vector<std::string>& notes) {
   NetworkSettings network;
@@ -100,7 +102,8 @@ NetworkSettings read_network_settings(const std::vector<Setting>& config, std::v
     const Setting setting{present_name(given.key), given.value, given.source};
     if (setting.key == "network/model") {
       if (setting.value != "SMPI") {
-        notes.push_back(fmt::format("The platform asks for the network model {}; Ballast uses SMPI.", quote(setting.value)));
+        notes.push_back(fmt::format("The platform asks for the network model {}; Ballast uses SMPI.",
+                                    quote(setting.value)));
       }
     } else if (const std::optional<std::string> value = apply(setting, network)) {
       network.simgrid_config.emplace_back(setting.key, *value);
@@ -109,8 +112,10 @@ NetworkSettings read_network_settings(const std::vector<Setting>& config, std::v
       unused.push_back(given.key);
     }
   }
-  if (!renamed.empty()) notes.push_back(fmt::format("Old <config> keys were upgraded on reading: {}.", join(renamed)));
-  if (!unused.empty()) notes.push_back(fmt::format("These <config> keys are old or not used here: {}.", join(unused)));
+  if (!renamed.empty())
+    notes.push_back(fmt::format("Old <config> keys were upgraded on reading: {}.", join(renamed)));
+  if (!unused.empty())
+    notes.push_back(fmt::format("These <config> keys are old or not used here: {}.", join(unused)));
   return network;
 }
 

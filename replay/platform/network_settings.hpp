@@ -49,6 +49,7 @@ struct NetworkSettings {
 };
 
 /// Renames old keys and leaves out those with no bearing on a prediction, with a note for each kind.
-[[nodiscard]] NetworkSettings read_network_settings(const std::vector<Setting>& config, std::vector<std::string>& notes);
+[[nodiscard]] NetworkSettings read_network_settings(const std::vector<Setting>& config,
+                                                    std::vector<std::string>& notes);
 
 }  // namespace ballast

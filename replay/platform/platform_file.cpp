@@ -51,38 +51,35 @@ std::size_t hosts_in_range(std::string_view radical, const Source& source) {
     const std::optional<std::size_t> first = parse_index(ends.front());
     const std::optional<std::size_t> last = parse_index(ends.back());
     if (ends.size() > 2 || !first || !last || *last < *first) {
-      const bool has_dash = part.find("\xE2\x88\x92") != std::string::npos || part.find("\xE2\x80") != std::string::npos;
-      throw InputError(source,
-                       fmt::format("the range {} {}", quote(radical),
-                                   has_dash ? "has a Unicode minus or dash (such as U+2212) where a hyphen belongs"
-                                            : "is not a list of rising ranges of whole numbers"),
-                       "type the radical with the keyboard's hyphen, as in 0-255 or 1-4,8");
+      const bool has_dash =
+          part.find("\xE2\x88\x92") != std::string::npos || part.find("\xE2\x80") != std::string::npos;
+      throw InputError(
+          source,
+          fmt::format("the range {} {}", quote(radical),
+                      has_dash ? "has a Unicode minus or dash (such as U+2212) where a hyphen belongs"
+                               : "is not a list of rising ranges of whole numbers"),
+          "type the radical with the keyboard's hyphen, as in 0-255 or 1-4,8");
     }
     hosts += *last - *first + 1;
   }
   return hosts;
 }
 
-std::string escaped(std::string_view text) {
-  std::string xml;
-  for (const char letter : text) {
-    const std::size_t special = "&<>\""sv.find(letter);
-    xml += special == std::string::npos ? std::string(1, letter) : std::array{"&amp;", "&lt;", "&gt;", "&quot;"}[special];
-  }
-  return xml;
-}
-
 /// Walks the user's XML once, checking and upgrading each element and writing it out for SimGrid.
 class Rewriter {
  public:
   Rewriter(const fs::path& path, PlatformFile& platform)
-      : platform_(platform), folder_(fs::absolute(path).parent_path()), text_(read_text(path, largest_file_bytes)) {}
+      : platform_(platform),
+        folder_(fs::absolute(path).parent_path()),
+        text_(read_text(path, largest_file_bytes)) {}
 
   void run() {
     pugi::xml_document document;
-    const pugi::xml_parse_result parsed = document.load_buffer(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
+    const pugi::xml_parse_result parsed =
+        document.load_buffer(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
     if (!parsed) {
-      throw InputError(source_at(parsed.offset), fmt::format("this is not valid XML: {}", parsed.description()),
+      throw InputError(source_at(parsed.offset),
+                       fmt::format("this is not valid XML: {}", parsed.description()),
                        "mend it there, or name a SimGrid platform file");
     }
     pugi::xml_node root = document.document_element();
@@ -91,8 +88,10 @@ class Rewriter {
     platform_.xml = R"(<?xml version='1.0'?><!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">)";
     rewrite(root, 0);
     if (version < 4.1 || upgraded_) {
-      platform_.notes.push_back(fmt::format(
-          "The platform uses an old form of the DTD (version {}); it was upgraded on reading, and the file is unchanged.", version));
+      platform_.notes.push_back(
+          fmt::format("The platform uses an old form of the DTD (version {}); it was upgraded on reading, "
+                      "and the file is unchanged.",
+                      version));
     }
     platform_.network = read_network_settings(config_, platform_.notes);
   }
@@ -100,7 +99,8 @@ class Rewriter {
  private:
   /// Offsets must not go back from one call to the next.
   Source source_at(std::ptrdiff_t offset) {
-    const std::size_t end = std::min(static_cast<std::size_t>(std::max<std::ptrdiff_t>(offset, 0)), text_.size());
+    const std::size_t end =
+        std::min(static_cast<std::size_t>(std::max<std::ptrdiff_t>(offset, 0)), text_.size());
     for (; counted_bytes_ < end; ++counted_bytes_) line_ += text_[counted_bytes_] == '\n' ? 1 : 0;
     return {platform_.name, line_};
   }
@@ -113,8 +113,9 @@ class Rewriter {
     }
     const double version = parse_number(root.attribute("version").value()).value_or(0);
     if (version < 3 || version > 4.1) {
-      throw InputError(source, fmt::format("the platform has version {}, but Ballast reads versions 3 to 4.1", version),
-                       "run simgrid_update_xml on a copy of an older file, or write version=\"4.1\"");
+      throw InputError(
+          source, fmt::format("the platform has version {}, but Ballast reads versions 3 to 4.1", version),
+          "run simgrid_update_xml on a copy of an older file, or write version=\"4.1\"");
     }
     return version;
   }
@@ -123,7 +124,8 @@ class Rewriter {
   void rewrite(pugi::xml_node element, std::size_t depth) {
     const Source source = source_at(element.offset_debug());
     if (depth > deepest_nesting) {
-      throw InputError(source, fmt::format("elements nest deeper than the limit of {}", deepest_nesting), "flatten the zones");
+      throw InputError(source, fmt::format("elements nest deeper than the limit of {}", deepest_nesting),
+                       "flatten the zones");
     }
     upgraded_ |= upgrade_element(element, source, platform_);
     const std::string_view name = element.name();
@@ -132,15 +134,16 @@ class Rewriter {
     inspect(element, source);
 
     std::string& xml = platform_.xml;
-    if (source.line > written_line_) xml.append(source.line - std::exchange(written_line_, source.line), '\n');
+    if (source.line > written_line_)
+      xml.append(source.line - std::exchange(written_line_, source.line), '\n');
     xml += fmt::format("<{}", name);
     for (const pugi::xml_attribute attribute : element.attributes()) {
-      xml += fmt::format(" {}=\"{}\"", attribute.name(), escaped(attribute.value()));
+      xml += fmt::format(" {}=\"{}\"", attribute.name(), xml_escaped(attribute.value()));
     }
     xml += element.first_child() ? ">" : "/>";
     if (!element.first_child()) return;
     if (name == "trace") {
-      xml += escaped(element.text().get());
+      xml += xml_escaped(element.text().get());
       written_line_ += std::ranges::count(std::string_view(element.text().get()), '\n');
     }
     for (const pugi::xml_node child : element.children()) {
@@ -151,8 +154,8 @@ class Rewriter {
 
   void take_config(pugi::xml_node config) {
     for (const pugi::xml_node prop : config.children("prop")) {
-      config_.push_back({std::string(trim(prop.attribute("id").value())), std::string(trim(prop.attribute("value").value())),
-                         source_at(prop.offset_debug())});
+      config_.push_back({std::string(trim(prop.attribute("id").value())),
+                         std::string(trim(prop.attribute("value").value())), source_at(prop.offset_debug())});
     }
   }
 
@@ -165,20 +168,24 @@ class Rewriter {
       platform_.clusters.insert(element.attribute("id").value());
     }
     if (name == "host" || name == "peer") ++hosts_;
-    if (const pugi::xml_attribute radical = element.attribute("radical")) hosts_ += hosts_in_range(radical.value(), source);
+    if (const pugi::xml_attribute radical = element.attribute("radical"))
+      hosts_ += hosts_in_range(radical.value(), source);
     if (hosts_ > most_hosts) {
-      throw InputError(source, fmt::format("this brings the platform to {} hosts, past the limit of {}", hosts_, most_hosts),
-                       "describe only the part of the machine that the run can use");
+      throw InputError(
+          source,
+          fmt::format("this brings the platform to {} hosts, past the limit of {}", hosts_, most_hosts),
+          "describe only the part of the machine that the run can use");
     }
     platform_.has_profiles |= name == "trace_connect";
     for (pugi::xml_attribute attribute : element.attributes()) {
       const std::string_view key = attribute.name();
-      if ((key == "file" || key.ends_with("_file")) && *attribute.value() != '\0') anchor_profile(attribute, source);
+      if ((key == "file" || key.ends_with("_file")) && *attribute.value() != '\0')
+        anchor_profile(attribute, source);
     }
   }
 
-  /// SimGrid gets a copy of the XML, so it cannot find files beside the original. It also fails on an absolute
-  /// path, so it is given one from the root, and told to search there.
+  /// SimGrid gets a copy of the XML, so it cannot find files beside the original. It also fails on an
+  /// absolute path, so it is given one from the root, and told to search there.
   void anchor_profile(pugi::xml_attribute attribute, const Source& source) {
     const fs::path profile = folder_ / attribute.value();
     std::error_code ignored;

@@ -18,8 +18,10 @@ namespace s4u = simgrid::s4u;
 constexpr std::string_view descriptor_folder = "/proc/self/fd/";
 
 void create_engine(const PlatformFile& platform) {
-  static std::array<std::string, 4> arguments{"ballast", "--log=root.thres:error", "--log=root.fmt:%m%n", "--log=no_loc"};
-  std::array<char*, 5> pointers{arguments[0].data(), arguments[1].data(), arguments[2].data(), arguments[3].data()};
+  static std::array<std::string, 4> arguments{"ballast", "--log=root.thres:error", "--log=root.fmt:%m%n",
+                                              "--log=no_loc"};
+  std::array<char*, 5> pointers{arguments[0].data(), arguments[1].data(), arguments[2].data(),
+                                arguments[3].data()};
   int count = arguments.size();
   new s4u::Engine(&count, pointers.data());  // Lives until the process exits.
 
@@ -68,7 +70,8 @@ InputError simgrid_complaint(const PlatformFile& platform, std::string_view outp
     }
   }
   cause = cause.substr(0, std::min({cause.find('\n'), cause.find(" Existing netpoints"), std::size_t{400}}));
-  return {source, fmt::format("SimGrid cannot use this platform: {}", cause.empty() ? "it crashes on it" : cause),
+  return {source,
+          fmt::format("SimGrid cannot use this platform: {}", cause.empty() ? "it crashes on it" : cause),
           "mend the file; https://simgrid.org/doc/latest/XML_reference.html describes each element"};
 }
 

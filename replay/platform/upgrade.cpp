@@ -19,10 +19,15 @@ struct Renaming {
   const char* new_name;
 };
 
-constexpr std::array elements{
-    Renaming{"AS", "zone"},   Renaming{"ASroute", "zoneRoute"}, Renaming{"bypassASroute", "bypassZoneRoute"},
-    Renaming{"storage", ""},  Renaming{"storage_type", ""},     Renaming{"mount", ""},
-    Renaming{"mstorage", ""}, Renaming{"gpu", ""},              Renaming{"random", ""}};
+constexpr std::array elements{Renaming{"AS", "zone"},
+                              Renaming{"ASroute", "zoneRoute"},
+                              Renaming{"bypassASroute", "bypassZoneRoute"},
+                              Renaming{"storage", ""},
+                              Renaming{"storage_type", ""},
+                              Renaming{"mount", ""},
+                              Renaming{"mstorage", ""},
+                              Renaming{"gpu", ""},
+                              Renaming{"random", ""}};
 constexpr std::array attributes{Renaming{"power", "speed"}, Renaming{"availability_file", "speed_file"}};
 
 template <class Table>

@@ -1,0 +1,120 @@
+#include "emulation/calibration/calibration.hpp"
+#include "tests/helpers/fixture.hpp"
+#include "traces/trace_reader.hpp"
+
+namespace ballast {
+namespace {
+
+class Engine : public Sandbox, public testing::WithParamInterface<const char*> {
+ protected:
+  static std::string model() { return GetParam(); }
+};
+
+TEST_P(Engine, TheStateAndTheTraceDoNotDependOnRanksDeliveryOrMpi) {
+  const Json alone = ballast("record " + model() + " --ranks 1 -o alone");
+  for (const char* how :
+       {"--ranks 4", "--ranks 16", "--ranks 7 --messages broadcast", "--ranks 2 --native"}) {
+    EXPECT_EQ(ballast("record " + model() + " -o other " + how)["state_checksum"], alone["state_checksum"])
+        << how;
+    EXPECT_TRUE(read("other") == read("alone")) << how;
+  }
+  EXPECT_NE(ballast("record " + model() + " --seed 2 -o other")["state_checksum"], alone["state_checksum"]);
+}
+
+TEST_P(Engine, BalancingLeavesTheStateAsItWas) {
+  const Json recorded = ballast("record " + model() + " -o t");
+  for (const char* how :
+       {"--ranks 6 --platform ethernet",
+        "--ranks 5 --platform mixed --initial-placement round-robin --balancer phg-partition",
+        "--ranks 4 --platform laptop --ownership agent --messages broadcast --balancer phg-refine --cost "
+        "measured",
+        "--ranks 2 --native --grid-size 33"}) {
+    const Json emulated = ballast("emulate " + model() + " --trigger periodic --period 3 " + how);
+    EXPECT_EQ(emulated["state_checksum"], recorded["state_checksum"]) << how;
+    EXPECT_EQ(emulated["balanced"]["rebalances"], (recorded["steps"].get<int>() - 1) / 3) << how;
+  }
+}
+
+TEST_P(Engine, ReplayAgreesWithSmpiWhereThePlacementIsFixed) {
+  for (const char* how :
+       {"--ranks 16 --platform ethernet", "--ranks 20 --platform marenostrum3 --ownership agent",
+        "--ranks 12 --platform ethernet --initial-placement round-robin",
+        "--ranks 9 --platform mixed --initial-placement phg",
+        "--ranks 8 --platform parapluie --ranks-per-host 2 --messages broadcast",
+        "--ranks 11 --platform laptop --oversubscribe"}) {
+    SCOPED_TRACE(how);
+    const Json result = ballast("validate " + model() + " --balancer none " + how);
+    EXPECT_LT(result["makespan_error"], 0.02);
+    for (const std::string key : {"compute_s", "external_message_share", "imbalance_mean"}) {
+      const double emulated = result["emulated"]["baseline"][key];
+      EXPECT_NEAR(result["predicted"]["baseline"][key], emulated, 0.005 * emulated) << key;
+    }
+  }
+}
+
+std::string case_name(const testing::TestParamInfo<const char*>& given) {
+  return std::array{"sir", "tumour", "keratinocyte", "long_jumps"}.at(given.index);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Models, Engine,
+    testing::Values("sir --agents 2500 --set side=175 --steps 12", "tumour --agents 2500 --steps 5",
+                    "keratinocyte --agents 600 --set spread=150 --set cycle_steps=10 --steps 12",
+                    "sir --agents 300 --set side=200 --set stride=70 --set range=25 --steps 7"),
+    case_name);
+
+using Recording = Sandbox;
+
+TEST_F(Recording, MeasuredCostsFollowTheReferenceSpeedAndChangeNothingElse) {
+  const std::string model = "record tumour --agents 3000 --steps 3 ";
+  const Json counted = ballast(model + "-o counted");
+  const Json slow = ballast(model + "--cost measured --reference-speed 1e7 -o slow");
+  const Json fast = ballast(model + "--cost measured --reference-speed 1e13 -o fast");
+  EXPECT_EQ(slow["costs"], "measured");
+  EXPECT_EQ(slow["state_checksum"], counted["state_checksum"]);
+  EXPECT_EQ(slow["messages_total"], counted["messages_total"]);
+  // A factor of a million, within what a busy machine can do to a measurement.
+  EXPECT_NEAR(std::log10(number(fast, "/flops_total") / number(slow, "/flops_total")), 6, 1);
+  EXPECT_NEAR(std::log10(TraceReader(path("fast")).next()->scan_flops[0] /
+                         TraceReader(path("slow")).next()->scan_flops[0]),
+              6, 1);
+}
+
+TEST_F(Recording, NoAgentsAndMoreRanksThanCellsAreFine) {
+  EXPECT_EQ(ballast("record sir --agents 0 --steps 3 -o empty")["cells_max"], 0);
+  EXPECT_EQ(
+      ballast(
+          "predict empty --platform laptop --ranks 4 --initial-placement phg --trigger once")["balanced"]
+                                                                                             ["compute_s"],
+      0);
+  EXPECT_EQ(ballast("emulate sir --agents 2 --steps 4 --platform laptop --ranks 8")["state_checksum"],
+            ballast("record sir --agents 2 --steps 4 --ranks 1 -o t")["state_checksum"]);
+}
+
+using Calibrating = Sandbox;
+
+TEST_F(Calibrating, ThisMachineBecomesAPlatformThatPredictsAndValidates) {
+  const Json measured = ballast("calibrate --ranks 2 -o here.xml");
+  EXPECT_GT(number(measured, "/within_host/latency_s"), 0);
+  const Json result =
+      ballast("validate tumour --agents 2000 --steps 3 --platform here.xml --ranks 2 --native --repeats 2");
+  EXPECT_EQ(result["predicted"]["costs"], "measured");
+  EXPECT_EQ(result["runs"], 2);
+  EXPECT_NEAR(
+      number(result, "/predicted/hosts/0/speed_flops_per_s") / number(measured, "/hosts/0/speed_flops_per_s"),
+      1, 1e-3);
+}
+
+TEST_F(Calibrating, AMessageTakesItsMeasuredTimeOnTheClusterThatIsWritten) {
+  const MeasuredPath network{{{16, 1e-4}, {1e6, 5e-2}, {4e6, 4e-2 + 1e-4}}};
+  write("cluster.xml", platform_xml({.hosts = {{"a&b", 1, 1e9}, {"c", 1, 2e9}}, .between_hosts = network}));
+  import_row_of_cells({{0, 0}}, 1e6);
+  const Json prediction = ballast("predict load.trace --platform cluster.xml --ranks 2");
+  EXPECT_EQ(prediction["hosts"][0]["name"], "a&b");
+  EXPECT_EQ(prediction["hosts"][1]["speed_flops_per_s"], 2e9);
+  // Each way loses 5% to the other's acknowledgements, and the census takes two more latencies.
+  EXPECT_NEAR(number(prediction, "/baseline/makespan_s"), 1.05 * 5e-2 + 2e-4, 1e-4);
+}
+
+}  // namespace
+}  // namespace ballast
