@@ -22,6 +22,7 @@ struct Problem {
   const Placement& current;
   double weight_per_flop = 0;
   double size_per_byte = 0;
+  bool any_cells = false;
 
   [[nodiscard]] double size_of(double bytes) const { return std::max(1.0, size_per_byte * bytes); }
 };
@@ -88,15 +89,15 @@ void list_edge_weights(void* data, int, int, int, int, ZOLTAN_ID_PTR global_ids,
 
 /// The problem with the same scales on every rank.
 Problem scaled_problem(const Hypergraph& graph, const Placement& current) {
-  std::array<double, 2> local_most{};
+  std::array<double, 3> local_most{0, 0, static_cast<double>(graph.size())};
   for (std::size_t i = 0; i < graph.size(); ++i) {
     local_most[0] = std::max(local_most[0], graph.work_flops[i]);
     local_most[1] = std::max({local_most[1], graph.state_bytes[i], graph.edge_bytes[i]});
   }
-  std::array<double, 2> most{};
-  MPI_Allreduce(local_most.data(), most.data(), 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+  std::array<double, 3> most{};
+  MPI_Allreduce(local_most.data(), most.data(), most.size(), MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
   return {graph, current, most[0] > 0 ? heaviest_weight / most[0] : 0,
-          most[1] > 0 ? largest_size / most[1] : 0};
+          most[1] > 0 ? largest_size / most[1] : 0, most[2] > 0};
 }
 
 /// One of the two lists that Zoltan_LB_Partition allocates.
@@ -137,6 +138,7 @@ class PhgBalancer : public Balancer {
 
   Placement place(const Hypergraph& cells, const Placement& current, std::size_t lifetime_steps) override {
     Problem problem = scaled_problem(cells, current);
+    if (!problem.any_cells) return current;
     describe(&problem);
     // A cut edge costs its bytes in every step; a moved cell costs its bytes once.
     set("PHG_REPART_MULTIPLIER", lifetime_steps);

@@ -131,7 +131,8 @@ double Prediction::ideal_makespan_s(const Allocation& allocation) const {
 
 Prediction predict(const Scenario& scenario, const PredictOptions& options) {
   const TraceReader reader(scenario.trace);
-  Prediction prediction{.header = reader.header(), .notes = trace_notes(reader.header(), scenario.policy)};
+  Prediction prediction{.header = reader.header()};
+  prediction.notes = trace_notes(reader.header(), scenario.policy);
   check_rank_grid(scenario.policy.rank_grid, scenario.allocation.host_of_rank().size(),
                   reader.header().grid.domain.dimensions);
 

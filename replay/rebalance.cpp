@@ -12,12 +12,15 @@ LoadTable expected_loads(const Step& before, const Step& now) {
 
   const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
   LoadTable expected(columns, now.cells.size());
+  const auto add_agents = [&](std::size_t cell, std::span<const double> like, double agents) {
+    if (like[Columns::agents] > 0) expected.add(cell, like, agents / like[Columns::agents]);
+  };
+  for (const Move& move : now.moves) add_agents(move.to, before.loads[move.from], move.agents);
   for (std::size_t cell = 0; cell < now.cells.size(); ++cell) {
-    const std::span<const double> like =
-        earlier[cell] == absent ? all_before[0] : before.loads[earlier[cell]];
     const double agents = now.loads[cell][Columns::agents];
-    const double unknown_growth = earlier[cell] == absent ? 0 : 1;
-    expected.add(cell, like, like[Columns::agents] > 0 ? agents / like[Columns::agents] : unknown_growth);
+    const std::span<const double> like = earlier[cell] == absent ? all_before[0] : before.loads[earlier[cell]];
+    add_agents(cell, like, std::max(0.0, agents - expected[cell][Columns::agents]));
+    if (earlier[cell] != absent && like[Columns::agents] == 0) expected.add(cell, like);  // Work without agents.
     expected[cell][Columns::agents] = agents;
     expected[cell][Columns::state_bytes] = now.loads[cell][Columns::state_bytes];
   }
@@ -67,7 +70,7 @@ void append_migration(MigrationPlan plan, std::vector<Stage>& stages, std::span<
     records[rank].migrated_bytes += plan.bytes_out[rank];
   }
   stages.push_back(std::move(packing));
-  append_exchange(std::move(plan.messages), Activity::migration, stages);
+  append_exchange(std::move(plan.messages), Activity::migration, stages.size() - 1, stages);
   stages.push_back(std::move(unpacking));
 }
 

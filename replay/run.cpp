@@ -98,7 +98,7 @@ class TraceScript : public Script {
     const Step before = std::exchange(step_, std::move(upcoming_));
     holdings_ = std::move(upcoming_holdings_);
     if (before.cells != step_.cells) zones_by_reach_.clear();
-    append_exchange(pack_by_pair(std::move(late_hand_over_)), Activity::communication, stages_);
+    append_exchange(std::move(late_hand_over_), Activity::communication, 0, stages_);
 
     const std::size_t last_step = steps_begun_ - 1;
     const bool follows_rebalance = last_step > 0 && last_step == placed_at_step_;
@@ -178,6 +178,7 @@ class TraceScript : public Script {
   }
 
   void append_phases() {
+    first_phase_stage_ = stages_.size();
     neighbourhoods_.clear();
     const LoadTable loads = holdings_.loads_by_rank(ranks_);
     const std::vector<double> cells = holdings_.cells_by_rank(ranks_);
@@ -197,7 +198,7 @@ class TraceScript : public Script {
       stages_.push_back(std::move(phases[phase]));
       for (std::size_t board = 0; board < header_.boards.size(); ++board) {
         if (header_.boards[board].posting_phase == phase)
-          append_exchange(std::move(messages[board]), Activity::communication, stages_);
+          append_exchange(std::move(messages[board]), Activity::communication, first_phase_stage_, stages_);
       }
     }
   }
@@ -205,22 +206,17 @@ class TraceScript : public Script {
   /// The hand-over and the census, whose sizes depend on where the agents are in the next step.
   void append_step_end() {
     const bool hands_over = header_.follows_agents && policy_.ownership == Ownership::cell;
-    std::vector<Message> crossing;
-    if (hands_over) crossing = neighbourhood(header_.widest_reach()).pairs();
+    HandOver crossing;
+    if (hands_over) crossing.early = neighbourhood(header_.widest_reach()).pairs();
     std::vector<double> census(ranks_, sizeof(CensusHead));
-    late_hand_over_.clear();
     if (std::optional<Step> next = reader_.next()) {
       upcoming_ = regridder_.apply(std::move(*next));
       upcoming_holdings_ = owners_->follow(step_, upcoming_);
-      if (keeps_directory(policy_))
-        census = census_bytes(step_, holdings_, upcoming_, upcoming_holdings_, ranks_);
-      if (hands_over) {
-        HandOver moved = hand_over(step_, holdings_.rank, upcoming_, upcoming_holdings_.rank);
-        crossing.insert(crossing.end(), moved.early.begin(), moved.early.end());
-        late_hand_over_ = std::move(moved.late);
-      }
+      if (keeps_directory(policy_)) census = census_bytes(step_, holdings_, upcoming_, upcoming_holdings_, ranks_);
+      if (hands_over) crossing = hand_over(std::move(crossing.early), step_, holdings_.rank, upcoming_, upcoming_holdings_.rank);
     }
-    append_exchange(pack_by_pair(std::move(crossing)), Activity::communication, stages_);
+    late_hand_over_ = std::move(crossing.late);
+    append_exchange(std::move(crossing.early), Activity::communication, first_phase_stage_, stages_);
     append_collective(census, Activity::communication, stages_);
   }
 
@@ -249,6 +245,7 @@ class TraceScript : public Script {
   std::map<std::int32_t, Neighbourhood> neighbourhoods_;
 
   std::vector<Stage> stages_;
+  std::size_t first_phase_stage_ = 0;
   std::deque<OpenRecords> open_;
 };
 

@@ -22,6 +22,8 @@ struct Stage {
   double pause_s = 0;
   /// Sorted by sender, then by receiver.
   std::vector<Message> messages;
+  /// A message travels only once its receive is posted, which is on entering the stage this many before.
+  std::size_t posted_stages_before = 0;
 };
 
 }  // namespace ballast

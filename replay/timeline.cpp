@@ -52,12 +52,15 @@ void Timeline::open_step(std::span<const double> compute_s) {
   if (script_ended_) return;
   OpenStep& step = steps_.emplace_back(
       OpenStep{{}, std::vector<TimeSplit>(ranks_.size()), std::vector<double>(ranks_.size()), ranks_.size()});
+  step.stages.reserve(stages.size());  // They point to each other.
   for (Stage& stage : stages) {
     OpenStage& open = step.stages.emplace_back(OpenStage{std::move(stage)});
     if (!has_messages(open.stage)) continue;
     open.plan = planner_.plan(open.stage.messages);
     folded_ |= open.plan.folded;
     open.ports.resize(ranks_.size());
+    (&open - open.stage.posted_stages_before)->posts_for.push_back(&open);
+    open.posts_left.resize(open.plan.bundles.size());
     open.flows_left.resize(open.plan.bundles.size());
     for (const Message& message : open.stage.messages) {
       ++open.ports[message.to].receives_left;
@@ -112,6 +115,7 @@ void Timeline::enter_stage(Rank rank) {
   RankState& state = ranks_[rank];
   OpenStage& open = steps_[state.step - first_open_step_].stages[state.stage];
   state.entered_s = now_s_;
+  for (OpenStage* later : open.posts_for) post_receives(rank, *later);
   if (has_messages(open.stage)) {
     open.ports[rank].entered = true;
     open.stage.kind == Stage::Kind::exchange ? send(rank, open) : wake_if_ready(rank, open);
@@ -159,17 +163,41 @@ void Timeline::send(Rank rank, OpenStage& open) {
   port.sends_done_s = now_s_ + plan.sending_s[rank];
   for (std::uint32_t i = plan.first_bundle[rank]; i < plan.first_bundle[rank + 1]; ++i) {
     const ExchangePlan::Bundle& bundle = plan.bundles[i];
-    if (bundle.first_flow == bundle.end_flow) {
-      deliver(i, open);
-      continue;
+    std::uint32_t waiting = 0;
+    for (std::uint32_t message = bundle.first_message; message < bundle.end_message; ++message) {
+      if (!must_wait(open.stage.messages[message], open)) continue;
+      open.ports[open.stage.messages[message].to].held_bundles.push_back(i);
+      ++waiting;
     }
-    double start_s = now_s_ + bundle.delay_s;
-    if (plan.resolution_s > 0)
-      start_s = std::max(now_s_, std::round(start_s / plan.resolution_s) * plan.resolution_s);
-    schedule(start_s, Event::Kind::start_flows, i, &open);
+    // The bundle's messages would start one by one, so it starts with the middle one.
+    open.posts_left[i] = waiting - std::min(waiting, (bundle.end_message - bundle.first_message) / 2);
+    if (open.posts_left[i] == 0) launch(i, open);
   }
   port.has_sent = true;
   wake_if_ready(rank, open);
+}
+
+bool Timeline::must_wait(const Message& message, const OpenStage& open) const {
+  return !open.ports[message.to].posted_s && sent_bytes(message) >= network_.eager_below_bytes;
+}
+
+void Timeline::post_receives(Rank rank, OpenStage& open) {
+  Port& port = open.ports[rank];
+  port.posted_s = now_s_;
+  for (const std::uint32_t bundle : std::exchange(port.held_bundles, {})) {
+    if (open.posts_left[bundle] > 0 && --open.posts_left[bundle] == 0) launch(bundle, open);
+  }
+  for (const std::uint32_t message : std::exchange(port.held_messages, {})) deliver_message(message, open);
+}
+
+void Timeline::launch(std::uint32_t bundle, OpenStage& open) {
+  const ExchangePlan::Bundle& planned = open.plan.bundles[bundle];
+  if (planned.first_flow == planned.end_flow) return deliver(bundle, open);
+  const double sent_s = open.ports[open.stage.messages[planned.first_message].from].sent_s + planned.overhead_s;
+  const double resolution_s = open.plan.resolution_s;
+  double start_s = std::max(now_s_, sent_s) + planned.latency_s;
+  if (resolution_s > 0) start_s = std::max(now_s_, std::round(start_s / resolution_s) * resolution_s);
+  schedule(start_s, Event::Kind::start_flows, bundle, &open);
 }
 
 void Timeline::start_flows(std::uint32_t bundle, OpenStage& open) {
@@ -188,19 +216,27 @@ void Timeline::deliver(std::uint32_t bundle, OpenStage& open) {
   const ExchangePlan::Bundle& planned = open.plan.bundles[bundle];
   for (std::uint32_t i = planned.first_message; i < planned.end_message; ++i) {
     const Message& message = open.stage.messages[i];
-    Port& sender = open.ports[message.from];
-    Port& receiver = open.ports[message.to];
-    const double arrival_s = std::max(now_s_, sender.sent_s + open.plan.alone_s[i]);
-    receiver.received_s = std::max(receiver.received_s, arrival_s);
-    receiver.heard_s = std::max(receiver.heard_s, sender.cause_s);
-    if (sent_bytes(message) >= network_.detached_below_bytes) {
-      sender.sends_done_s = std::max(sender.sends_done_s, arrival_s);
-      if (--sender.blocking_sends_left == 0 && sender.has_sent) wake_if_ready(message.from, open);
-    } else if (!network_.receive_overhead_s.empty()) {
-      receiver.receipts.emplace_back(arrival_s, network_.receive_overhead_s.at(sent_bytes(message)));
-    }
-    if (--receiver.receives_left == 0) wake_if_ready(message.to, open);
+    must_wait(message, open) ? open.ports[message.to].held_messages.push_back(i) : deliver_message(i, open);
   }
+}
+
+void Timeline::deliver_message(std::uint32_t index, OpenStage& open) {
+  const Message& message = open.stage.messages[index];
+  const double bytes = sent_bytes(message);
+  Port& sender = open.ports[message.from];
+  Port& receiver = open.ports[message.to];
+  const ExchangePlan::Alone& alone = open.plan.alone[index];
+  const double posted_s = bytes < network_.eager_below_bytes ? 0 : receiver.posted_s.value_or(0);
+  const double arrival_s = std::max(now_s_, std::max(sender.sent_s + alone.overhead_s, posted_s) + alone.latency_s + alone.transfer_s);
+  receiver.received_s = std::max(receiver.received_s, arrival_s);
+  receiver.heard_s = std::max(receiver.heard_s, sender.cause_s);
+  if (bytes >= network_.detached_below_bytes) {
+    sender.sends_done_s = std::max(sender.sends_done_s, arrival_s);
+    if (--sender.blocking_sends_left == 0 && sender.has_sent) wake_if_ready(message.from, open);
+  } else if (!network_.receive_overhead_s.empty()) {
+    receiver.receipts.emplace_back(arrival_s, network_.receive_overhead_s.at(bytes));
+  }
+  if (--receiver.receives_left == 0) wake_if_ready(message.to, open);
 }
 
 /// Schedules the rank's next move, once the times of all that it waits for are known.

@@ -34,6 +34,7 @@ class Timeline {
   struct Port {
     std::uint32_t receives_left = 0;
     std::uint32_t blocking_sends_left = 0;
+    std::optional<double> posted_s;  ///< When it posted its receives.
     bool entered = false;
     bool has_sent = false;
     double sent_s = 0;
@@ -43,12 +44,19 @@ class Timeline {
     double sends_done_s = 0;
     /// Arrival and overhead of each small message, if the platform charges for receiving.
     std::vector<std::pair<double, double>> receipts;
+    /// Until it posts: the bundles that would rather wait for it, and the messages that must.
+    std::vector<std::uint32_t> held_bundles;
+    std::vector<std::uint32_t> held_messages;
   };
   struct OpenStage {
     Stage stage;
     ExchangePlan plan;
     std::vector<Port> ports;
-    std::vector<std::uint32_t> flows_left;  ///< For each bundle.
+    /// For each bundle: the receives that it still waits for before it starts, and then its running flows.
+    std::vector<std::uint32_t> posts_left;
+    std::vector<std::uint32_t> flows_left;
+    /// The stages whose receives are posted on entering this one.
+    std::vector<OpenStage*> posts_for;
   };
   struct OpenStep {
     std::vector<OpenStage> stages;
@@ -84,8 +92,12 @@ class Timeline {
   void enter_stage(Rank rank);
   void leave_stage(Rank rank, OpenStage& open);
   void send(Rank rank, OpenStage& open);
+  [[nodiscard]] bool must_wait(const Message& message, const OpenStage& open) const;
+  void post_receives(Rank rank, OpenStage& open);
+  void launch(std::uint32_t bundle, OpenStage& open);
   void start_flows(std::uint32_t bundle, OpenStage& open);
   void deliver(std::uint32_t bundle, OpenStage& open);
+  void deliver_message(std::uint32_t index, OpenStage& open);
   void wake_if_ready(Rank rank, OpenStage& open);
 
   Machine& machine_;

@@ -11,6 +11,8 @@ namespace {
 
 constexpr std::size_t most_messages = 20'000'000;
 
+std::uint64_t pair_of(const Message& message) { return std::uint64_t{message.from} << 32U | message.to; }
+
 void check_message_count(std::size_t messages) {
   if (messages <= most_messages) return;
   throw InputError(
@@ -102,11 +104,10 @@ BoardTraffic broadcast(const LoadTable& loads, std::size_t board) {
 }
 
 std::vector<Message> pack_by_pair(std::vector<Message> messages) {
-  std::ranges::stable_sort(
-      messages, {}, [](const Message& message) { return std::uint64_t{message.from} << 32U | message.to; });
+  std::ranges::stable_sort(messages, {}, pair_of);
   std::vector<Message> packed;
   for (const Message& message : messages) {
-    if (!packed.empty() && packed.back().from == message.from && packed.back().to == message.to) {
+    if (!packed.empty() && pair_of(packed.back()) == pair_of(message)) {
       packed.back().bytes += message.bytes;
     } else {
       packed.push_back(message);
@@ -115,17 +116,22 @@ std::vector<Message> pack_by_pair(std::vector<Message> messages) {
   return packed;
 }
 
-HandOver hand_over(const Step& before, const Placement& placement_before, const Step& now,
+HandOver hand_over(std::vector<Message> neighbours, const Step& before, const Placement& placement_before, const Step& now,
                    const Placement& placement_now) {
   const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
-  HandOver crossing;
+  HandOver crossing{.early = std::move(neighbours)};
   for (const Move& move : now.moves) {
     const std::span<const double> load = now.loads[move.to];
     if (placement_before[move.from] == placement_now[move.to] || load[Columns::agents] == 0) continue;
-    (earlier[move.to] == absent ? crossing.late : crossing.early)
-        .push_back({placement_before[move.from], placement_now[move.to],
-                    move.agents * load[Columns::state_bytes] / load[Columns::agents]});
+    const Message moved{placement_before[move.from], placement_now[move.to], move.agents * load[Columns::state_bytes] / load[Columns::agents]};
+    const auto pair = std::ranges::lower_bound(crossing.early, pair_of(moved), {}, pair_of);
+    if (earlier[move.to] != absent && pair != crossing.early.end() && pair_of(*pair) == pair_of(moved)) {
+      pair->bytes += moved.bytes;
+    } else {
+      crossing.late.push_back(moved);
+    }
   }
+  crossing.late = pack_by_pair(std::move(crossing.late));
   return crossing;
 }
 
@@ -159,7 +165,7 @@ void append_collective(std::span<const double> part_bytes, Activity activity, st
   for (const double bytes : part_bytes)
     bytes_before.push_back(bytes_before.back() + tree::part_prefix_bytes + bytes);
   Stage up{.kind = Stage::Kind::relay, .activity = activity};
-  Stage down = up;
+  Stage down{.kind = Stage::Kind::relay, .activity = activity, .posted_stages_before = 1};
   for (Rank rank = 0; rank < ranks; ++rank) {
     if (rank > 0)
       up.messages.push_back(
@@ -171,9 +177,10 @@ void append_collective(std::span<const double> part_bytes, Activity activity, st
   stages.push_back(std::move(down));
 }
 
-void append_exchange(std::vector<Message> messages, Activity activity, std::vector<Stage>& stages) {
-  if (!messages.empty())
-    stages.push_back({.kind = Stage::Kind::exchange, .activity = activity, .messages = std::move(messages)});
+void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage, std::vector<Stage>& stages) {
+  if (messages.empty()) return;
+  stages.push_back({.kind = Stage::Kind::exchange, .activity = activity, .messages = std::move(messages),
+                    .posted_stages_before = stages.size() - posting_stage});
 }
 
 }  // namespace ballast

@@ -44,13 +44,14 @@ class Neighbourhood {
 
 /// Agents that cross to another rank's cell between two steps, under cell ownership.
 struct HandOver {
-  /// Into cells that were occupied already, sent before the census.
+  /// Before the census: to every neighbour, whatever crossed into its cells.
   std::vector<Message> early;
-  /// Into new cells, whose rank the census settles.
+  /// After it: into new cells, whose rank the census settles, and into those of distant ranks.
   std::vector<Message> late;
 };
-[[nodiscard]] HandOver hand_over(const Step& before, const Placement& placement_before, const Step& now,
-                                 const Placement& placement_now);
+/// `neighbours` is an empty message for each pair of them, in order.
+[[nodiscard]] HandOver hand_over(std::vector<Message> neighbours, const Step& before, const Placement& placement_before,
+                                 const Step& now, const Placement& placement_now);
 
 /// The bytes that each rank adds to the census between two steps.
 [[nodiscard]] std::vector<double> census_bytes(const Step& before, const Holdings& holdings_before,
@@ -59,6 +60,7 @@ struct HandOver {
 
 /// Appends the two stages of a collective in which every rank gets every rank's part.
 void append_collective(std::span<const double> part_bytes, Activity activity, std::vector<Stage>& stages);
-void append_exchange(std::vector<Message> messages, Activity activity, std::vector<Stage>& stages);
+/// `posting_stage` is the position of the stage at whose start the receives are posted.
+void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage, std::vector<Stage>& stages);
 
 }  // namespace ballast

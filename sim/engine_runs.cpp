@@ -21,7 +21,8 @@ SmpiPlatform smpi_platform(const Scenario& scenario) {
 }
 
 Run run_of(Outcome outcome) {
-  Run run{.steps = std::move(outcome.steps), .rank_records = open_scratch_file()};
+  Run run{.steps = std::move(outcome.steps)};
+  run.rank_records = open_scratch_file();
   run.summary = summarise(run.steps);
   append_rank_records(run.rank_records.get(), outcome.ranks);
   return run;

@@ -11,12 +11,11 @@ constexpr std::array<Choice<Importer>, 1> importers{{{"cells", import_cells}}};
 Answer run_import(const Arguments& arguments) {
   const Importer importer = choose(importers, "kind of file to import", arguments.text("kind")).value;
   const std::vector<std::string> files = arguments.list("files");
-  const std::vector<std::string> notes =
-      importer({.files = {files.begin(), files.end()},
-                .output = arguments.text("output"),
-                .cell_size = arguments.number("cell_size", {1e-30, 1e30}).value_or(1),
-                .range = arguments.number("range", {}),
-                .flops_per_agent = arguments.number("flops_per_agent", {})});
+  ImportOptions options{.files = {files.begin(), files.end()}, .output = arguments.text("output")};
+  options.cell_size = arguments.number("cell_size", {1e-30, 1e30}).value_or(1);
+  options.range = arguments.number("range", {});
+  options.flops_per_agent = arguments.number("flops_per_agent", {});
+  const std::vector<std::string> notes = importer(options);
   Answer answer = describe_trace(arguments.text("output"));
   answer.json["notes"] = notes;
   for (const std::string& note : notes) answer.text += fmt::format("Note: {}\n", note);

@@ -39,9 +39,8 @@ std::vector<Option> model_options() {
 }
 
 Job job_from(const Arguments& arguments, CostKind default_costs) {
-  Job job{.model = request_model(arguments.text("model")),
-          .policy = policy_settings_from(arguments),
-          .costs = default_costs};
+  Job job{.policy = policy_settings_from(arguments), .costs = default_costs};
+  job.model = request_model(arguments.text("model"));
   for (const std::string& assignment : arguments.list("set")) {
     const std::size_t sign = assignment.find('=');
     if (sign == std::string::npos) {
@@ -80,20 +79,19 @@ Scenario scenario_from(const Arguments& arguments) {
   const RankRequest request{.ranks = arguments.count("ranks", 1, most_ranks).value_or(1),
                             .ranks_per_host = arguments.count("ranks_per_host", 1, most_ranks),
                             .oversubscribe = arguments.has("oversubscribe")};
-  Scenario scenario{.policy = policy_from(policy_settings_from(arguments))};
+  // Member by member: GCC 12 destroys members twice if an initialiser in braces throws.
+  Scenario scenario;
+  scenario.policy = policy_from(policy_settings_from(arguments));
   scenario.platform = read_platform(arguments.text("platform"));
   scenario.allocation = allocate(scenario.platform, request);
   return scenario;
 }
 
 Scenario native_scenario_from(const Arguments& arguments) {
-  const UsedHost host{.name = "localhost",
-                      .speed_flops_per_s = default_reference_speed_flops_per_s,
-                      .cores = usable_cores(),
-                      .ranks = arguments.count("ranks", 1, most_ranks).value_or(1)};
-  Scenario scenario{.platform = {.name = "this machine"},
-                    .allocation = {{host}},
-                    .policy = policy_from(policy_settings_from(arguments))};
+  const std::size_t ranks = arguments.count("ranks", 1, most_ranks).value_or(1);
+  const UsedHost host{"localhost", default_reference_speed_flops_per_s, usable_cores(), ranks};
+  Scenario scenario{.platform = {.name = "this machine"}, .allocation = {{host}}};
+  scenario.policy = policy_from(policy_settings_from(arguments));
   if (host.ranks > host.cores) {
     scenario.allocation.notes.push_back(
         fmt::format("{} ranks share {}, so the times say little.", host.ranks, count_of(host.cores, "core")));

@@ -62,17 +62,18 @@ Json header_to_json(const Header& header) {
 }
 
 Header header_from_json(const Json& json) {
-  Header header{.model = json.at("model"),
-                .grid = {domain_from_json(json.at("axes")), json.at("cell_size")},
-                .phases = json.at("phases"),
-                .costs = choose(cost_kinds, "kind of cost", json.at("costs").get<std::string>()).value,
-                .reference_speed_flops_per_s = json.at("reference_speed_flops_per_s"),
-                .follows_agents = json.at("follows_agents")};
+  Header header;
+  json.at("model").get_to(header.model);
+  header.grid = {domain_from_json(json.at("axes")), json.at("cell_size")};
+  json.at("phases").get_to(header.phases);
+  header.costs = choose(cost_kinds, "kind of cost", json.at("costs").get<std::string>()).value;
+  header.reference_speed_flops_per_s = json.at("reference_speed_flops_per_s");
+  header.follows_agents = json.at("follows_agents");
   for (const auto& entry : json.at("parameters").items())
     header.parameters.emplace_back(entry.key(), entry.value());
   for (const Json& entry : json.at("boards")) {
-    const BoardInfo board{entry.at("name"), entry.at("range"), entry.at("posting_phase"),
-                          entry.at("reading_phase")};
+    BoardInfo board{"", entry.at("range"), entry.at("posting_phase"), entry.at("reading_phase")};
+    entry.at("name").get_to(board.name);
     require(board.range >= 0, "a board's range is negative");
     require(std::max(board.posting_phase, board.reading_phase) < header.phases.size(),
             "a board has no phase");

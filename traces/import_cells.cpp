@@ -166,8 +166,9 @@ class Import {
     used_columns_ = used;
     if (!ignored.empty()) notes_.push_back(fmt::format("These columns were not used: {}.", join(ignored)));
 
+    const std::size_t dimensions = csv.column("z") ? 3 : 2;
     header_ = {.model = "cells",
-               .grid = {{.dimensions = csv.column("z") ? 3U : 2U}, options_.cell_size},
+               .grid = {{.dimensions = dimensions}, options_.cell_size},
                .phases = {"step"},
                .costs = options_.flops_per_agent ? CostKind::assumed : CostKind::counted};
     if (csv.column("messages") || csv.column("message_bytes")) {

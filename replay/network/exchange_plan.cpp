@@ -18,7 +18,7 @@ constexpr std::size_t least_hosts_to_fold = 12;
 /// A piece of a bundle smaller than this goes along with the piece before it.
 constexpr double sliver_fraction = 0.05;
 
-/// Up to this many flows, every event is solved for on its own.
+/// Up to this many, each message is a flow and every event is solved for on its own.
 constexpr std::size_t few_flows = 256;
 constexpr double resolution_fraction = 0.002;
 
@@ -34,7 +34,11 @@ class Dealer {
     while (std::gcd(stride_, owed_bytes_.size()) != 1) ++stride_;
   }
 
-  void owe(std::uint32_t host, double bytes) { owed_bytes_[host - first_host_] += bytes; }
+  /// In the order of the senders.
+  void owe(std::uint32_t sender_host, std::uint32_t host, double bytes) {
+    owed_bytes_[host - first_host_] += bytes;
+    last_sender_ = sender_host;
+  }
 
   /// Splits `whole` into flows. None goes to `sender_host`; what no host is owed goes where `whole` does.
   void deal(const ExchangePlan::Flow& whole, std::uint32_t sender_host,
@@ -46,11 +50,15 @@ class Dealer {
       owed_bytes_[host - first_host_] -= bytes;
       left_bytes -= bytes;
     };
+    const auto offer = [&](std::uint32_t host) {
+      const double owed_bytes = owed_bytes_[host - first_host_];
+      if (host == sender_host || owed_bytes <= sliver_bytes) return;
+      give(host, left_bytes - owed_bytes < sliver_bytes ? left_bytes : owed_bytes);
+    };
+    // The last sender cannot serve itself, so it is served first.
+    if (last_sender_ - first_host_ < owed_bytes_.size()) offer(last_sender_);
     for (std::size_t tried = 0; tried < owed_bytes_.size() && left_bytes > 0; ++tried) {
-      const auto host = static_cast<std::uint32_t>(first_host_ + turn_);
-      const double owed_bytes = owed_bytes_[turn_];
-      if (host != sender_host && owed_bytes > sliver_bytes)
-        give(host, left_bytes - owed_bytes < sliver_bytes ? left_bytes : owed_bytes);
+      offer(static_cast<std::uint32_t>(first_host_ + turn_));
       turn_ = (turn_ + stride_) % owed_bytes_.size();
     }
     if (left_bytes > 0) give(whole.to_host, left_bytes);
@@ -61,6 +69,7 @@ class Dealer {
   std::vector<double> owed_bytes_;
   std::size_t stride_;
   std::size_t turn_;
+  std::uint32_t last_sender_ = 0;
 };
 
 }  // namespace
@@ -87,26 +96,23 @@ ExchangePlanner::ExchangePlanner(const Allocation& allocation, const NetworkSett
 
 ExchangePlan ExchangePlanner::plan(const std::vector<Message>& messages) const {
   ExchangePlan plan{.sending_s = std::vector<double>(host_of_rank_.size())};
-  std::vector<double> delay_s(messages.size());
-  std::vector<double> wire_bytes(messages.size());
-  std::vector<bool> contended(messages.size());
-  plan.alone_s.resize(messages.size());
+  plan.alone.reserve(messages.size());
   std::pair<std::uint32_t, std::uint32_t> hosts{UINT32_MAX, UINT32_MAX};
   Route route;
-  for (std::size_t i = 0; i < messages.size(); ++i) {
-    const Message& message = messages[i];
+  for (const Message& message : messages) {
     const std::pair pair{host_of_rank_[message.from], host_of_rank_[message.to]};
     if (std::exchange(hosts, pair) != pair) route = route_of_(pair.first, pair.second);
     const double bytes = sent_bytes(message) + mpi_envelope_bytes;
+    const double wire_bytes = bytes / network_.bandwidth_factor.at(bytes);
     plan.sending_s[message.from] += network_.send_overhead_s.at(sent_bytes(message));
-    delay_s[i] = plan.sending_s[message.from] + route.latency_s * network_.latency_factor.at(bytes);
-    wire_bytes[i] = bytes / network_.bandwidth_factor.at(bytes);
-    plan.alone_s[i] = delay_s[i] + wire_bytes[i] / route.bytes_per_s;
-    contended[i] = route.contended;
+    plan.alone.push_back({plan.sending_s[message.from], route.latency_s * network_.latency_factor.at(bytes),
+                          wire_bytes / route.bytes_per_s, wire_bytes, route.contended});
   }
-  plan.folded = detail_ == NetworkDetail::merged && is_dense(messages);
-  bundle(messages, delay_s, wire_bytes, contended, plan);
-  if (plan.folded) fold(messages, wire_bytes, plan);
+  const auto contended = static_cast<std::size_t>(std::ranges::count(plan.alone, true, &ExchangePlan::Alone::contended));
+  const bool merge = detail_ == NetworkDetail::merged && contended > few_flows;
+  plan.folded = merge && is_dense(messages);
+  bundle(messages, merge, plan);
+  if (plan.folded) fold(messages, plan);
   plan.resolution_s = resolution_s(messages, plan);
   return plan;
 }
@@ -125,32 +131,31 @@ bool ExchangePlanner::is_dense(const std::vector<Message>& messages) const {
 }
 
 /// Joins a sender's messages to one host or, if the plan is folded, to one group of hosts.
-void ExchangePlanner::bundle(const std::vector<Message>& messages, const std::vector<double>& delay_s,
-                             const std::vector<double>& wire_bytes, const std::vector<bool>& contended,
-                             ExchangePlan& plan) const {
+void ExchangePlanner::bundle(const std::vector<Message>& messages, bool merge, ExchangePlan& plan) const {
   const auto destination = [&](std::size_t i) {
     const std::uint32_t host = host_of_rank_[messages[i].to];
     const bool at_home = host == host_of_rank_[messages[i].from];
-    const std::size_t alone = detail_ == NetworkDetail::exact ? i : 0;
-    return std::tuple{messages[i].from, plan.folded && !at_home ? group_of_host_[host] : host, at_home,
-                      contended[i], alone};
+    const bool apart = !merge || !plan.alone[i].contended;
+    return std::tuple{messages[i].from, plan.folded && !at_home ? group_of_host_[host] : host, at_home, apart ? i : SIZE_MAX};
   };
   plan.first_bundle.assign(host_of_rank_.size() + 1, 0);
   for (std::uint32_t first = 0, end = 0; first < messages.size(); first = end) {
     double total_bytes = 0;
     double largest_bytes = 0;
-    double delay_by_bytes = 0;
+    double overhead_by_bytes = 0;
+    double latency_by_bytes = 0;
     for (const auto shared = destination(first); end < messages.size() && destination(end) == shared; ++end) {
-      total_bytes += wire_bytes[end];
-      largest_bytes = std::max(largest_bytes, wire_bytes[end]);
-      delay_by_bytes += delay_s[end] * wire_bytes[end];
+      const ExchangePlan::Alone& one = plan.alone[end];
+      total_bytes += one.wire_bytes;
+      largest_bytes = std::max(largest_bytes, one.wire_bytes);
+      overhead_by_bytes += one.overhead_s * one.wire_bytes;
+      latency_by_bytes += one.latency_s * one.wire_bytes;
     }
     const auto first_flow = static_cast<std::uint32_t>(plan.flows.size());
     // With this weight the flow ends when its largest message would.
-    if (contended[first])
-      plan.flows.push_back({host_of_rank_[messages[first].to], total_bytes, total_bytes / largest_bytes});
-    plan.bundles.push_back({first, end, first_flow, static_cast<std::uint32_t>(plan.flows.size()),
-                            delay_by_bytes / total_bytes});
+    if (plan.alone[first].contended) plan.flows.push_back({host_of_rank_[messages[first].to], total_bytes, total_bytes / largest_bytes});
+    plan.bundles.push_back({first, end, first_flow, static_cast<std::uint32_t>(plan.flows.size()), overhead_by_bytes / total_bytes,
+                            latency_by_bytes / total_bytes});
     ++plan.first_bundle[messages[first].from + 1];
   }
   std::partial_sum(plan.first_bundle.begin(), plan.first_bundle.end(), plan.first_bundle.begin());
@@ -158,8 +163,7 @@ void ExchangePlanner::bundle(const std::vector<Message>& messages, const std::ve
 
 /// Sends each bundle to one or two hosts of its group in place of all of them. Every host still sends and
 /// receives what it did, and so does every pair of clusters.
-void ExchangePlanner::fold(const std::vector<Message>& messages, const std::vector<double>& wire_bytes,
-                           ExchangePlan& plan) const {
+void ExchangePlanner::fold(const std::vector<Message>& messages, ExchangePlan& plan) const {
   std::map<std::pair<std::size_t, std::uint32_t>, Dealer> dealers;
   std::vector<Dealer*> dealer_of_bundle;
   for (const ExchangePlan::Bundle& bundle : plan.bundles) {
@@ -173,7 +177,7 @@ void ExchangePlanner::fold(const std::vector<Message>& messages, const std::vect
                                group_starts_[group + 1], dealers.size() + 1)
                   .first->second;
     for (std::uint32_t i = bundle.first_message; i < bundle.end_message; ++i)
-      dealer->owe(host_of_rank_[messages[i].to], wire_bytes[i]);
+      dealer->owe(from, host_of_rank_[messages[i].to], plan.alone[i].wire_bytes);
   }
   std::vector<ExchangePlan::Flow> pieces;
   for (std::size_t i = 0; i < plan.bundles.size(); ++i) {

@@ -27,7 +27,9 @@ struct ExchangePlan {
     std::uint32_t end_message = 0;
     std::uint32_t first_flow = 0;
     std::uint32_t end_flow = 0;
-    double delay_s = 0;  ///< Until the flows start: the latency, and the overhead of earlier sends.
+    /// Means over its messages, by bytes.
+    double overhead_s = 0;
+    double latency_s = 0;
   };
   struct Flow {
     std::uint32_t to_host = 0;
@@ -35,8 +37,16 @@ struct ExchangePlan {
     double weight = 1;      ///< How many messages it stands for.
   };
 
-  /// For each message, its time if it had the network to itself.
-  std::vector<double> alone_s;
+  /// A message's times if it had the network to itself.
+  struct Alone {
+    double overhead_s = 0;  ///< Of its own send and those before it.
+    double latency_s = 0;
+    double transfer_s = 0;
+    double wire_bytes = 0;
+    bool contended = false;
+  };
+
+  std::vector<Alone> alone;
   /// In the order of the messages. One on an uncontended route has no flows.
   std::vector<Bundle> bundles;
   std::vector<Flow> flows;
@@ -62,12 +72,9 @@ class ExchangePlanner {
   [[nodiscard]] ExchangePlan plan(const std::vector<Message>& messages) const;
 
  private:
-  void bundle(const std::vector<Message>& messages, const std::vector<double>& delay_s,
-              const std::vector<double>& wire_bytes, const std::vector<bool>& contended,
-              ExchangePlan& plan) const;
+  void bundle(const std::vector<Message>& messages, bool merge, ExchangePlan& plan) const;
   [[nodiscard]] bool is_dense(const std::vector<Message>& messages) const;
-  void fold(const std::vector<Message>& messages, const std::vector<double>& wire_bytes,
-            ExchangePlan& plan) const;
+  void fold(const std::vector<Message>& messages, ExchangePlan& plan) const;
   [[nodiscard]] double resolution_s(const std::vector<Message>& messages, const ExchangePlan& plan) const;
 
   const NetworkSettings& network_;

@@ -44,6 +44,7 @@ std::optional<std::string> apply(const Setting& setting, NetworkSettings& networ
   if (key == "smpi/send-is-detached-thresh") {
     return fmt::format("{:.0f}", network.detached_below_bytes = std::min(number(setting), 2e9));
   }
+  if (key == "smpi/async-small-thresh") return fmt::format("{:.0f}", network.eager_below_bytes = std::min(number(setting), 2e9));
   if (key == "network/TCP-gamma") return fmt::format("{}", network.tcp_window_bytes = number(setting, -1));
   if (key == "network/weight-S") return fmt::format("{}", network.link_weight_bytes = number(setting));
   if (key == "network/loopback-bw") return fmt::format("{}", number(setting, 1e-9));

@@ -41,6 +41,8 @@ struct NetworkSettings {
   SizeTable receive_overhead_s;
   /// The sender of a smaller message does not wait for its arrival.
   double detached_below_bytes = 65536;
+  /// A smaller message travels before its receive is posted.
+  double eager_below_bytes = 0;
   double tcp_window_bytes = 4194304;
   /// SimGrid's weight-S: how much a slow link lowers a flow's share.
   double link_weight_bytes = 8775;

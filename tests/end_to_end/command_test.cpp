@@ -54,6 +54,7 @@ TEST_F(Commands, TheSameCommandGivesTheSameBytes) {
 }
 
 TEST_F(Commands, RepeatsGiveTheRangeOverSeedsAndShowTheMedian) {
+  ballast("record tumour --agents 12000 --steps 4 -o t");
   const Json result = ballast(predict_ + " --repeats 5 --seed 3");
   const Json& range = result["range"];
   ASSERT_EQ(range["seeds"].size(), 5);

@@ -125,13 +125,13 @@ TEST_F(Replay, RanksOnOneHostHaveACoreEachUnlessOversubscribed) {
 TEST_F(Replay, EachStartHasItsOwnBaseline) {
   import_hot_spot(2);
   const auto step_s = [&](const std::string& start) {
-    return number(predict({}, "--ranks 5 --tolerance 0.07 --initial-placement " + start),
+    return number(predict({}, "--ranks 4 --tolerance 0.01 --initial-placement " + start),
                   "/baseline/makespan_s") /
            2;
   };
-  EXPECT_NEAR(step_s("geometric"), 8 * 5, 1e-6);
-  EXPECT_NEAR(step_s("round-robin"), 80 / 5.0, 1e-6);
-  EXPECT_NEAR(step_s("phg"), 16.5, 0.501);
+  EXPECT_NEAR(step_s("geometric"), 10 * 5, 1e-6);
+  EXPECT_NEAR(step_s("round-robin"), 80 / 4.0, 1e-6);
+  EXPECT_NEAR(step_s("phg"), 80 / 4.0, 1e-6);
 }
 
 TEST_F(Replay, TheAdviceNamesWhatKeepsTheTriggerFiring) {

@@ -47,10 +47,27 @@ TEST(ExchangePlan, FoldingKeepsWhatEachHostSendsAndNearlyWhatEachReceives) {
   }
 }
 
-/// Stock smpirun, replaying a trace that is written here by hand, is the judge.
+/// Stock smpirun, replaying a trace that is written here, is the judge.
 class AgainstSmpirun : public Sandbox {
  protected:
-  /// Every rank computes, then sends `bytes` to all the others.
+  /// Each rank's 32 bytes go up a binomial tree, and all of them come down again.
+  static void census(int rank, int ranks, const std::function<void(const std::string&)>& act) {
+    const auto branch = [&](int first) { return std::min(first & -first, ranks - first); };
+    const auto with_children = [&](const char* verb, bool whole) {
+      for (int step = 1; rank + step < ranks && (rank == 0 || step < (rank & -rank)); step *= 2) {
+        act(fmt::format("{} {} 1 {} 6", verb, rank + step, 16 + 32 * (whole ? ranks : branch(rank + step))));
+      }
+      act("waitall");
+    };
+    with_children("irecv", false);
+    if (rank > 0) {
+      act(fmt::format("send {} 1 {} 6", rank & (rank - 1), 16 + 32 * branch(rank)));
+      act(fmt::format("recv {} 1 {} 6", rank & (rank - 1), 16 + 32 * ranks));
+    }
+    with_children("isend", true);
+  }
+
+  /// Every rank computes, sends `bytes` to all the others, and joins the census.
   double smpirun_s(const Cluster& cluster, const std::vector<double>& flops, int bytes) {
     const int ranks = static_cast<int>(flops.size());
     std::string list;
@@ -68,6 +85,7 @@ class AgainstSmpirun : public Sandbox {
       act(fmt::format("compute {}", flops[rank]));
       with_others("isend");
       act("waitall");
+      census(rank, ranks, act);
       act("finalize");
       list += write(fmt::format("rank{}.txt", rank), actions).string() + "\n";
       hosts += fmt::format("n{}\n", rank / cluster.cores);
@@ -96,7 +114,6 @@ class AgainstSmpirun : public Sandbox {
   }
 };
 
-// The hand-written trace has no census, so its messages are large enough for that not to count.
 TEST_F(AgainstSmpirun, EachOfSmpisSizeClassesTakesItsTime) {
   for (const int bytes : {500, 1000, 2000, 4000, 7000, 12'000, 30'000, 100'000}) {
     expect_agreement({.hosts = 2, .cores = 16, .link_bytes_per_s = 1e7, .link_latency_s = 1e-5}, bytes, 0.01);
