@@ -128,7 +128,7 @@ class PhgBalancer : public Balancer {
     set("IMBALANCE_TOL", 1 + options.tolerance_fraction);
     set("OBJ_WEIGHT_DIM", 1);
     set("EDGE_WEIGHT_DIM", 1);
-    set("RETURN_LISTS", "PARTS");
+    set("RETURN_LISTS", "EXPORT");  // "PARTS" fails on an empty rank when nothing moves.
     set("SEED", static_cast<int>(options.seed));
     set_part_sizes(options.speeds_flops_per_s);
   }

@@ -205,18 +205,18 @@ class TraceScript : public Script {
 
   /// The hand-over and the census, whose sizes depend on where the agents are in the next step.
   void append_step_end() {
-    const bool hands_over = header_.follows_agents && policy_.ownership == Ownership::cell;
-    HandOver crossing;
-    if (hands_over) crossing.early = neighbourhood(header_.widest_reach()).pairs();
     std::vector<double> census(ranks_, sizeof(CensusHead));
     if (std::optional<Step> next = reader_.next()) {
       upcoming_ = regridder_.apply(std::move(*next));
       upcoming_holdings_ = owners_->follow(step_, upcoming_);
       if (keeps_directory(policy_)) census = census_bytes(step_, holdings_, upcoming_, upcoming_holdings_, ranks_);
-      if (hands_over) crossing = hand_over(std::move(crossing.early), step_, holdings_.rank, upcoming_, upcoming_holdings_.rank);
+      if (header_.follows_agents && policy_.ownership == Ownership::cell) {
+        HandOver crossing = hand_over(neighbourhood(header_.widest_reach()).pairs(), step_, holdings_.rank, upcoming_, upcoming_holdings_.rank);
+        append_exchange(std::move(crossing.early), Activity::communication, first_phase_stage_, stages_);
+        late_hand_over_ = std::move(crossing.late);
+        for (const Rank rank : crossing.claims) census[rank] += sizeof(CellCount);
+      }
     }
-    late_hand_over_ = std::move(crossing.late);
-    append_exchange(std::move(crossing.early), Activity::communication, first_phase_stage_, stages_);
     append_collective(census, Activity::communication, stages_);
   }
 

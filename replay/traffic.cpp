@@ -1,6 +1,7 @@
 #include "replay/traffic.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "balance/protocol.hpp"
@@ -120,6 +121,7 @@ HandOver hand_over(std::vector<Message> neighbours, const Step& before, const Pl
                    const Placement& placement_now) {
   const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
   HandOver crossing{.early = std::move(neighbours)};
+  std::set<std::pair<std::uint32_t, Rank>> claimed;
   for (const Move& move : now.moves) {
     const std::span<const double> load = now.loads[move.to];
     if (placement_before[move.from] == placement_now[move.to] || load[Columns::agents] == 0) continue;
@@ -129,6 +131,7 @@ HandOver hand_over(std::vector<Message> neighbours, const Step& before, const Pl
       pair->bytes += moved.bytes;
     } else {
       crossing.late.push_back(moved);
+      if (claimed.emplace(move.to, moved.from).second) crossing.claims.push_back(moved.from);
     }
   }
   crossing.late = pack_by_pair(std::move(crossing.late));

@@ -48,6 +48,8 @@ struct HandOver {
   std::vector<Message> early;
   /// After it: into new cells, whose rank the census settles, and into those of distant ranks.
   std::vector<Message> late;
+  /// A rank for each cell that it must name in the census because it sends agents there late.
+  std::vector<Rank> claims;
 };
 /// `neighbours` is an empty message for each pair of them, in order.
 [[nodiscard]] HandOver hand_over(std::vector<Message> neighbours, const Step& before, const Placement& placement_before,

@@ -73,8 +73,12 @@ Census Engine::run_step(std::size_t step) {
   board_log_.resize(board_log_.size() + rank_.model.boards.size());
   deeds_.assign(population.size(), {});
   newborn_.clear();
+  parents_.clear();
   boards_.begin_step();
-  HandOver hand_over(rank_);
+  // After the last step, nobody needs to know where the agents have gone.
+  const bool is_last = step + 1 == rank_.model.steps;
+  std::optional<HandOver> hand_over;
+  if (!is_last) hand_over.emplace(rank_);
 
   if (recorder_) recorder_->begin_step(population);
   for (std::size_t phase = 0; phase < rank_.model.phases.size(); ++phase) {
@@ -84,9 +88,9 @@ Census Engine::run_step(std::size_t step) {
   if (recorder_) recorder_->end_step();
 
   const std::vector<CellId> cells_before = population.cells();
-  rank_.ledger.upkeep([&] { population.apply(deeds_, newborn_); });
-  hand_over.run();
-  return take_census(rank_, cells_before);
+  rank_.ledger.upkeep([&] { population.apply(deeds_, newborn_, parents_); });
+  if (hand_over) hand_over->run();
+  return take_census(rank_, is_last ? population.cells() : cells_before);
 }
 
 void Engine::run_phase(std::size_t step, std::size_t phase) {
@@ -116,6 +120,7 @@ void Engine::run_phase(std::size_t step, std::size_t phase) {
                 boards_.all(),
                 newborn_};
       declared.act(turn);
+      parents_.resize(newborn_.size(), i);
       const double flops =
           declared.cost.per_agent + declared.cost.per_neighbour * static_cast<double>(turn.neighbours_read);
       deeds_[i].flops += flops;

@@ -29,6 +29,7 @@ class Engine {
 
   std::vector<Deeds> deeds_;
   Records<AgentHead> newborn_;
+  std::vector<std::size_t> parents_;
   /// This rank's part of each step's record, and of each board in each step.
   std::vector<StepRecord> steps_;
   std::vector<BoardTotals> board_log_;

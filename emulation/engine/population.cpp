@@ -31,18 +31,23 @@ void Population::group() {
   starts_.push_back(size());
 }
 
-void Population::apply(const std::vector<Deeds>& deeds, const Records<AgentHead>& newborn) {
+void Population::apply(const std::vector<Deeds>& deeds, const Records<AgentHead>& newborn, std::span<const std::size_t> parents) {
+  const auto keep = [&](std::string_view record, const Deeds& done) -> AgentHead& {
+    spare_.append(record);
+    AgentHead& head = spare_.head(spare_.size() - 1);
+    head.flops = done.flops;
+    head.posted = done.posted;
+    head.read = done.read;
+    return head;
+  };
   spare_.clear();
   for (std::size_t i = 0; i < size(); ++i) {
     if (deeds[i].died) continue;
-    AgentHead& head = agents_.head(i);
-    head.position = grid_.domain.confine(head.position + deeds[i].displacement);
-    head.flops = deeds[i].flops;
-    head.posted = deeds[i].posted;
-    head.read = deeds[i].read;
-    spare_.append(agents_.bytes(i));
+    Point& position = keep(agents_.bytes(i), deeds[i]).position;
+    position = grid_.domain.confine(position + deeds[i].displacement);
   }
-  spare_.append(newborn.bytes(0, newborn.size()));
+  // The balancer expects of a child what its parent did.
+  for (std::size_t i = 0; i < newborn.size(); ++i) keep(newborn.bytes(i), deeds[parents[i]]);
   std::swap(agents_, spare_);
   group();
 }

@@ -34,10 +34,7 @@ std::span<const Sighting> Turn::read(std::size_t board) {
 void* Turn::spawn(const Point& offset) {
   return newborn.add({.id = random.bits() | offspring_bit,
                       .parent_id = head.id,
-                      .position = model.grid.domain.confine(head.position + offset),
-                      .flops = deeds.flops,
-                      .posted = deeds.posted,
-                      .read = deeds.read});
+                      .position = model.grid.domain.confine(head.position + offset)});
 }
 
 Header Model::header() const {
