@@ -1,6 +1,12 @@
 # An object library, so that these definitions always come before Open MPI's and SimGrid's.
-add_library(ballast_single_process_mpi OBJECT single_process_mpi.cpp)
-target_link_libraries(ballast_single_process_mpi PRIVATE open_mpi_headers)
+add_library(ballast_inner_mpi OBJECT
+  inner_mpi/collectives.cpp
+  inner_mpi/communicator.cpp
+  inner_mpi/datatypes.cpp
+  inner_mpi/groups.cpp
+  inner_mpi/inner_ranks.cpp
+  inner_mpi/point_to_point.cpp)
+target_link_libraries(ballast_inner_mpi PRIVATE open_mpi_headers ballast_balance)
 
 add_library(ballast_replay STATIC
   network/exchange_plan.cpp
@@ -13,11 +19,12 @@ add_library(ballast_replay STATIC
   platform/upgrade.cpp
   holdings.cpp
   owners.cpp
+  partitioner.cpp
   predict.cpp
   rebalance.cpp
   run.cpp
   timeline.cpp
   traffic.cpp)
 target_link_libraries(ballast_replay PUBLIC ballast_balance PRIVATE pugixml::pugixml PkgConfig::simgrid PkgConfig::open_mpi)
-target_sources(ballast_replay INTERFACE $<TARGET_OBJECTS:ballast_single_process_mpi>)
-add_dependencies(ballast_replay ballast_single_process_mpi)
+target_sources(ballast_replay INTERFACE $<TARGET_OBJECTS:ballast_inner_mpi>)
+add_dependencies(ballast_replay ballast_inner_mpi)

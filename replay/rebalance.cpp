@@ -1,29 +1,49 @@
 #include "replay/rebalance.hpp"
 
+#include <numeric>
+
+#include "balance/partition_cost.hpp"
 #include "balance/protocol.hpp"
 #include "replay/traffic.hpp"
 
 namespace ballast {
 
-LoadTable expected_loads(const Step& before, const Step& now) {
-  const Columns& columns = now.loads.columns();
-  LoadTable all_before(columns, 1);
-  for (std::size_t cell = 0; cell < before.cells.size(); ++cell) all_before.add(0, before.loads[cell]);
+namespace {
 
-  const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
-  LoadTable expected(columns, now.cells.size());
-  const auto add_agents = [&](std::size_t cell, std::span<const double> like, double agents) {
-    if (like[Columns::agents] > 0) expected.add(cell, like, agents / like[Columns::agents]);
-  };
-  for (const Move& move : now.moves) add_agents(move.to, before.loads[move.from], move.agents);
-  for (std::size_t cell = 0; cell < now.cells.size(); ++cell) {
-    const double agents = now.loads[cell][Columns::agents];
-    const std::span<const double> like = earlier[cell] == absent ? all_before[0] : before.loads[earlier[cell]];
-    add_agents(cell, like, std::max(0.0, agents - expected[cell][Columns::agents]));
-    if (earlier[cell] != absent && like[Columns::agents] == 0) expected.add(cell, like);  // Work without agents.
-    expected[cell][Columns::agents] = agents;
-    expected[cell][Columns::state_bytes] = now.loads[cell][Columns::state_bytes];
+/// Each agent brings what it, or its parent, did in the last step, as in a live run.
+LoadTable loads_brought_by_agents(const Step& before, const Step& now) {
+  std::vector<std::uint32_t> rows(before.agents.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  const LoadTable of_agent = loads_by_group(before, rows, rows.size());
+  LoadTable brought(now.loads.columns(), now.cells.size());
+  for (std::size_t row = 0; row < now.agents.size(); ++row) {
+    if (now.agents.origin[row] < rows.size()) brought.add(now.agents.cell[row], of_agent[now.agents.origin[row]]);
   }
+  return brought;
+}
+
+/// A cell's agents are taken to be like those that it had, or, in a new cell, like the average agent.
+LoadTable loads_like_before(const Step& before, const Step& now) {
+  LoadTable all_before(now.loads.columns(), 1);
+  for (std::size_t cell = 0; cell < before.cells.size(); ++cell) all_before.add(0, before.loads[cell]);
+  const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
+  LoadTable expected(now.loads.columns(), now.cells.size());
+  for (std::size_t cell = 0; cell < now.cells.size(); ++cell) {
+    const std::span<const double> like = earlier[cell] == absent ? all_before[0] : before.loads[earlier[cell]];
+    if (like[Columns::agents] > 0) {
+      expected.add(cell, like, now.loads[cell][Columns::agents] / like[Columns::agents]);
+    } else if (earlier[cell] != absent) {
+      expected.add(cell, like);
+    }
+  }
+  return expected;
+}
+
+}  // namespace
+
+LoadTable expected_loads(const Step& before, const Step& now) {
+  LoadTable expected = now.agents.size() > 0 ? loads_brought_by_agents(before, now) : loads_like_before(before, now);
+  for (std::size_t cell = 0; cell < now.cells.size(); ++cell) expected[cell][Columns::state_bytes] = now.loads[cell][Columns::state_bytes];
   return expected;
 }
 
@@ -72,17 +92,6 @@ void append_migration(MigrationPlan plan, std::vector<Stage>& stages, std::span<
   stages.push_back(std::move(packing));
   append_exchange(std::move(plan.messages), Activity::migration, stages.size() - 1, stages);
   stages.push_back(std::move(unpacking));
-}
-
-PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t ranks_per_host, const Route& far, const Route& near) {
-  constexpr double small_bytes = 32;
-  constexpr double bulk_bytes = 4096;
-  const auto hop_s = [&](const Route& route) {
-    return route.latency_s * settings.latency_factor.at(small_bytes) + settings.send_overhead_s.at(small_bytes) +
-           settings.receive_overhead_s.at(small_bytes);
-  };
-  const auto byte_s = [&](const Route& route) { return 1 / (route.bytes_per_s * settings.bandwidth_factor.at(bulk_bytes)); };
-  return {ranks_per_host, hop_s(far), hop_s(near), byte_s(far), byte_s(near)};
 }
 
 }  // namespace ballast

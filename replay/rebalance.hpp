@@ -1,6 +1,5 @@
 #pragma once
 
-#include "balance/partition_cost.hpp"
 #include "replay/holdings.hpp"
 #include "replay/stage.hpp"
 
@@ -26,9 +25,5 @@ struct MigrationPlan {
 
 /// Appends packing, one message for each pair of ranks, and unpacking, and books what moved.
 void append_migration(MigrationPlan plan, std::vector<Stage>& stages, std::span<RankRecord> records);
-
-/// How Zoltan's messages fare on these routes between two hosts and within one.
-[[nodiscard]] PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t ranks_per_host, const Route& far,
-                                                 const Route& near);
 
 }  // namespace ballast

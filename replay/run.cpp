@@ -1,13 +1,10 @@
 #include "replay/run.hpp"
 
-#include <limits>
 #include <map>
 #include <numeric>
 #include <utility>
 
-#include "balance/balancer.hpp"
 #include "balance/first_placement.hpp"
-#include "balance/partition_cost.hpp"
 #include "balance/protocol.hpp"
 #include "balance/trigger.hpp"
 #include "replay/owners.hpp"
@@ -30,13 +27,13 @@ std::vector<double> agents_by_rank(const Holdings& holdings, std::size_t ranks) 
 /// Turns a trace and a policy into the stages that the live engine would go through.
 class TraceScript : public Script {
  public:
-  TraceScript(const Scenario& scenario, const PartitionNetwork& network, const StepSink& sink)
+  TraceScript(const Scenario& scenario, Partitioner& partitioner, const StepSink& sink)
       : policy_(scenario.policy),
         speeds_(scenario.allocation.speed_of_rank()),
         ranks_(speeds_.size()),
-        network_(network),
+        partitioner_(partitioner),
         sink_(sink),
-        reader_(scenario.trace, policy_.ownership == Ownership::agent ? Detail::agents : Detail::cells),
+        reader_(scenario.trace, policy_.ownership == Ownership::agent || policy_.can_rebalance() ? Detail::agents : Detail::cells),
         regridder_(reader_.header().grid, policy_.grid_size.value_or(reader_.header().grid.cell_size)),
         header_(reader_.header()),
         trigger_(make_trigger(policy_)),
@@ -118,14 +115,8 @@ class TraceScript : public Script {
 
     const Hypergraph graph = make_hypergraph(zones(header_.widest_reach()), expected_loads(before, step_),
                                              boards_, policy_.messages);
-    if (!balancer_)
-      balancer_ = make_balancer(policy_.balancer, {speeds_, policy_.tolerance_fraction, policy_.seed});
-    const Placement placement =
-        balancer_->place(graph, current, steps_begun_ - std::exchange(placed_at_step_, steps_begun_));
-    const PartitionSize size{graph.size(), graph.edges.pins.size(), ranks_};
-    stages_.push_back({.kind = Stage::Kind::pause,
-                       .activity = Activity::balancing,
-                       .pause_s = partition_flops(policy_.balancer, size) / std::ranges::min(speeds_) + partition_network_s(policy_.balancer, size, network_)});
+    const auto [placement, partition_s] = partitioner_.place(graph, current, steps_begun_ - std::exchange(placed_at_step_, steps_begun_));
+    stages_.push_back({.kind = Stage::Kind::pause, .activity = Activity::balancing, .pause_s = partition_s});
 
     MigrationPlan plan = plan_migration(hold_cells(step_, current), placement, ranks_);
     append_news(plan.shares_out, sizeof(CellTransfer));
@@ -223,14 +214,13 @@ class TraceScript : public Script {
   const Policy& policy_;
   std::vector<double> speeds_;
   std::size_t ranks_;
-  PartitionNetwork network_;
+  Partitioner& partitioner_;
   const StepSink& sink_;
 
   TraceReader reader_;
   Regridder regridder_;
   Header header_;
   std::unique_ptr<Trigger> trigger_;
-  std::unique_ptr<Balancer> balancer_;
   std::unique_ptr<Owners> owners_;
 
   std::size_t steps_begun_ = 0;
@@ -255,11 +245,8 @@ bool replay(const Scenario& scenario, const StepSink& sink) {
   const Allocation& allocation = scenario.allocation;
   const NetworkSettings& network = scenario.platform.network;
   Machine machine(scenario.platform, allocation);
-  const std::size_t ranks_per_host = allocation.hosts[0].ranks;
-  const Route unused{.bytes_per_s = std::numeric_limits<double>::infinity()};
-  const Route near = ranks_per_host > 1 ? machine.route(0, 0) : unused;
-  const Route far = allocation.hosts.size() > 1 ? machine.route(0, allocation.host_of_rank().back()) : near;
-  TraceScript script(scenario, partition_network(network, ranks_per_host, far, near), sink);
+  Partitioner partitioner(scenario.policy, scenario.partitioning, machine, allocation, network);
+  TraceScript script(scenario, partitioner, sink);
   Timeline timeline(machine, allocation, network, scenario.network_detail);
   timeline.run(script);
   return timeline.folded();

@@ -5,6 +5,7 @@
 
 #include "balance/run_log.hpp"
 #include "replay/network/exchange_plan.hpp"
+#include "replay/partitioner.hpp"
 
 namespace ballast {
 
@@ -15,6 +16,7 @@ struct Scenario {
   Allocation allocation;
   Policy policy;
   NetworkDetail network_detail = NetworkDetail::merged;
+  Partitioning partitioning = Partitioning::automatic;
 };
 
 using StepSink = std::function<void(const StepRecord&, std::span<const RankRecord>)>;

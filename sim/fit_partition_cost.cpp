@@ -8,7 +8,7 @@
 #include <numeric>
 
 #include "balance/partition_cost.hpp"
-#include "replay/rebalance.hpp"
+#include "replay/partitioner.hpp"
 #include "support/csv_reader.hpp"
 
 namespace ballast {

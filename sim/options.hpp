@@ -12,7 +12,8 @@ namespace ballast {
 [[nodiscard]] Job job_from(const Arguments& arguments, CostKind default_costs = CostKind::counted);
 
 [[nodiscard]] std::vector<Option> platform_options();
-/// The platform, the ranks on it and the policy; not the trace.
+[[nodiscard]] std::vector<Option> replay_options();
+/// The platform, the ranks on it, the policy and how to replay; not the trace.
 [[nodiscard]] Scenario scenario_from(const Arguments& arguments);
 /// The same for a run under the real mpirun, where the platform is this machine.
 [[nodiscard]] Scenario native_scenario_from(const Arguments& arguments);

@@ -5,14 +5,9 @@
 namespace ballast {
 namespace {
 
-constexpr std::array<Choice<NetworkDetail>, 2> network_details{
-    {{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}}};
-
 Answer run_predict(const Arguments& arguments) {
   Scenario scenario = scenario_from(arguments);
   scenario.trace = arguments.text("trace");
-  if (arguments.has("network"))
-    scenario.network_detail = choose(network_details, "network detail", arguments.text("network")).value;
 
   std::optional<ResultFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
@@ -30,9 +25,9 @@ CommandSpec predict_command() {
           joined({{{"trace", "A trace", Option::Kind::positional}},
                   platform_options(),
                   policy_options(),
-                  {{"repeats", "Replay with N seeds of the partitioner, and show the median and the range"},
-                   {"network", "merged (default), or exact: a SimGrid flow for each message, which is slow"},
-                   {"output", "A folder for the summary and the CSV files"}}}),
+                  replay_options(),
+{{"repeats", "Replay with N seeds of the partitioner, and show the median and the range"},
+{"output", "A folder for the summary and the CSV files"}}}),
           run_predict};
 }
 

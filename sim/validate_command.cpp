@@ -112,7 +112,7 @@ CommandSpec validate_command() {
           "ballast validate tumour --agents 8000 --platform ethernet --ranks 8",
           joined({model_options(),
                   platform_options(),
-                  policy_options(),
+                  policy_options(), replay_options(),
                   {{"repeats",
                     "Predict with N seeds and, where time is measured, run N times; medians are compared"},
                    {"native", "Compare with the real mpirun; give the platform that calibrate wrote",

@@ -14,7 +14,7 @@ namespace ballast {
 inline constexpr std::size_t most_phases = 256;
 inline constexpr std::size_t most_boards = 32;
 
-/// The peak rate of a present-day core, and the speed at which counted costs were set.
+/// The peak rate of a present-day core. It stands where no speed was measured.
 inline constexpr double default_reference_speed_flops_per_s = 40e9;
 
 enum class CostKind { measured, counted, assumed };

@@ -7,7 +7,7 @@
 
 namespace ballast {
 
-/// Agent rows take most of the time to decode, and only agent ownership needs them.
+/// Agent rows take most of the time to decode, and a fixed placement of cells does not need them.
 enum class Detail { cells, agents };
 
 /// The bytes of one frame before compression, as docs/trace-format.md lays them out.

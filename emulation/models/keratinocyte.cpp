@@ -81,10 +81,10 @@ Model make_keratinocyte(Parameters& parameters) {
     }
   });
 
-  model.phase({.name = "output_location", .posts = {locations}, .cost = {3000}},
+  model.phase({.name = "output_location", .posts = {locations}, .cost = {4500}},
               [=](Agent<Keratinocyte>& self) { self.post(locations, {self->kind}); });
 
-  model.phase({.name = "move", .reads = {locations}, .cost = {2000, 700}}, [=](Agent<Keratinocyte>& self) {
+  model.phase({.name = "move", .reads = {locations}, .cost = {2500, 300}}, [=](Agent<Keratinocyte>& self) {
     if (self->kind == Kind::corneocyte) return;  // Dead, and locked in place.
     jostle(self, locations, calcium);
     if (self->kind != Kind::transit_amplifying && self->kind != Kind::hacat) return;
@@ -92,7 +92,7 @@ Model make_keratinocyte(Parameters& parameters) {
     self.move_by(stride / (1 + self->contacts) * Point{std::cos(self->heading), std::sin(self->heading), 0});
   });
 
-  model.phase({.name = "cycle", .cost = {800}}, [=](Agent<Keratinocyte>& self) {
+  model.phase({.name = "cycle", .cost = {1000}}, [=](Agent<Keratinocyte>& self) {
     const auto become = [&](Kind kind) {
       self->kind = kind;
       self->steps_as_kind = self->divisions = 0;

@@ -44,14 +44,14 @@ Model make_sir(Parameters& parameters) {
     }
   });
 
-  model.phase({.name = "age_and_move", .posts = {contagion}, .cost = {3500}}, [=](Agent<Person>& self) {
+  model.phase({.name = "age_and_move", .posts = {contagion}, .cost = {4000}}, [=](Agent<Person>& self) {
     if (++self->age_steps > lifespan_steps) self.die();
     self->heading += self.random().between(-turn_radians, turn_radians);
     self.move_by({stride * std::cos(self->heading), stride * std::sin(self->heading), 0});
     if (self->health == Health::infectious) self.post(contagion, {});
   });
 
-  model.phase({.name = "infect_and_breed", .reads = {contagion}, .cost = {1500, 500}},
+  model.phase({.name = "infect_and_breed", .reads = {contagion}, .cost = {1800, 300}},
               [=](Agent<Person>& self) {
                 if (self->health == Health::susceptible) {
                   self.read(contagion, [&](const Point& /*offset*/, const Contagion& /*message*/) {

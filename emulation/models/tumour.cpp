@@ -122,16 +122,16 @@ Model make_tumour(Parameters& parameters) {
   const Board<Chemistry> chemistry = model.board<Chemistry>("chemistry", range);
   model.founders([=](Founding<Cell>& founding) { found_tumour(founding, agents, endothelial); });
 
-  model.phase({.name = "output_location", .posts = {locations}, .cost = {3000}},
+  model.phase({.name = "output_location", .posts = {locations}, .cost = {2500}},
               [=](Agent<Cell>& self) { self.post(locations, {self->kind}); });
 
-  model.phase({.name = "resolve_forces", .reads = {locations}, .posts = {chemistry}, .cost = {3000, 700}},
+  model.phase({.name = "resolve_forces", .reads = {locations}, .posts = {chemistry}, .cost = {1500, 300}},
               [=](Agent<Cell>& self) {
                 resolve_forces(self, locations, stiffness);
                 self.post(chemistry, {self->oxygen, self->vegf});
               });
 
-  model.phase({.name = "update_chemistry", .reads = {chemistry}, .cost = {2000, 600}},
+  model.phase({.name = "update_chemistry", .reads = {chemistry}, .cost = {1000, 250}},
               [=](Agent<Cell>& self) {
                 diffuse(self, chemistry);
                 if (self->kind != Kind::tumour) return;
@@ -140,7 +140,7 @@ Model make_tumour(Parameters& parameters) {
                   self->vegf += (1 - vegf_kept_each_step) * (1 - self->oxygen / hypoxia);
               });
 
-  model.phase({.name = "cycle", .cost = {800}}, [=](Agent<Cell>& self) {
+  model.phase({.name = "cycle", .cost = {500}}, [=](Agent<Cell>& self) {
     Point towards{};
     if (self->kind == Kind::tumour) {
       if (self->oxygen < anoxia && self.random().chance(1 / static_cast<double>(survival_steps))) self.die();

@@ -10,8 +10,6 @@
 namespace ballast {
 namespace {
 
-constexpr double mpi_envelope_bytes = 16;
-
 /// Folding cuts the hosts into about this many groups, and starts at this many hosts.
 constexpr std::size_t folding_groups = 4;
 constexpr std::size_t least_hosts_to_fold = 12;

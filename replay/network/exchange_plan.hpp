@@ -58,6 +58,9 @@ struct ExchangePlan {
   bool folded = false;
 };
 
+/// What SMPI adds to every message.
+inline constexpr double mpi_envelope_bytes = 16;
+
 /// The size on which SMPI chooses how to send a payload: with our envelope, but without its own.
 [[nodiscard]] double sent_bytes(const Message& message);
 

@@ -1,0 +1,66 @@
+#pragma once
+
+// A replay lets Zoltan run on many ranks inside its one process. They are coroutines, and this folder gives
+// them the part of MPI that Zoltan uses, in Open MPI's ABI. Outside `InnerRanks::run` there is one rank.
+
+#include <ucontext.h>
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "balance/policy.hpp"
+
+namespace ballast {
+
+/// What a message between two ranks costs: a wait, and then a turn on the sender's link.
+struct MessageTime {
+  double latency_s = 0;
+  double transfer_s = 0;
+  bool shares_link = false;
+};
+using TimeMessage = std::function<MessageTime(Rank from, Rank to, double bytes)>;
+
+class InnerRanks {
+ public:
+  InnerRanks(std::size_t ranks, TimeMessage time_message);
+
+  /// Runs `work` on every rank, and returns how long their messages keep the last of them.
+  double run(const std::function<void(Rank)>& work);
+
+  /// The ranks that are running, or else a lone one.
+  [[nodiscard]] static InnerRanks& current();
+  [[nodiscard]] std::size_t size() const { return ranks_.size(); }
+  [[nodiscard]] Rank self() const { return self_; }
+  /// Lets the other ranks run until `ready` holds.
+  void wait_until(const std::function<bool()>& ready);
+
+  [[nodiscard]] double& clock_s(Rank rank) { return ranks_[rank].clock_s; }
+  /// When a message arrives that can start at `start_s`, both ends being ready for it.
+  [[nodiscard]] double arrival_s(Rank from, Rank to, double bytes, double start_s);
+
+ private:
+  struct Coroutine {
+    ucontext_t context{};
+    std::unique_ptr<char[]> stack;  // NOLINT(modernize-avoid-c-arrays): not initialised, so mostly never paged in.
+    const std::function<bool()>* waits_for = nullptr;
+    bool ended = false;
+    unsigned zoltan_seed = 0;
+    double clock_s = 0;
+    double link_free_s = 0;
+  };
+
+  static void enter();
+  void prepare(Coroutine& rank);
+  /// Gives a turn to each rank that can go on. False if none could.
+  bool take_turns();
+
+  TimeMessage time_message_;
+  std::vector<Coroutine> ranks_;
+  Rank self_ = 0;
+  ucontext_t scheduler_{};
+  const std::function<void(Rank)>* work_ = nullptr;
+  std::exception_ptr failure_;
+};
+
+}  // namespace ballast
