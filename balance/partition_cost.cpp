@@ -37,15 +37,19 @@ std::vector<Bisection> bisections(const PartitionSize& size) {
     auto column_ranks = static_cast<std::size_t>(std::sqrt(static_cast<double>(ranks)));
     while (ranks % column_ranks != 0) --column_ranks;
     const double share = static_cast<double>(ranks) / static_cast<double>(size.ranks);
-    levels.push_back({ranks, ranks / column_ranks, share * static_cast<double>(std::max<std::size_t>(size.cells, 1)),
+    levels.push_back({ranks, ranks / column_ranks,
+                      share * static_cast<double>(std::max<std::size_t>(size.cells, 1)),
                       share * static_cast<double>(size.pins)});
   }
   return levels;
 }
 
 /// A collective by recursive doubling among `members` ranks that lie `stride` apart.
-double collective_s(std::size_t members, std::size_t stride, bool straddles_hosts, const PartitionNetwork& network) {
-  const auto hop_s = [&](std::size_t distance) { return distance >= network.ranks_per_host ? network.far_hop_s : network.near_hop_s; };
+double collective_s(std::size_t members, std::size_t stride, bool straddles_hosts,
+                    const PartitionNetwork& network) {
+  const auto hop_s = [&](std::size_t distance) {
+    return distance >= network.ranks_per_host ? network.far_hop_s : network.near_hop_s;
+  };
   double sum_s = std::has_single_bit(members) ? 0 : hop_s(stride);
   for (std::size_t distance = 1; distance < members; distance *= 2) {
     sum_s += hop_s(straddles_hosts ? members * stride - 1 : distance * stride);
@@ -71,8 +75,8 @@ ComputeTerms compute_terms(const PartitionSize& size) {
     const double degree = level.pins / level.cells;
     const double passes = 1 + level.coarsenings();
     add(terms, {level.own_pins(), level.own_cells(), level.cells / static_cast<double>(level.column_ranks()),
-                level.own_pins() * degree, std::min(level.cells, coarsest_cells) * degree, passes * level.depth(),
-                passes * static_cast<double>(level.ranks), level.cells});
+                level.own_pins() * degree, std::min(level.cells, coarsest_cells) * degree,
+                passes * level.depth(), passes * static_cast<double>(level.ranks), level.cells});
   }
   return terms;
 }
@@ -81,7 +85,8 @@ NetworkTerms network_terms(const PartitionSize& size, const PartitionNetwork& ne
   const std::size_t per_host = network.ranks_per_host;
   NetworkTerms terms{};
   for (const Bisection& level : bisections(size)) {
-    const bool straddles = size.ranks > per_host && per_host % level.ranks != 0 && level.ranks % per_host != 0;
+    const bool straddles =
+        size.ranks > per_host && per_host % level.ranks != 0 && level.ranks % per_host != 0;
     const double row_s = collective_s(level.row_ranks, 1, straddles, network);
     const double column_s = collective_s(level.column_ranks(), level.row_ranks, straddles, network);
     const double all_s = collective_s(level.ranks, 1, straddles, network);
@@ -89,12 +94,12 @@ NetworkTerms network_terms(const PartitionSize& size, const PartitionNetwork& ne
     const double far_byte_s = level.ranks > per_host ? static_cast<double>(per_host) * network.far_byte_s : 0;
     const double coarse_pins = std::min(level.cells, 2 * coarsest_cells) * level.pins / level.cells;
     // Collectives come once for each level, for each coarsening, and for each round of matching vertices.
-    add(terms, {row_s, row_s * level.coarsenings(), row_s * level.own_cells(),
-                column_s, column_s * level.coarsenings(), column_s * level.own_cells(),
-                all_s, all_s * level.coarsenings(), all_s * level.own_cells(),
-                far_byte_s * level.own_pins(), far_byte_s * level.own_cells() * level.depth(),
-                far_byte_s * coarse_pins, far_byte_s * static_cast<double>(level.ranks),
-                network.near_byte_s * level.own_pins(), network.near_byte_s * level.own_cells() * level.depth()});
+    add(terms, {row_s, row_s * level.coarsenings(), row_s * level.own_cells(), column_s,
+                column_s * level.coarsenings(), column_s * level.own_cells(), all_s,
+                all_s * level.coarsenings(), all_s * level.own_cells(), far_byte_s * level.own_pins(),
+                far_byte_s * level.own_cells() * level.depth(), far_byte_s * coarse_pins,
+                far_byte_s * static_cast<double>(level.ranks), network.near_byte_s * level.own_pins(),
+                network.near_byte_s * level.own_cells() * level.depth()});
   }
   return terms;
 }
@@ -103,12 +108,15 @@ double partition_flops(std::string_view balancer, const PartitionSize& size) {
   return weigh(compute_terms(size), choose(partition_fits, "fitted balancer", balancer).flops);
 }
 
-double partition_network_s(std::string_view balancer, const PartitionSize& size, const PartitionNetwork& network) {
+double partition_network_s(std::string_view balancer, const PartitionSize& size,
+                           const PartitionNetwork& network) {
   return weigh(network_terms(size, network), choose(partition_fits, "fitted balancer", balancer).network);
 }
 
 double packing_flops(double moved_bytes, double held_bytes) {
-  return moved_bytes > 0 ? packing_flops_per_moved_byte * moved_bytes + packing_flops_per_held_byte * held_bytes : 0;
+  return moved_bytes > 0
+             ? packing_flops_per_moved_byte * moved_bytes + packing_flops_per_held_byte * held_bytes
+             : 0;
 }
 
 }  // namespace ballast

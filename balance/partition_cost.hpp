@@ -35,7 +35,8 @@ struct PartitionFit {
 };
 
 [[nodiscard]] double partition_flops(std::string_view balancer, const PartitionSize& size);
-[[nodiscard]] double partition_network_s(std::string_view balancer, const PartitionSize& size, const PartitionNetwork& network);
+[[nodiscard]] double partition_network_s(std::string_view balancer, const PartitionSize& size,
+                                         const PartitionNetwork& network);
 
 /// The work of packing, or of unpacking, on a rank that must also sort all that it holds again.
 [[nodiscard]] double packing_flops(double moved_bytes, double held_bytes);

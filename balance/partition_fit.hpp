@@ -7,15 +7,21 @@
 namespace ballast {
 
 inline constexpr std::array partition_fits{
-// Compute: 57 timings, held-out error: median 8%, most 46%.
-// Network: 114 timings, held-out error: median 8%, most 21%.
-PartitionFit{"phg", {0, 5569, 0, 368.9, 2512, 0, 4.189e+05, 1.808e+04}, {32.39, 29.41, 0, 13.73, 55.58, 0.1832, 145.6, 0, 0.05468, 103.7, 33.59, 19.12, 2719, 101.5, 561.9}},
-// Compute: 32 timings, held-out error: median 9%, most 35%.
-// Network: 64 timings, held-out error: median 12%, most 49%.
-PartitionFit{"phg-partition", {7281, 0, 0, 87.78, 3484, 0, 5e+05, 8101}, {13.25, 31.49, 0.1283, 202.2, 0, 0.1977, 170.1, 0, 0, 229.1, 0, 55.82, 0, 85.15, 695.9}},
-// Compute: 32 timings, held-out error: median 18%, most 52%.
-// Network: 64 timings, held-out error: median 9%, most 45%.
-PartitionFit{"phg-refine", {2610, 0, 1.828e+04, 48.44, 3700, 0, 2.702e+05, 0}, {28.72, 0, 0, 84.67, 0, 0.0266, 76.09, 0, 0, 0, 60.74, 6.755, 1380, 8.438, 388.9}},
+    // Compute: 57 timings, held-out error: median 8%, most 46%.
+    // Network: 114 timings, held-out error: median 4%, most 25%.
+    PartitionFit{"phg",
+                 {0, 5569, 0, 368.9, 2512, 0, 4.189e+05, 1.808e+04},
+                 {4.618, 14.59, 0.1756, 0, 63.74, 0.1891, 127.5, 0, 0, 135.3, 4.237, 33.25, 0, 95.38, 162.3}},
+    // Compute: 32 timings, held-out error: median 9%, most 35%.
+    // Network: 64 timings, held-out error: median 11%, most 36%.
+    PartitionFit{"phg-partition",
+                 {7281, 0, 0, 87.78, 3484, 0, 5e+05, 8101},
+                 {0, 2.958, 0.08944, 132.9, 0, 0, 109.1, 34.23, 0.09887, 241.2, 0, 51.9, 0, 81.22, 225.5}},
+    // Compute: 32 timings, held-out error: median 18%, most 52%.
+    // Network: 64 timings, held-out error: median 9%, most 42%.
+    PartitionFit{"phg-refine",
+                 {2610, 0, 1.828e+04, 48.44, 3700, 0, 2.702e+05, 0},
+                 {15.27, 0, 0.002621, 59.86, 0, 0.02929, 73.22, 0, 0, 0, 69.97, 0.7627, 0, 13.91, 172.3}},
 };
 
 // 108 timings, held-out error: median 61%, most 170%.

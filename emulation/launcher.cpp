@@ -12,11 +12,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// What MPI libraries use for small messages, as Zoltan's mostly are. SMPI's defaults are linear in the ranks,
-/// and in SimGrid 3.32 its copy of Open MPI's choices crashes. replay/inner_mpi times the same algorithms.
-constexpr std::array collective_algorithms{"allreduce:rdb", "reduce:binomial", "bcast:binomial_tree", "barrier:ompi_bruck",
-                                           "allgather:bruck", "allgatherv:ompi_bruck", "gather:ompi_binomial",
-                                           "scatter:mpich", "reduce_scatter:mpich_rdb"};
+/// What MPI libraries use for small messages, as Zoltan's mostly are. SMPI's defaults are linear in the
+/// ranks, and in SimGrid 3.32 its copy of Open MPI's choices crashes. replay/inner_mpi times the same
+/// algorithms.
+constexpr std::array collective_algorithms{
+    "allreduce:rdb",        "reduce:binomial", "bcast:binomial_tree",
+    "barrier:ompi_bruck",   "allgather:bruck", "allgatherv:ompi_bruck",
+    "gather:ompi_binomial", "scatter:mpich",   "reduce_scatter:mpich_rdb"};
 
 /// smpirun splits paths at spaces, so it is shown only plain names in its working folder.
 Command smpi_command(const SmpiPlatform& platform, const fs::path& folder) {
@@ -25,14 +27,15 @@ Command smpi_command(const SmpiPlatform& platform, const fs::path& folder) {
   write_file(folder / "hosts", join(platform.host_of_rank, "\n") + "\n");
   // Preloading puts the bridge's MPI functions before SimGrid's, for Zoltan too. The engine keeps nothing
   // of a rank's in globals, so all ranks can share one copy. It charges for its own computation.
-  Command command{.arguments = {"smpirun", "-np", std::to_string(platform.host_of_rank.size()), "-platform",
-                                "platform.xml", "-hostfile", "hosts", "-no-privatize", "-wrapper",
-                                "env LD_PRELOAD=./engine.so", "--cfg=smpi/simulate-computation:no",
-                                "--cfg=smpi/wtime:0",  "--cfg=path:/",
-                                "--log=root.thres:warning", "--log=no_loc"},
-                  .folder = folder,
-                  .environment = {"TMPDIR=."}};
-  for (const char* choice : collective_algorithms) command.arguments.push_back(fmt::format("--cfg=smpi/{}", choice));
+  Command command{
+      .arguments = {"smpirun", "-np", std::to_string(platform.host_of_rank.size()), "-platform",
+                    "platform.xml", "-hostfile", "hosts", "-no-privatize", "-wrapper",
+                    "env LD_PRELOAD=./engine.so", "--cfg=smpi/simulate-computation:no", "--cfg=smpi/wtime:0",
+                    "--cfg=path:/", "--log=root.thres:warning", "--log=no_loc"},
+      .folder = folder,
+      .environment = {"TMPDIR=."}};
+  for (const char* choice : collective_algorithms)
+    command.arguments.push_back(fmt::format("--cfg=smpi/{}", choice));
   for (const auto& [key, value] : platform.config)
     command.arguments.push_back(fmt::format("--cfg={}:{}", key, value));
   command.arguments.emplace_back("./engine.so");
@@ -94,6 +97,10 @@ Command mpirun_command(std::size_t ranks, const fs::path& host_file) {
 EngineRun::EngineRun(Job job, const std::optional<SmpiPlatform>& platform) {
   const Model model = make_model(job.model);
   const Policy policy = policy_from(job.policy);
+  if (model.work_factor != 1 && job.costs == CostKind::measured) {
+    throw InputError({}, "work_factor multiplies counted costs, but these are measured",
+                     "leave it out, or count the costs");
+  }
   steps_ = model.steps;
   if (policy.initial_placement != InitialPlacement::round_robin) {
     job.first_placement =

@@ -21,7 +21,8 @@ Hypergraph part_of(const Hypergraph& graph, const std::vector<std::uint32_t>& ve
 }
 
 double hop_s(const NetworkSettings& settings, const Route& route, double bytes) {
-  return route.latency_s * settings.latency_factor.at(bytes) + settings.send_overhead_s.at(bytes) + settings.receive_overhead_s.at(bytes);
+  return route.latency_s * settings.latency_factor.at(bytes) + settings.send_overhead_s.at(bytes) +
+         settings.receive_overhead_s.at(bytes);
 }
 
 double byte_s(const NetworkSettings& settings, const Route& route, double bytes) {
@@ -31,11 +32,12 @@ double byte_s(const NetworkSettings& settings, const Route& route, double bytes)
 }  // namespace
 
 bool runs_in_parallel(Partitioning partitioning, std::size_t ranks) {
-  return partitioning == Partitioning::parallel || (partitioning == Partitioning::automatic && ranks <= most_parallel_ranks);
+  return partitioning == Partitioning::parallel ||
+         (partitioning == Partitioning::automatic && ranks <= most_parallel_ranks);
 }
 
-Partitioner::Partitioner(const Policy& policy, Partitioning partitioning, Machine& machine, const Allocation& allocation,
-                         const NetworkSettings& network)
+Partitioner::Partitioner(const Policy& policy, Partitioning partitioning, Machine& machine,
+                         const Allocation& allocation, const NetworkSettings& network)
     : balancer_name_(policy.balancer),
       options_{allocation.speed_of_rank(), policy.tolerance_fraction, policy.seed},
       machine_(machine),
@@ -43,20 +45,28 @@ Partitioner::Partitioner(const Policy& policy, Partitioning partitioning, Machin
       network_(network),
       host_of_rank_(allocation.host_of_rank()),
       inner_ranks_(runs_in_parallel(partitioning, host_of_rank_.size()) ? host_of_rank_.size() : 1,
-                   [this](Rank from, Rank to, double bytes) { return time_message(from, to, bytes); }),
+                   [this](Rank from, Rank to, double bytes, double start_s) {
+                     return arrival_s(from, to, bytes, start_s);
+                   }),
       balancers_(inner_ranks_.size()) {}
 
-Partitioner::Result Partitioner::place(const Hypergraph& graph, const Placement& current, std::size_t lifetime_steps) {
+Partitioner::Result Partitioner::place(const Hypergraph& graph, const Placement& current,
+                                       std::size_t lifetime_steps) {
   const bool parallel = inner_ranks_.size() == host_of_rank_.size();
   std::vector<std::vector<std::uint32_t>> vertices_of_rank(inner_ranks_.size());
-  for (std::uint32_t vertex = 0; vertex < graph.size(); ++vertex) vertices_of_rank[parallel ? current[vertex] : 0].push_back(vertex);
+  for (std::uint32_t vertex = 0; vertex < graph.size(); ++vertex)
+    vertices_of_rank[parallel ? current[vertex] : 0].push_back(vertex);
 
+  uplinks_.assign(allocation_.hosts.size(), {});
+  downlinks_ = uplinks_;
   Result result{current};
   const double messages_s = inner_ranks_.run([&](Rank rank) {
     if (!balancers_[rank]) balancers_[rank] = make_balancer(balancer_name_, options_);
     const std::vector<std::uint32_t>& vertices = vertices_of_rank[rank];
-    const Placement placed = parallel ? balancers_[rank]->place(part_of(graph, vertices), Placement(vertices.size(), rank), lifetime_steps)
-                                      : balancers_[rank]->place(graph, current, lifetime_steps);
+    const Placement placed = parallel
+                                 ? balancers_[rank]->place(part_of(graph, vertices),
+                                                           Placement(vertices.size(), rank), lifetime_steps)
+                                 : balancers_[rank]->place(graph, current, lifetime_steps);
     for (std::size_t i = 0; i < vertices.size(); ++i) result.placement[vertices[i]] = placed[i];
   });
 
@@ -66,25 +76,34 @@ Partitioner::Result Partitioner::place(const Hypergraph& graph, const Placement&
   return result;
 }
 
-/// Zoltan's ranks work in step, so when one of them sends to another host, its neighbours do too.
-MessageTime Partitioner::time_message(Rank from, Rank to, double bytes) const {
+/// Zoltan sends too many messages for each to be a flow. They take turns on their hosts' links.
+double Partitioner::arrival_s(Rank from, Rank to, double bytes, double start_s) {
   const Route route = machine_.route(host_of_rank_[from], host_of_rank_[to]);
-  const double sharers = route.contended ? static_cast<double>(allocation_.hosts[host_of_rank_[from]].ranks) : 1;
   bytes += mpi_envelope_bytes;
-  return {hop_s(network_, route, bytes), sharers * bytes * byte_s(network_, route, bytes), route.contended};
+  start_s += hop_s(network_, route, bytes);
+  const double transfer_s = bytes * byte_s(network_, route, bytes);
+  if (!route.contended) return start_s + transfer_s;
+  uplinks_[host_of_rank_[to]].book(start_s, network_.cross_traffic_fraction * transfer_s);
+  downlinks_[host_of_rank_[from]].book(start_s, network_.cross_traffic_fraction * transfer_s);
+  return std::max(uplinks_[host_of_rank_[from]].book(start_s, transfer_s),
+                  downlinks_[host_of_rank_[to]].book(start_s, transfer_s));
 }
 
 PartitionNetwork Partitioner::fitted_network() const {
   const std::size_t ranks_per_host = allocation_.hosts[0].ranks;
-  const Route near = ranks_per_host > 1 ? machine_.route(0, 0) : Route{.bytes_per_s = std::numeric_limits<double>::infinity()};
-  return partition_network(network_, ranks_per_host, allocation_.hosts.size() > 1 ? machine_.route(0, host_of_rank_.back()) : near, near);
+  const Route near = ranks_per_host > 1 ? machine_.route(0, 0)
+                                        : Route{.bytes_per_s = std::numeric_limits<double>::infinity()};
+  return partition_network(network_, ranks_per_host,
+                           allocation_.hosts.size() > 1 ? machine_.route(0, host_of_rank_.back()) : near,
+                           near);
 }
 
-PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t ranks_per_host, const Route& far, const Route& near) {
+PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t ranks_per_host,
+                                   const Route& far, const Route& near) {
   constexpr double small_bytes = 32;
   constexpr double bulk_bytes = 4096;
-  return {ranks_per_host, hop_s(settings, far, small_bytes), hop_s(settings, near, small_bytes), byte_s(settings, far, bulk_bytes),
-          byte_s(settings, near, bulk_bytes)};
+  return {ranks_per_host, hop_s(settings, far, small_bytes), hop_s(settings, near, small_bytes),
+          byte_s(settings, far, bulk_bytes), byte_s(settings, near, bulk_bytes)};
 }
 
 }  // namespace ballast

@@ -3,6 +3,7 @@
 #include "balance/balancer.hpp"
 #include "balance/partition_cost.hpp"
 #include "replay/inner_mpi/inner_ranks.hpp"
+#include "replay/network/link_calendar.hpp"
 #include "replay/network/machine.hpp"
 
 namespace ballast {
@@ -28,7 +29,7 @@ class Partitioner {
   [[nodiscard]] Result place(const Hypergraph& graph, const Placement& current, std::size_t lifetime_steps);
 
  private:
-  [[nodiscard]] MessageTime time_message(Rank from, Rank to, double bytes) const;
+  [[nodiscard]] double arrival_s(Rank from, Rank to, double bytes, double start_s);
   [[nodiscard]] PartitionNetwork fitted_network() const;
 
   std::string balancer_name_;
@@ -37,13 +38,16 @@ class Partitioner {
   const Allocation& allocation_;
   const NetworkSettings& network_;
   std::vector<std::uint32_t> host_of_rank_;
+  /// For each host, during one call.
+  std::vector<LinkCalendar> uplinks_;
+  std::vector<LinkCalendar> downlinks_;
   InnerRanks inner_ranks_;
   /// One for each inner rank, made on first use.
   std::vector<std::unique_ptr<Balancer>> balancers_;
 };
 
 /// How Zoltan's messages fare on these routes between two hosts and within one.
-[[nodiscard]] PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t ranks_per_host, const Route& far,
-                                                 const Route& near);
+[[nodiscard]] PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t ranks_per_host,
+                                                 const Route& far, const Route& near);
 
 }  // namespace ballast

@@ -17,7 +17,8 @@ LoadTable loads_brought_by_agents(const Step& before, const Step& now) {
   const LoadTable of_agent = loads_by_group(before, rows, rows.size());
   LoadTable brought(now.loads.columns(), now.cells.size());
   for (std::size_t row = 0; row < now.agents.size(); ++row) {
-    if (now.agents.origin[row] < rows.size()) brought.add(now.agents.cell[row], of_agent[now.agents.origin[row]]);
+    if (now.agents.origin[row] < rows.size())
+      brought.add(now.agents.cell[row], of_agent[now.agents.origin[row]]);
   }
   return brought;
 }
@@ -29,7 +30,8 @@ LoadTable loads_like_before(const Step& before, const Step& now) {
   const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
   LoadTable expected(now.loads.columns(), now.cells.size());
   for (std::size_t cell = 0; cell < now.cells.size(); ++cell) {
-    const std::span<const double> like = earlier[cell] == absent ? all_before[0] : before.loads[earlier[cell]];
+    const std::span<const double> like =
+        earlier[cell] == absent ? all_before[0] : before.loads[earlier[cell]];
     if (like[Columns::agents] > 0) {
       expected.add(cell, like, now.loads[cell][Columns::agents] / like[Columns::agents]);
     } else if (earlier[cell] != absent) {
@@ -42,8 +44,10 @@ LoadTable loads_like_before(const Step& before, const Step& now) {
 }  // namespace
 
 LoadTable expected_loads(const Step& before, const Step& now) {
-  LoadTable expected = now.agents.size() > 0 ? loads_brought_by_agents(before, now) : loads_like_before(before, now);
-  for (std::size_t cell = 0; cell < now.cells.size(); ++cell) expected[cell][Columns::state_bytes] = now.loads[cell][Columns::state_bytes];
+  LoadTable expected =
+      now.agents.size() > 0 ? loads_brought_by_agents(before, now) : loads_like_before(before, now);
+  for (std::size_t cell = 0; cell < now.cells.size(); ++cell)
+    expected[cell][Columns::state_bytes] = now.loads[cell][Columns::state_bytes];
   return expected;
 }
 
@@ -85,7 +89,8 @@ void append_migration(MigrationPlan plan, std::vector<Stage>& stages, std::span<
   Stage unpacking = packing;
   for (Rank rank = 0; rank < records.size(); ++rank) {
     packing.flops.push_back(packing_flops(plan.bytes_out[rank], plan.bytes_before[rank]));
-    unpacking.flops.push_back(packing_flops(plan.bytes_in[rank], plan.bytes_before[rank] - plan.bytes_out[rank] + plan.bytes_in[rank]));
+    unpacking.flops.push_back(packing_flops(
+        plan.bytes_in[rank], plan.bytes_before[rank] - plan.bytes_out[rank] + plan.bytes_in[rank]));
     records[rank].migrated_agents += plan.agents_out[rank];
     records[rank].migrated_bytes += plan.bytes_out[rank];
   }

@@ -33,7 +33,9 @@ class TraceScript : public Script {
         ranks_(speeds_.size()),
         partitioner_(partitioner),
         sink_(sink),
-        reader_(scenario.trace, policy_.ownership == Ownership::agent || policy_.can_rebalance() ? Detail::agents : Detail::cells),
+        reader_(scenario.trace, policy_.ownership == Ownership::agent || policy_.can_rebalance()
+                                    ? Detail::agents
+                                    : Detail::cells),
         regridder_(reader_.header().grid, policy_.grid_size.value_or(reader_.header().grid.cell_size)),
         header_(reader_.header()),
         trigger_(make_trigger(policy_)),
@@ -115,7 +117,8 @@ class TraceScript : public Script {
 
     const Hypergraph graph = make_hypergraph(zones(header_.widest_reach()), expected_loads(before, step_),
                                              boards_, policy_.messages);
-    const auto [placement, partition_s] = partitioner_.place(graph, current, steps_begun_ - std::exchange(placed_at_step_, steps_begun_));
+    const auto [placement, partition_s] =
+        partitioner_.place(graph, current, steps_begun_ - std::exchange(placed_at_step_, steps_begun_));
     stages_.push_back({.kind = Stage::Kind::pause, .activity = Activity::balancing, .pause_s = partition_s});
 
     MigrationPlan plan = plan_migration(hold_cells(step_, current), placement, ranks_);
@@ -200,9 +203,11 @@ class TraceScript : public Script {
     if (std::optional<Step> next = reader_.next()) {
       upcoming_ = regridder_.apply(std::move(*next));
       upcoming_holdings_ = owners_->follow(step_, upcoming_);
-      if (keeps_directory(policy_)) census = census_bytes(step_, holdings_, upcoming_, upcoming_holdings_, ranks_);
+      if (keeps_directory(policy_))
+        census = census_bytes(step_, holdings_, upcoming_, upcoming_holdings_, ranks_);
       if (header_.follows_agents && policy_.ownership == Ownership::cell) {
-        HandOver crossing = hand_over(neighbourhood(header_.widest_reach()).pairs(), step_, holdings_.rank, upcoming_, upcoming_holdings_.rank);
+        HandOver crossing = hand_over(neighbourhood(header_.widest_reach()).pairs(), step_, holdings_.rank,
+                                      upcoming_, upcoming_holdings_.rank);
         append_exchange(std::move(crossing.early), Activity::communication, first_phase_stage_, stages_);
         late_hand_over_ = std::move(crossing.late);
         for (const Rank rank : crossing.claims) census[rank] += sizeof(CellCount);

@@ -193,7 +193,8 @@ void Timeline::post_receives(Rank rank, OpenStage& open) {
 void Timeline::launch(std::uint32_t bundle, OpenStage& open) {
   const ExchangePlan::Bundle& planned = open.plan.bundles[bundle];
   if (planned.first_flow == planned.end_flow) return deliver(bundle, open);
-  const double sent_s = open.ports[open.stage.messages[planned.first_message].from].sent_s + planned.overhead_s;
+  const double sent_s =
+      open.ports[open.stage.messages[planned.first_message].from].sent_s + planned.overhead_s;
   const double resolution_s = open.plan.resolution_s;
   double start_s = std::max(now_s_, sent_s) + planned.latency_s;
   if (resolution_s > 0) start_s = std::max(now_s_, std::round(start_s / resolution_s) * resolution_s);
@@ -227,7 +228,8 @@ void Timeline::deliver_message(std::uint32_t index, OpenStage& open) {
   Port& receiver = open.ports[message.to];
   const ExchangePlan::Alone& alone = open.plan.alone[index];
   const double posted_s = bytes < network_.eager_below_bytes ? 0 : receiver.posted_s.value_or(0);
-  const double arrival_s = std::max(now_s_, std::max(sender.sent_s + alone.overhead_s, posted_s) + alone.latency_s + alone.transfer_s);
+  const double arrival_s = std::max(
+      now_s_, std::max(sender.sent_s + alone.overhead_s, posted_s) + alone.latency_s + alone.transfer_s);
   receiver.received_s = std::max(receiver.received_s, arrival_s);
   receiver.heard_s = std::max(receiver.heard_s, sender.cause_s);
   if (bytes >= network_.detached_below_bytes) {

@@ -117,15 +117,16 @@ std::vector<Message> pack_by_pair(std::vector<Message> messages) {
   return packed;
 }
 
-HandOver hand_over(std::vector<Message> neighbours, const Step& before, const Placement& placement_before, const Step& now,
-                   const Placement& placement_now) {
+HandOver hand_over(std::vector<Message> neighbours, const Step& before, const Placement& placement_before,
+                   const Step& now, const Placement& placement_now) {
   const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
   HandOver crossing{.early = std::move(neighbours)};
   std::set<std::pair<std::uint32_t, Rank>> claimed;
   for (const Move& move : now.moves) {
     const std::span<const double> load = now.loads[move.to];
     if (placement_before[move.from] == placement_now[move.to] || load[Columns::agents] == 0) continue;
-    const Message moved{placement_before[move.from], placement_now[move.to], move.agents * load[Columns::state_bytes] / load[Columns::agents]};
+    const Message moved{placement_before[move.from], placement_now[move.to],
+                        move.agents * load[Columns::state_bytes] / load[Columns::agents]};
     const auto pair = std::ranges::lower_bound(crossing.early, pair_of(moved), {}, pair_of);
     if (earlier[move.to] != absent && pair != crossing.early.end() && pair_of(*pair) == pair_of(moved)) {
       pair->bytes += moved.bytes;
@@ -180,9 +181,12 @@ void append_collective(std::span<const double> part_bytes, Activity activity, st
   stages.push_back(std::move(down));
 }
 
-void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage, std::vector<Stage>& stages) {
+void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage,
+                     std::vector<Stage>& stages) {
   if (messages.empty()) return;
-  stages.push_back({.kind = Stage::Kind::exchange, .activity = activity, .messages = std::move(messages),
+  stages.push_back({.kind = Stage::Kind::exchange,
+                    .activity = activity,
+                    .messages = std::move(messages),
                     .posted_stages_before = stages.size() - posting_stage});
 }
 

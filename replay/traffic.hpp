@@ -52,8 +52,9 @@ struct HandOver {
   std::vector<Rank> claims;
 };
 /// `neighbours` is an empty message for each pair of them, in order.
-[[nodiscard]] HandOver hand_over(std::vector<Message> neighbours, const Step& before, const Placement& placement_before,
-                                 const Step& now, const Placement& placement_now);
+[[nodiscard]] HandOver hand_over(std::vector<Message> neighbours, const Step& before,
+                                 const Placement& placement_before, const Step& now,
+                                 const Placement& placement_now);
 
 /// The bytes that each rank adds to the census between two steps.
 [[nodiscard]] std::vector<double> census_bytes(const Step& before, const Holdings& holdings_before,
@@ -63,6 +64,7 @@ struct HandOver {
 /// Appends the two stages of a collective in which every rank gets every rank's part.
 void append_collective(std::span<const double> part_bytes, Activity activity, std::vector<Stage>& stages);
 /// `posting_stage` is the position of the stage at whose start the receives are posted.
-void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage, std::vector<Stage>& stages);
+void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage,
+                     std::vector<Stage>& stages);
 
 }  // namespace ballast

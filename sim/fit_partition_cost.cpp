@@ -23,7 +23,9 @@ struct Sample {
   std::vector<double> terms;
 };
 
-double dot(const std::vector<double>& a, const std::vector<double>& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
+double dot(const std::vector<double>& a, const std::vector<double>& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
 
 /// Least squares with no negative weight, by coordinate descent.
 std::vector<double> fit(const std::vector<Sample>& samples) {
@@ -39,7 +41,8 @@ std::vector<double> fit(const std::vector<Sample>& samples) {
   std::vector<double> weights(count);
   for (int sweep = 0; sweep < descent_sweeps; ++sweep) {
     for (std::size_t i = 0; i < count; ++i) {
-      if (gram[i][i] > 0) weights[i] = std::max(0.0, weights[i] + (sums[i] - dot(gram[i], weights)) / gram[i][i]);
+      if (gram[i][i] > 0)
+        weights[i] = std::max(0.0, weights[i] + (sums[i] - dot(gram[i], weights)) / gram[i][i]);
     }
   }
   return weights;
@@ -54,27 +57,31 @@ std::string held_out_errors(const std::vector<Sample>& samples) {
     errors.push_back(100 * std::abs(dot(fit(others), sample.terms) - 1));
   }
   std::ranges::sort(errors);
-  return fmt::format("{} timings, held-out error: median {:.0f}%, most {:.0f}%", errors.size(), errors[errors.size() / 2], errors.back());
+  return fmt::format("{} timings, held-out error: median {:.0f}%, most {:.0f}%", errors.size(),
+                     errors[errors.size() / 2], errors.back());
 }
 
 using Field = std::function<double(const char*)>;
 
 template <class TermsOf>
 std::vector<Sample> read_samples(const char* path, TermsOf terms_of) {
-  CsvReader csv(path, std::vector<std::string>{"balancer", "run"}, "give the output of scripts/time-partitioner");
+  CsvReader csv(path, std::vector<std::string>{"balancer", "run"},
+                "give the output of scripts/time-partitioner");
   const Field field = [&](const char* name) { return csv.number(csv.column(name).value()); };
   std::vector<Sample> samples;
   while (csv.next_row()) {
     const auto [terms, total] = terms_of(field);
     if (total == 0) continue;
-    Sample& sample = samples.emplace_back(Sample{std::string(csv.text(csv.column("balancer").value())), static_cast<std::size_t>(field("run"))});
+    Sample& sample = samples.emplace_back(Sample{std::string(csv.text(csv.column("balancer").value())),
+                                                 static_cast<std::size_t>(field("run"))});
     for (const double term : terms) sample.terms.push_back(term / total);
   }
   return samples;
 }
 
 PartitionSize size_of(const Field& field) {
-  return {static_cast<std::size_t>(field("cells")), static_cast<std::size_t>(field("pins")), static_cast<std::size_t>(field("ranks"))};
+  return {static_cast<std::size_t>(field("cells")), static_cast<std::size_t>(field("pins")),
+          static_cast<std::size_t>(field("ranks"))};
 }
 
 auto compute_sample(const Field& field) {
@@ -82,9 +89,9 @@ auto compute_sample(const Field& field) {
 }
 
 auto network_sample(const Field& field) {
-  const PartitionNetwork network = partition_network({}, static_cast<std::size_t>(field("cores")),
-                                                     {2 * field("link_latency_s"), field("link_bytes_per_s")},
-                                                     {field("loopback_latency_s"), field("loopback_bytes_per_s")});
+  const PartitionNetwork network = partition_network(
+      {}, static_cast<std::size_t>(field("cores")), {2 * field("link_latency_s"), field("link_bytes_per_s")},
+      {field("loopback_latency_s"), field("loopback_bytes_per_s")});
   return std::pair{network_terms(size_of(field), network), field("balancing_s")};
 }
 
@@ -97,18 +104,25 @@ auto packing_sample(const Field& field) {
 }
 
 void print_fit(const char* compute_path, const char* network_path) {
-  fmt::print("#pragma once\n\n// Written by scripts/fit-partition-cost.\n\n#include \"balance/partition_cost.hpp\"\n\nnamespace ballast {{\n\n");
+  fmt::print(
+      "#pragma once\n\n// Written by scripts/fit-partition-cost.\n\n#include "
+      "\"balance/partition_cost.hpp\"\n\nnamespace ballast {{\n\n");
   fmt::print("inline constexpr std::array partition_fits{{\n");
   for (const std::string balancer : {"phg", "phg-partition", "phg-refine"}) {
-    std::array samples{read_samples(compute_path, compute_sample), read_samples(network_path, network_sample)};
-    for (std::vector<Sample>& part : samples) std::erase_if(part, [&](const Sample& sample) { return sample.balancer != balancer; });
-    fmt::print("// Compute: {}.\n// Network: {}.\nPartitionFit{{\"{}\", {{{:.4g}}}, {{{:.4g}}}}},\n", held_out_errors(samples[0]),
-               held_out_errors(samples[1]), balancer, fmt::join(fit(samples[0]), ", "), fmt::join(fit(samples[1]), ", "));
+    std::array samples{read_samples(compute_path, compute_sample),
+                       read_samples(network_path, network_sample)};
+    for (std::vector<Sample>& part : samples)
+      std::erase_if(part, [&](const Sample& sample) { return sample.balancer != balancer; });
+    fmt::print("// Compute: {}.\n// Network: {}.\nPartitionFit{{\"{}\", {{{:.4g}}}, {{{:.4g}}}}},\n",
+               held_out_errors(samples[0]), held_out_errors(samples[1]), balancer,
+               fmt::join(fit(samples[0]), ", "), fmt::join(fit(samples[1]), ", "));
   }
   const std::vector<Sample> packing = read_samples(compute_path, packing_sample);
   const std::vector<double> weights = fit(packing);
-  fmt::print("}};\n\n// {}.\ninline constexpr double packing_flops_per_moved_byte = {:.4g};\n", held_out_errors(packing), weights[0]);
-  fmt::print("inline constexpr double packing_flops_per_held_byte = {:.4g};\n\n}}  // namespace ballast\n", weights[1]);
+  fmt::print("}};\n\n// {}.\ninline constexpr double packing_flops_per_moved_byte = {:.4g};\n",
+             held_out_errors(packing), weights[0]);
+  fmt::print("inline constexpr double packing_flops_per_held_byte = {:.4g};\n\n}}  // namespace ballast\n",
+             weights[1]);
 }
 
 }  // namespace

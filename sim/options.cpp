@@ -8,9 +8,11 @@
 namespace ballast {
 namespace {
 
-constexpr std::array<Choice<NetworkDetail>, 2> network_details{{{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}}};
-constexpr std::array<Choice<Partitioning>, 3> partitionings{
-    {{"auto", Partitioning::automatic}, {"serial", Partitioning::serial}, {"parallel", Partitioning::parallel}}};
+constexpr std::array<Choice<NetworkDetail>, 2> network_details{
+    {{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}}};
+constexpr std::array<Choice<Partitioning>, 3> partitionings{{{"auto", Partitioning::automatic},
+                                                             {"serial", Partitioning::serial},
+                                                             {"parallel", Partitioning::parallel}}};
 
 }  // namespace
 
@@ -79,8 +81,10 @@ std::vector<Option> platform_options() {
 }
 
 std::vector<Option> replay_options() {
-  return {{"partitioner", fmt::format("parallel: Zoltan runs on every rank, as it would live; serial: on one, which is\n"
-                                      "quicker; auto (default): parallel up to {} ranks", most_parallel_ranks)},
+  return {{"partitioner",
+           fmt::format("parallel: Zoltan runs on every rank, as it would live; serial: on one, which is\n"
+                       "quicker; auto (default): parallel up to {} ranks",
+                       most_parallel_ranks)},
           {"network", "merged (default), or exact: a SimGrid flow for each message, which is slow"}};
 }
 
@@ -95,8 +99,10 @@ Scenario scenario_from(const Arguments& arguments) {
   // Member by member: GCC 12 destroys members twice if an initialiser in braces throws.
   Scenario scenario;
   scenario.policy = policy_from(policy_settings_from(arguments));
-  if (arguments.has("network")) scenario.network_detail = choose(network_details, "network detail", arguments.text("network")).value;
-  if (arguments.has("partitioner")) scenario.partitioning = choose(partitionings, "way to partition", arguments.text("partitioner")).value;
+  if (arguments.has("network"))
+    scenario.network_detail = choose(network_details, "network detail", arguments.text("network")).value;
+  if (arguments.has("partitioner"))
+    scenario.partitioning = choose(partitionings, "way to partition", arguments.text("partitioner")).value;
   scenario.platform = read_platform(arguments.text("platform"));
   scenario.allocation = allocate(scenario.platform, request);
   return scenario;

@@ -26,8 +26,8 @@ CommandSpec predict_command() {
                   platform_options(),
                   policy_options(),
                   replay_options(),
-{{"repeats", "Replay with N seeds of the partitioner, and show the median and the range"},
-{"output", "A folder for the summary and the CSV files"}}}),
+                  {{"repeats", "Replay with N seeds of the partitioner, and show the median and the range"},
+                   {"output", "A folder for the summary and the CSV files"}}}),
           run_predict};
 }
 

@@ -89,11 +89,11 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
   if (!prediction.seeds.empty() && balanced.rebalances > 0) {
     const double balancing_share =
         balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
-    notes.push_back(
-        fmt::format("The partitioner's cost is a fit to parallel Zoltan. If it is a quarter too high or too low, "
-                    "the gain would be {} or {}.",
-                    show_percent(prediction.gain() + balancing_share / 4),
-                    show_percent(prediction.gain() - balancing_share / 4)));
+    notes.push_back(fmt::format(
+        "The partitioner's cost is a fit to parallel Zoltan. If it is a quarter too high or too low, "
+        "the gain would be {} or {}.",
+        show_percent(prediction.gain() + balancing_share / 4),
+        show_percent(prediction.gain() - balancing_share / 4)));
   }
   return notes;
 }

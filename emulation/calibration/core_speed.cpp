@@ -28,7 +28,8 @@ double measure_core_speed_flops_per_s(double duration_s) {
       board.scan(board.messages().head(random.bits() % messages).position, found);
     batch_s.push_back(Seconds(Clock::now() - batch_start).count());
   }
-  std::ranges::sort(batch_s);  // Other work on the machine only ever slows a batch, so the slow ones are ignored.
+  std::ranges::sort(
+      batch_s);  // Other work on the machine only ever slows a batch, so the slow ones are ignored.
   return counted_scan_flops * messages * readers_a_batch / batch_s[batch_s.size() / 4];
 }
 

@@ -121,11 +121,12 @@ void Engine::run_phase(std::size_t step, std::size_t phase) {
                 newborn_};
       declared.act(turn);
       parents_.resize(newborn_.size(), i);
-      const double flops =
+      const double effort =
           declared.cost.per_agent + declared.cost.per_neighbour * static_cast<double>(turn.neighbours_read);
+      const double flops = model.work_factor * effort;
       deeds_[i].flops += flops;
       own_flops += flops;
-      if (recorder_) recorder_->agent_done(i, flops, deeds_[i]);
+      if (recorder_) recorder_->agent_done(i, effort, deeds_[i]);
     }
     if (recorder_) recorder_->cell_done(first, end);
   }
@@ -145,8 +146,8 @@ double Engine::count_scans(std::size_t phase) {
       totals.readers += deeds.read >> board & 1U;
       totals.messages += deeds.posted >> board & 1U;
     }
-    totals.scan_flops =
-        totals.readers * static_cast<double>(boards_.all()[board].messages().size()) * counted_scan_flops;
+    totals.scan_flops = totals.readers * static_cast<double>(boards_.all()[board].messages().size()) *
+                        counted_scan_flops * rank_.model.work_factor;
     flops += totals.scan_flops;
   }
   return flops;

@@ -33,9 +33,9 @@ void LiveBalancer::consider(std::size_t step, const Census& census, std::vector<
                                                step - std::exchange(placed_at_step_, step));
   // Zoltan's messages are real, but its operations cannot be counted, so counted costs take them from the
   // fit.
-  rank_.ledger.book_work(
-      Activity::balancing,
-      partition_flops(rank_.policy.balancer, {rank_.directory.cells().size(), record.pins, rank_.world.ranks}));
+  rank_.ledger.book_work(Activity::balancing,
+                         partition_flops(rank_.policy.balancer,
+                                         {rank_.directory.cells().size(), record.pins, rank_.world.ranks}));
   migrate(placement);
 }
 

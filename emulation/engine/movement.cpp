@@ -64,7 +64,8 @@ void carry_out(RankState& rank, const std::vector<Transfer>& transfers, Activity
   const bool migrating = activity == Activity::migration;
   const auto book_packing = [&](double moved, std::size_t held) {
     if (!migrating) return;
-    rank.ledger.book_work(activity, packing_flops(moved * static_cast<double>(agent_bytes), static_cast<double>(held * agent_bytes)));
+    rank.ledger.book_work(activity, packing_flops(moved * static_cast<double>(agent_bytes),
+                                                  static_cast<double>(held * agent_bytes)));
   };
   const std::size_t agents_before = population.size();
   Exchange exchange(rank.ledger, Channel::transfer);

@@ -65,7 +65,8 @@ Outcome collect_outcome(RankState& rank, const Job& job, const std::vector<StepR
   for (std::size_t i = 0; i < steps.size(); ++i) {
     StepRecord& step = outcome.steps[i];
     for (const BoardTotals& board : std::span(boards).subspan(i * board_count, board_count)) {
-      step.even_scan_flops += even_scan_flops(board, counted_scan_flops, rank.policy.messages, ranks);
+      step.even_scan_flops +=
+          even_scan_flops(board, counted_scan_flops * rank.model.work_factor, rank.policy.messages, ranks);
     }
     const std::span records = std::span(outcome.ranks).subspan(i * ranks, ranks);
     if (job.costs == CostKind::measured) scale_to_time(records, job.speeds_flops_per_s, step);

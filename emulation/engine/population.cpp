@@ -31,7 +31,8 @@ void Population::group() {
   starts_.push_back(size());
 }
 
-void Population::apply(const std::vector<Deeds>& deeds, const Records<AgentHead>& newborn, std::span<const std::size_t> parents) {
+void Population::apply(const std::vector<Deeds>& deeds, const Records<AgentHead>& newborn,
+                       std::span<const std::size_t> parents) {
   const auto keep = [&](std::string_view record, const Deeds& done) -> AgentHead& {
     spare_.append(record);
     AgentHead& head = spare_.head(spare_.size() - 1);

@@ -29,7 +29,8 @@ class Population {
   [[nodiscard]] std::size_t agents_in(std::size_t cell) const { return starts_[cell + 1] - starts_[cell]; }
 
   /// Moves the agents, drops the dead, takes in the newborn and groups them.
-  void apply(const std::vector<Deeds>& deeds, const Records<AgentHead>& newborn, std::span<const std::size_t> parents);
+  void apply(const std::vector<Deeds>& deeds, const Records<AgentHead>& newborn,
+             std::span<const std::size_t> parents);
   /// Packs and removes the cells whose destination is not `self`.
   [[nodiscard]] Parcels send_away(const Placement& destinations, Rank self);
 

@@ -96,10 +96,10 @@ void Recorder::time_board(std::size_t board, const MessageBoard& messages, const
   scans_[board].looks += static_cast<double>(readers * visible);
 }
 
-void Recorder::agent_done(std::size_t agent, double counted_flops, const Deeds& deeds) {
+void Recorder::agent_done(std::size_t agent, double effort, const Deeds& deeds) {
   PhaseSample& sample = work_[agent * model_.phases.size() + phase_];
-  sample.effort = static_cast<std::uint64_t>(counted_flops);
-  if (header_.costs == CostKind::counted) sample.flops = counted_flops;
+  sample.effort = static_cast<std::uint64_t>(effort);
+  if (header_.costs == CostKind::counted) sample.flops = model_.work_factor * effort;
   agents_[agent].posted = deeds.posted;
   agents_[agent].read = deeds.read;
 }
@@ -143,7 +143,7 @@ void Recorder::write_step(const std::vector<std::string>& parts) {
     const double look_s = scans[board].cpu_s / std::max(1.0, scans[board].looks);
     step.scan_flops[board] = header_.costs == CostKind::measured
                                  ? look_s * header_.reference_speed_flops_per_s
-                                 : counted_scan_flops;
+                                 : counted_scan_flops * model_.work_factor;
   }
   if (writer_) writer_->write(step);
 }

@@ -20,7 +20,8 @@ class Recorder {
   void begin_step(const Population& population);
   /// Before the phase's first agent. Measures the boards that the phase reads.
   void begin_phase(std::size_t phase, const Population& population, const std::vector<MessageBoard>& boards);
-  void agent_done(std::size_t agent, double counted_flops, const Deeds& deeds);
+  /// `effort` is the agent's counted work before the model's work factor.
+  void agent_done(std::size_t agent, double effort, const Deeds& deeds);
   /// After the agents from `first` up to `end`, which make one cell.
   void cell_done(std::size_t first, std::size_t end);
   /// A collective call.

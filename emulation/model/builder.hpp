@@ -92,11 +92,12 @@ class ModelBuilder {
   static_assert(alignof(State) <= alignof(AgentHead));
 
  public:
-  /// Declares the parameters `steps`, `seed` and `cell_size`, which every model has.
+  /// Declares the parameters `steps`, `seed`, `cell_size` and `work_factor`, which every model has.
   ModelBuilder(Parameters& parameters, const Domain& domain, const ModelDefaults& defaults) {
     model_.steps = parameters.count("steps", defaults.steps, 1, most_steps);
     model_.seed = parameters.count("seed", 1, 0, 1e15);
     model_.grid = {domain, parameters.number("cell_size", defaults.cell_size, positive)};
+    model_.work_factor = parameters.number("work_factor", 1, {1, 1e9, true});
     model_.state_bytes = sizeof(State);
   }
 

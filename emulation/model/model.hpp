@@ -74,6 +74,8 @@ struct Model {
   Grid grid;
   std::size_t steps = 0;
   std::uint64_t seed = 0;
+  /// Multiplies all counted work, to stand in for agents that are heavier than these.
+  double work_factor = 1;
   std::size_t state_bytes = 0;
   std::vector<BoardInfo> boards;
   std::vector<std::size_t> message_bytes;

@@ -19,7 +19,8 @@ void copy(void* to, std::size_t to_offset, const void* from, std::size_t bytes) 
 }
 
 Bytes contribution(const Call& call) {
-  const auto* first = static_cast<const char*>(call.out == MPI_IN_PLACE ? call.in : call.out);  // NOLINT(performance-no-int-to-ptr)
+  const auto* first = static_cast<const char*>(
+      call.out == MPI_IN_PLACE ? call.in : call.out);  // NOLINT(performance-no-int-to-ptr)
   return {first, first + call.bytes};
 }
 
@@ -46,7 +47,9 @@ Bytes reduced(Calls calls, int count, Type type, MPI_Op op) {
 /// Copies every member's part into the buffer of `receiver`.
 void gather_into(const Call& receiver, Calls calls) {
   for (std::size_t i = 0; i < calls.size(); ++i) {
-    copy(receiver.in, receiver.offsets != nullptr ? receiver.offsets[i] * receiver.item_bytes : i * calls[i].bytes, calls[i].out, calls[i].bytes);
+    copy(receiver.in,
+         receiver.offsets != nullptr ? receiver.offsets[i] * receiver.item_bytes : i * calls[i].bytes,
+         calls[i].out, calls[i].bytes);
   }
 }
 
@@ -71,7 +74,8 @@ int MPI_Allgather(const void* out, int count, Type type, void* in, int, Type, MP
   return gather_to_all(handle, {out, in, bytes_of(count, type)});
 }
 
-int MPI_Allgatherv(const void* out, int count, Type type, void* in, const int*, const int* offsets, Type in_type, MPI_Comm handle) {
+int MPI_Allgatherv(const void* out, int count, Type type, void* in, const int*, const int* offsets,
+                   Type in_type, MPI_Comm handle) {
   return gather_to_all(handle, {out, in, bytes_of(count, type), offsets, bytes_of(1, in_type)});
 }
 
@@ -83,11 +87,14 @@ int MPI_Gather(const void* out, int count, Type type, void* in, int, Type, int r
   });
 }
 
-int MPI_Gatherv(const void* out, int count, Type type, void* in, const int*, const int* offsets, Type in_type, int root, MPI_Comm handle) {
+int MPI_Gatherv(const void* out, int count, Type type, void* in, const int*, const int* offsets, Type in_type,
+                int root, MPI_Comm handle) {
   Communicator& comm = Communicator::of(handle);
   return comm.meet({out, in, bytes_of(count, type), offsets, bytes_of(1, in_type)}, [&](Calls calls) {
     gather_into(calls[root], calls);
-    comm.time_direct([&](std::size_t from, std::size_t to) { return static_cast<int>(to) == root ? static_cast<double>(calls[from].bytes) : -1; });
+    comm.time_direct([&](std::size_t from, std::size_t to) {
+      return static_cast<int>(to) == root ? static_cast<double>(calls[from].bytes) : -1;
+    });
   });
 }
 
@@ -95,7 +102,8 @@ int MPI_Scatter(const void* out, int, Type, void* in, int count, Type type, int 
   Communicator& comm = Communicator::of(handle);
   const std::size_t bytes = bytes_of(count, type);
   return comm.meet({out, in}, [&](Calls calls) {
-    for (std::size_t i = 0; i < calls.size(); ++i) copy(calls[i].in, 0, static_cast<const char*>(calls[root].out) + i * bytes, bytes);
+    for (std::size_t i = 0; i < calls.size(); ++i)
+      copy(calls[i].in, 0, static_cast<const char*>(calls[root].out) + i * bytes, bytes);
     comm.time_tree_down(root, 0, static_cast<double>(bytes));
   });
 }
@@ -132,7 +140,8 @@ int MPI_Reduce_scatter(const void* out, void* in, const int* counts, Type type, 
   return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
     const Bytes result = reduced(calls, count, type, op);
     const char* next = result.data();
-    for (std::size_t i = 0; i < calls.size(); next += bytes_of(counts[i++], type)) copy(calls[i].in, 0, next, bytes_of(counts[i], type));
+    for (std::size_t i = 0; i < calls.size(); next += bytes_of(counts[i++], type))
+      copy(calls[i].in, 0, next, bytes_of(counts[i], type));
     comm.time_doubling(static_cast<double>(result.size()));
   });
 }
@@ -145,7 +154,9 @@ int MPI_Scan(const void* out, void* in, int count, Type type, MPI_Op op, MPI_Com
       copy(calls[i].in, 0, own.data(), own.size());
       if (i > 0) combine(op, type, count, calls[i - 1].in, calls[i].in);
     }
-    comm.time_direct([&](std::size_t from, std::size_t to) { return from < to ? static_cast<double>(calls[0].bytes) : -1; });
+    comm.time_direct([&](std::size_t from, std::size_t to) {
+      return from < to ? static_cast<double>(calls[0].bytes) : -1;
+    });
   });
 }
 

@@ -17,7 +17,8 @@ Communicator& Communicator::of(MPI_Comm handle) {
   // By first member and size.
   static std::map<std::pair<Rank, std::size_t>, Communicator> predefined;
   const InnerRanks& ranks = InnerRanks::current();
-  const std::pair<Rank, std::size_t> key = handle == MPI_COMM_SELF ? std::pair{ranks.self(), 1UL} : std::pair{0U, ranks.size()};
+  const std::pair<Rank, std::size_t> key =
+      handle == MPI_COMM_SELF ? std::pair{ranks.self(), 1UL} : std::pair{0U, ranks.size()};
   if (const auto found = predefined.find(key); found != predefined.end()) return found->second;
   std::vector<Rank> members(key.second);
   std::iota(members.begin(), members.end(), key.first);
@@ -28,7 +29,9 @@ void Communicator::release() {
   if (--holders_ == 0) delete this;
 }
 
-std::size_t Communicator::position_of(Rank rank) const { return std::ranges::find(members_, rank) - members_.begin(); }
+std::size_t Communicator::position_of(Rank rank) const {
+  return std::ranges::find(members_, rank) - members_.begin();
+}
 
 int Communicator::meet(const Call& call, const std::function<void(std::span<const Call>)>& complete) {
   InnerRanks& ranks = InnerRanks::current();
@@ -52,7 +55,8 @@ std::vector<double> Communicator::clocks_s() const {
 void Communicator::receive(std::size_t from, std::size_t to, double bytes, double sent_s, double posted_s) {
   InnerRanks& ranks = InnerRanks::current();
   double& clock_s = ranks.clock_s(members_[to]);
-  clock_s = std::max(clock_s, ranks.arrival_s(members_[from], members_[to], bytes, std::max(sent_s, posted_s)));
+  clock_s =
+      std::max(clock_s, ranks.arrival_s(members_[from], members_[to], bytes, std::max(sent_s, posted_s)));
 }
 
 void Communicator::pass(std::size_t from, std::size_t to, double bytes) {
@@ -77,26 +81,30 @@ void Communicator::time_doubling(double bytes) {
 
 void Communicator::time_bruck(std::span<const double> bytes) {
   std::vector<double> bytes_before{0};
-  for (std::size_t i = 0; i < 2 * size(); ++i) bytes_before.push_back(bytes_before.back() + bytes[i % size()]);
+  for (std::size_t i = 0; i < 2 * size(); ++i)
+    bytes_before.push_back(bytes_before.back() + bytes[i % size()]);
   for (std::size_t distance = 1; distance < size(); distance *= 2) {
     const std::vector<double> before_s = clocks_s();
     for (std::size_t to = 0; to < size(); ++to) {
       const std::size_t from = (to + distance) % size();
-      receive(from, to, bytes_before[from + std::min(distance, size() - distance)] - bytes_before[from], before_s[from], before_s[to]);
+      receive(from, to, bytes_before[from + std::min(distance, size() - distance)] - bytes_before[from],
+              before_s[from], before_s[to]);
     }
   }
 }
 
 void Communicator::time_tree_down(std::size_t root, double bytes, double bytes_each) {
   for (Rank child = 1; child < size(); ++child) {
-    pass((tree::parent(child) + root) % size(), (child + root) % size(), bytes + bytes_each * (tree::branch_end(child, size()) - child));
+    pass((tree::parent(child) + root) % size(), (child + root) % size(),
+         bytes + bytes_each * (tree::branch_end(child, size()) - child));
   }
 }
 
 void Communicator::time_tree_up(std::size_t root, double bytes, double bytes_each) {
   for (Rank distance = 1; distance < size(); distance *= 2) {
     for (Rank child = distance; child < size(); child += 2 * distance) {
-      pass((child + root) % size(), (tree::parent(child) + root) % size(), bytes + bytes_each * (tree::branch_end(child, size()) - child));
+      pass((child + root) % size(), (tree::parent(child) + root) % size(),
+           bytes + bytes_each * (tree::branch_end(child, size()) - child));
     }
   }
 }
@@ -105,7 +113,8 @@ void Communicator::time_direct(const std::function<double(std::size_t, std::size
   const std::vector<double> before_s = clocks_s();
   for (std::size_t from = 0; from < size(); ++from) {
     for (std::size_t to = 0; to < size(); ++to) {
-      if (const double bytes = bytes_between(from, to); bytes >= 0) receive(from, to, bytes, before_s[from], before_s[to]);
+      if (const double bytes = bytes_between(from, to); bytes >= 0)
+        receive(from, to, bytes, before_s[from], before_s[to]);
     }
   }
 }

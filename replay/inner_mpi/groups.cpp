@@ -16,7 +16,9 @@ using Group = std::vector<Rank>;
 
 const Group& group_of(MPI_Group handle) { return *reinterpret_cast<const Group*>(handle); }
 
-int new_group(Group members, MPI_Group* handle) { return give(handle, reinterpret_cast<MPI_Group>(new Group(std::move(members)))); }
+int new_group(Group members, MPI_Group* handle) {
+  return give(handle, reinterpret_cast<MPI_Group>(new Group(std::move(members))));
+}
 
 /// Only a split that the caller asked for has to talk; the others follow from what each member knows.
 int split(MPI_Comm handle, int colour, int key, MPI_Comm* part, bool talks) {
@@ -51,19 +53,24 @@ double MPI_Wtick() { return 1; }
 int MPI_Error_string(int, char* text, int* length) { return give(text, '\0') | give(length, 0); }
 int MPI_Get_processor_name(char* name, int* length) { return give(name, '\0') | give(length, 0); }
 
-int MPI_Comm_size(MPI_Comm comm, int* size) { return give(size, static_cast<int>(Communicator::of(comm).size())); }
+int MPI_Comm_size(MPI_Comm comm, int* size) {
+  return give(size, static_cast<int>(Communicator::of(comm).size()));
+}
 
 int MPI_Comm_rank(MPI_Comm comm, int* rank) {
   return give(rank, static_cast<int>(Communicator::of(comm).position_of(InnerRanks::current().self())));
 }
 
-int MPI_Comm_split(MPI_Comm comm, int colour, int key, MPI_Comm* part) { return split(comm, colour, key, part, true); }
+int MPI_Comm_split(MPI_Comm comm, int colour, int key, MPI_Comm* part) {
+  return split(comm, colour, key, part, true);
+}
 int MPI_Comm_dup(MPI_Comm comm, MPI_Comm* twin) { return split(comm, 0, 0, twin, false); }
 
 int MPI_Comm_create(MPI_Comm comm, MPI_Group group, MPI_Comm* part) {
   const Group& members = group_of(group);
   const auto own = std::ranges::find(members, InnerRanks::current().self());
-  return split(comm, own == members.end() ? MPI_UNDEFINED : static_cast<int>(members[0]), static_cast<int>(own - members.begin()), part, false);
+  return split(comm, own == members.end() ? MPI_UNDEFINED : static_cast<int>(members[0]),
+               static_cast<int>(own - members.begin()), part, false);
 }
 
 int MPI_Comm_free(MPI_Comm* comm) {
@@ -71,7 +78,9 @@ int MPI_Comm_free(MPI_Comm* comm) {
   return give(comm, MPI_COMM_NULL);
 }
 
-int MPI_Comm_group(MPI_Comm comm, MPI_Group* group) { return new_group(Communicator::of(comm).members(), group); }
+int MPI_Comm_group(MPI_Comm comm, MPI_Group* group) {
+  return new_group(Communicator::of(comm).members(), group);
+}
 
 int MPI_Group_incl(MPI_Group all, int count, const int* positions, MPI_Group* part) {
   Group members;

@@ -15,10 +15,11 @@ InnerRanks* running = nullptr;
 
 }  // namespace
 
-InnerRanks::InnerRanks(std::size_t ranks, TimeMessage time_message) : time_message_(std::move(time_message)), ranks_(ranks) {}
+InnerRanks::InnerRanks(std::size_t ranks, TimeMessage time_message)
+    : time_message_(std::move(time_message)), ranks_(ranks) {}
 
 InnerRanks& InnerRanks::current() {
-  static InnerRanks lone(1, [](Rank, Rank, double) { return MessageTime{}; });
+  static InnerRanks lone(1, {});
   return running != nullptr ? *running : lone;
 }
 
@@ -33,13 +34,14 @@ void InnerRanks::enter() {
 }
 
 void InnerRanks::prepare(Coroutine& rank) {
-  if (!rank.stack) rank.stack = std::make_unique_for_overwrite<char[]>(stack_bytes);  // NOLINT(modernize-avoid-c-arrays)
+  if (!rank.stack)
+    rank.stack = std::make_unique_for_overwrite<char[]>(stack_bytes);  // NOLINT(modernize-avoid-c-arrays)
   getcontext(&rank.context);
   rank.context.uc_stack = {rank.stack.get(), 0, stack_bytes};
   rank.context.uc_link = &scheduler_;
   makecontext(&rank.context, enter, 0);
   rank.ended = false;
-  rank.clock_s = rank.link_free_s = 0;
+  rank.clock_s = 0;
 }
 
 bool InnerRanks::take_turns() {
@@ -63,7 +65,8 @@ double InnerRanks::run(const std::function<void(Rank)>& work) {
   }
   running = nullptr;
   if (failure_) std::rethrow_exception(failure_);
-  if (!std::ranges::all_of(ranks_, &Coroutine::ended)) throw std::runtime_error("Zoltan's ranks wait for each other for ever");
+  if (!std::ranges::all_of(ranks_, &Coroutine::ended))
+    throw std::runtime_error("Zoltan's ranks wait for each other for ever");
   return std::ranges::max_element(ranks_, {}, &Coroutine::clock_s)->clock_s;
 }
 
@@ -74,14 +77,6 @@ void InnerRanks::wait_until(const std::function<bool()>& ready) {
   rank.waits_for = &ready;
   swapcontext(&rank.context, &scheduler_);
   rank.waits_for = nullptr;
-}
-
-double InnerRanks::arrival_s(Rank from, Rank to, double bytes, double start_s) {
-  if (from == to) return start_s;
-  const MessageTime time = time_message_(from, to, bytes);
-  if (!time.shares_link) return start_s + time.latency_s + time.transfer_s;
-  double& link_free_s = ranks_[from].link_free_s;
-  return link_free_s = std::max(link_free_s, start_s + time.latency_s) + time.transfer_s;
 }
 
 }  // namespace ballast

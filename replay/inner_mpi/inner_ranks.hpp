@@ -13,13 +13,8 @@
 
 namespace ballast {
 
-/// What a message between two ranks costs: a wait, and then a turn on the sender's link.
-struct MessageTime {
-  double latency_s = 0;
-  double transfer_s = 0;
-  bool shares_link = false;
-};
-using TimeMessage = std::function<MessageTime(Rank from, Rank to, double bytes)>;
+/// When a message arrives that can start at `start_s`, both ends being ready for it.
+using TimeMessage = std::function<double(Rank from, Rank to, double bytes, double start_s)>;
 
 class InnerRanks {
  public:
@@ -36,18 +31,19 @@ class InnerRanks {
   void wait_until(const std::function<bool()>& ready);
 
   [[nodiscard]] double& clock_s(Rank rank) { return ranks_[rank].clock_s; }
-  /// When a message arrives that can start at `start_s`, both ends being ready for it.
-  [[nodiscard]] double arrival_s(Rank from, Rank to, double bytes, double start_s);
+  [[nodiscard]] double arrival_s(Rank from, Rank to, double bytes, double start_s) const {
+    return from == to ? start_s : time_message_(from, to, bytes, start_s);
+  }
 
  private:
   struct Coroutine {
     ucontext_t context{};
-    std::unique_ptr<char[]> stack;  // NOLINT(modernize-avoid-c-arrays): not initialised, so mostly never paged in.
+    std::unique_ptr<char[]>
+        stack;  // NOLINT(modernize-avoid-c-arrays): not initialised, so mostly never paged in.
     const std::function<bool()>* waits_for = nullptr;
     bool ended = false;
     unsigned zoltan_seed = 0;
     double clock_s = 0;
-    double link_free_s = 0;
   };
 
   static void enter();

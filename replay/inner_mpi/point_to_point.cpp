@@ -33,14 +33,16 @@ struct Receive {
   std::optional<double> arrival_s;
 
   [[nodiscard]] bool takes(const Letter& letter) const {
-    return comm == letter.comm && (source == MPI_ANY_SOURCE || source == letter.source) && (tag == MPI_ANY_TAG || tag == letter.tag);
+    return comm == letter.comm && (source == MPI_ANY_SOURCE || source == letter.source) &&
+           (tag == MPI_ANY_TAG || tag == letter.tag);
   }
 
   void take(const Letter& letter, Rank self) {
     std::ranges::copy(letter.content, static_cast<char*>(buffer));
     source = letter.source;
     tag = letter.tag;
-    arrival_s = InnerRanks::current().arrival_s(letter.from, self, static_cast<double>(letter.content.size()), std::max(posted_s, letter.sent_s));
+    arrival_s = InnerRanks::current().arrival_s(letter.from, self, static_cast<double>(letter.content.size()),
+                                                std::max(posted_s, letter.sent_s));
   }
 };
 
@@ -54,7 +56,9 @@ Mailbox& mailbox_of(Rank rank) {
   return mailboxes[rank];
 }
 
-Receive* receive_of(MPI_Request request) { return request == MPI_REQUEST_NULL ? nullptr : reinterpret_cast<Receive*>(request); }
+Receive* receive_of(MPI_Request request) {
+  return request == MPI_REQUEST_NULL ? nullptr : reinterpret_cast<Receive*>(request);
+}
 
 }  // namespace
 
@@ -64,10 +68,15 @@ int MPI_Send(const void* data, int count, Type type, int position, int tag, MPI_
   const Communicator& comm = Communicator::of(handle);
   const Rank to = comm.members().at(position);
   const auto* first = static_cast<const char*>(data);
-  Letter letter{handle, ranks.self(), static_cast<int>(comm.position_of(ranks.self())), tag, {first, first + bytes_of(count, type)},
+  Letter letter{handle,
+                ranks.self(),
+                static_cast<int>(comm.position_of(ranks.self())),
+                tag,
+                {first, first + bytes_of(count, type)},
                 ranks.clock_s(ranks.self())};
   Mailbox& mailbox = mailbox_of(to);
-  const auto posted = std::ranges::find_if(mailbox.receives, [&](const Receive* receive) { return receive->takes(letter); });
+  const auto posted =
+      std::ranges::find_if(mailbox.receives, [&](const Receive* receive) { return receive->takes(letter); });
   if (posted == mailbox.receives.end()) {
     mailbox.letters.push_back(std::move(letter));
   } else {
@@ -81,7 +90,8 @@ int MPI_Irecv(void* data, int, Type, int source, int tag, MPI_Comm handle, MPI_R
   InnerRanks& ranks = InnerRanks::current();
   auto* receive = new Receive{handle, source, tag, data, ranks.clock_s(ranks.self())};
   Mailbox& mailbox = mailbox_of(ranks.self());
-  const auto waiting = std::ranges::find_if(mailbox.letters, [&](const Letter& letter) { return receive->takes(letter); });
+  const auto waiting =
+      std::ranges::find_if(mailbox.letters, [&](const Letter& letter) { return receive->takes(letter); });
   if (waiting == mailbox.letters.end()) {
     mailbox.receives.push_back(receive);
   } else {
@@ -103,7 +113,8 @@ int MPI_Wait(MPI_Request* request, MPI_Status* status) {
 }
 
 int MPI_Waitall(int count, MPI_Request* requests, MPI_Status* statuses) {
-  for (int i = 0; i < count; ++i) MPI_Wait(requests + i, statuses == MPI_STATUSES_IGNORE ? MPI_STATUS_IGNORE : statuses + i);
+  for (int i = 0; i < count; ++i)
+    MPI_Wait(requests + i, statuses == MPI_STATUSES_IGNORE ? MPI_STATUS_IGNORE : statuses + i);
   return MPI_SUCCESS;
 }
 
@@ -119,7 +130,9 @@ int MPI_Waitsome(int count, MPI_Request* requests, int* done, int* indices, MPI_
   return give(done, indices[0] == MPI_UNDEFINED ? MPI_UNDEFINED : 1);
 }
 
-int MPI_Rsend(const void* data, int count, Type type, int to, int tag, MPI_Comm comm) { return MPI_Send(data, count, type, to, tag, comm); }
+int MPI_Rsend(const void* data, int count, Type type, int to, int tag, MPI_Comm comm) {
+  return MPI_Send(data, count, type, to, tag, comm);
+}
 
 int MPI_Isend(const void* data, int count, Type type, int to, int tag, MPI_Comm comm, MPI_Request* request) {
   return MPI_Send(data, count, type, to, tag, comm) | give(request, MPI_REQUEST_NULL);
@@ -131,8 +144,8 @@ int MPI_Recv(void* data, int count, Type type, int source, int tag, MPI_Comm com
   return MPI_Wait(&request, status);
 }
 
-int MPI_Sendrecv(const void* out, int out_count, Type out_type, int to, int out_tag, void* in, int in_count, Type in_type, int source,
-                 int in_tag, MPI_Comm comm, MPI_Status* status) {
+int MPI_Sendrecv(const void* out, int out_count, Type out_type, int to, int out_tag, void* in, int in_count,
+                 Type in_type, int source, int in_tag, MPI_Comm comm, MPI_Status* status) {
   MPI_Send(out, out_count, out_type, to, out_tag, comm);
   return MPI_Recv(in, in_count, in_type, source, in_tag, comm, status);
 }

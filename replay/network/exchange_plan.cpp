@@ -106,7 +106,8 @@ ExchangePlan ExchangePlanner::plan(const std::vector<Message>& messages) const {
     plan.alone.push_back({plan.sending_s[message.from], route.latency_s * network_.latency_factor.at(bytes),
                           wire_bytes / route.bytes_per_s, wire_bytes, route.contended});
   }
-  const auto contended = static_cast<std::size_t>(std::ranges::count(plan.alone, true, &ExchangePlan::Alone::contended));
+  const auto contended =
+      static_cast<std::size_t>(std::ranges::count(plan.alone, true, &ExchangePlan::Alone::contended));
   const bool merge = detail_ == NetworkDetail::merged && contended > few_flows;
   plan.folded = merge && is_dense(messages);
   bundle(messages, merge, plan);
@@ -134,7 +135,8 @@ void ExchangePlanner::bundle(const std::vector<Message>& messages, bool merge, E
     const std::uint32_t host = host_of_rank_[messages[i].to];
     const bool at_home = host == host_of_rank_[messages[i].from];
     const bool apart = !merge || !plan.alone[i].contended;
-    return std::tuple{messages[i].from, plan.folded && !at_home ? group_of_host_[host] : host, at_home, apart ? i : SIZE_MAX};
+    return std::tuple{messages[i].from, plan.folded && !at_home ? group_of_host_[host] : host, at_home,
+                      apart ? i : SIZE_MAX};
   };
   plan.first_bundle.assign(host_of_rank_.size() + 1, 0);
   for (std::uint32_t first = 0, end = 0; first < messages.size(); first = end) {
@@ -151,9 +153,10 @@ void ExchangePlanner::bundle(const std::vector<Message>& messages, bool merge, E
     }
     const auto first_flow = static_cast<std::uint32_t>(plan.flows.size());
     // With this weight the flow ends when its largest message would.
-    if (plan.alone[first].contended) plan.flows.push_back({host_of_rank_[messages[first].to], total_bytes, total_bytes / largest_bytes});
-    plan.bundles.push_back({first, end, first_flow, static_cast<std::uint32_t>(plan.flows.size()), overhead_by_bytes / total_bytes,
-                            latency_by_bytes / total_bytes});
+    if (plan.alone[first].contended)
+      plan.flows.push_back({host_of_rank_[messages[first].to], total_bytes, total_bytes / largest_bytes});
+    plan.bundles.push_back({first, end, first_flow, static_cast<std::uint32_t>(plan.flows.size()),
+                            overhead_by_bytes / total_bytes, latency_by_bytes / total_bytes});
     ++plan.first_bundle[messages[first].from + 1];
   }
   std::partial_sum(plan.first_bundle.begin(), plan.first_bundle.end(), plan.first_bundle.begin());

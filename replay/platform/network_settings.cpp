@@ -3,8 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
+#include <array>
 
+#include "support/choice.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
 
@@ -18,6 +19,15 @@ constexpr const char* default_bandwidth_factors =
 constexpr const char* default_latency_factors =
     "65472:11.6436;15424:3.48845;9376:2.59299;5776:2.18796;3484:1.88101;1426:1.61075;732:1.9503;"
     "257:1.95341;0:2.01467";
+
+constexpr std::array<Choice<bool>, 8> switches{{{"yes", true},
+                                                {"no", false},
+                                                {"on", true},
+                                                {"off", false},
+                                                {"true", true},
+                                                {"false", false},
+                                                {"1", true},
+                                                {"0", false}}};
 
 std::string present_name(std::string key) {
   std::ranges::replace(key, '_', '-');
@@ -44,12 +54,17 @@ std::optional<std::string> apply(const Setting& setting, NetworkSettings& networ
   if (key == "smpi/send-is-detached-thresh") {
     return fmt::format("{:.0f}", network.detached_below_bytes = std::min(number(setting), 2e9));
   }
-  if (key == "smpi/async-small-thresh") return fmt::format("{:.0f}", network.eager_below_bytes = std::min(number(setting), 2e9));
+  if (key == "smpi/async-small-thresh")
+    return fmt::format("{:.0f}", network.eager_below_bytes = std::min(number(setting), 2e9));
   if (key == "network/TCP-gamma") return fmt::format("{}", network.tcp_window_bytes = number(setting, -1));
   if (key == "network/weight-S") return fmt::format("{}", network.link_weight_bytes = number(setting));
   if (key == "network/loopback-bw") return fmt::format("{}", number(setting, 1e-9));
   if (key == "network/loopback-lat") return fmt::format("{}", number(setting));
-  if (key == "network/crosstraffic") return setting.value;
+  if (key == "network/crosstraffic") {
+    const bool on = choose(switches, "setting of network/crosstraffic", setting.value, setting.source).value;
+    if (!on) network.cross_traffic_fraction = 0;
+    return on ? "yes" : "no";
+  }
   return std::nullopt;
 }
 

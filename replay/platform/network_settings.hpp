@@ -46,6 +46,8 @@ struct NetworkSettings {
   double tcp_window_bytes = 4194304;
   /// SimGrid's weight-S: how much a slow link lowers a flow's share.
   double link_weight_bytes = 8775;
+  /// The share of a flow that its acknowledgements take on the way back.
+  double cross_traffic_fraction = 0.05;
   /// Every key that was taken, under its present name.
   std::vector<std::pair<std::string, std::string>> simgrid_config;
 };

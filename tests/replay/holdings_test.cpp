@@ -88,7 +88,8 @@ class Meeting : public testing::Test {
 TEST_F(Meeting, ANewCellGoesToTheRankThatMostOfItsAgentsCameFrom) {
   const Holdings holdings = follow(Ownership::cell);
   EXPECT_THAT(holdings.rank, ElementsAre(0));
-  EXPECT_THAT(hand_over({{0, 1}, {1, 0}}, apart_, {1, 0}, together_, holdings.rank).late, ElementsAre(Message{1, 0, 2 * 8}));
+  EXPECT_THAT(hand_over({{0, 1}, {1, 0}}, apart_, {1, 0}, together_, holdings.rank).late,
+              ElementsAre(Message{1, 0, 2 * 8}));
 }
 
 TEST_F(Meeting, UnderAgentOwnershipOffspringStayWithTheirParent) {

@@ -145,7 +145,8 @@ TEST_F(Platforms, EachOfSimGridsOwnFilesGivesAPredictionOrACause) {
     }
   }
   EXPECT_EQ(files, 71);
-  EXPECT_EQ(predictions, 56);  // The rest are wrong on purpose, have failures or Wi-Fi, or lack two joined hosts.
+  EXPECT_EQ(predictions,
+            56);  // The rest are wrong on purpose, have failures or Wi-Fi, or lack two joined hosts.
 }
 
 TEST_F(Platforms, UsersFilesAllGiveAPredictionButTheOneWithAUnicodeMinus) {
