@@ -52,6 +52,18 @@ TEST_P(Engine, ReplayAgreesWithSmpiWhereThePlacementIsFixed) {
   }
 }
 
+TEST_P(Engine, ReplayFindsThePartitionsOfTheLiveRun) {
+  for (const char* how : {"--ranks 8 --platform ethernet", "--ranks 7 --platform mixed --ownership agent --balancer phg-partition",
+                          "--ranks 18 --platform marenostrum3 --balancer phg-refine --trigger periodic --period 4"}) {
+    SCOPED_TRACE(how);
+    const Json result = ballast("validate " + model() + " --threshold 0.1 " + how);
+    EXPECT_GT(result["emulated"]["balanced"]["rebalances"], 0);
+    EXPECT_EQ(result["rebalances_error"], 0);
+    EXPECT_LT(result["migrated_bytes_error"], 1e-9);
+    EXPECT_LT(result["makespan_error"], 0.05);
+  }
+}
+
 std::string case_name(const testing::TestParamInfo<const char*>& given) {
   return std::array{"sir", "tumour", "keratinocyte", "long_jumps"}.at(given.index);
 }

@@ -46,7 +46,7 @@ TEST_F(Replay, DoublingEverySpeedHalvesTheRun) {
 TEST_F(Replay, SpreadingAHotSpotGivesTheGainWorkedOutOnPaper) {
   // Rank 0 has 50 s a step, and an even share is 20 s. Only the first of 20 steps runs unbalanced.
   import_hot_spot(20);
-  for (const std::string balancer : {"phg", "phg-partition", "phg-refine"}) {
+  for (const std::string balancer : {"phg", "phg-partition", "phg-refine", "phg --partitioner serial"}) {
     SCOPED_TRACE(balancer);
     const Json result = predict({.link_bytes_per_s = 125e6, .link_latency_s = 50e-6},
                                 "--ranks 4 --tolerance 0.01 --balancer " + balancer);

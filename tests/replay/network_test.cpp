@@ -2,6 +2,7 @@
 
 #include "emulation/model/random.hpp"
 #include "replay/network/exchange_plan.hpp"
+#include "replay/network/link_calendar.hpp"
 #include "tests/helpers/fixture.hpp"
 
 namespace ballast {
@@ -45,6 +46,15 @@ TEST(ExchangePlan, FoldingKeepsWhatEachHostSendsAndNearlyWhatEachReceives) {
     EXPECT_NEAR(folded[0][host], exact[0][host], 1e-9 * exact[0][host]);
     EXPECT_NEAR(folded[1][host], exact[1][host], 0.03 * exact[1][host]);
   }
+}
+
+TEST(LinkCalendar, ABookingTakesTheFreeTimeAroundThoseBeforeIt) {
+  LinkCalendar link;
+  EXPECT_EQ(link.book(10, 2), 12);
+  EXPECT_EQ(link.book(0, 1), 1);
+  EXPECT_EQ(link.book(9, 3), 14);  // One second before the first booking, and two after it.
+  EXPECT_EQ(link.book(11, 1), 15);
+  EXPECT_EQ(link.book(0.5, 9), 16);
 }
 
 /// Stock smpirun, replaying a trace that is written here, is the judge.

@@ -1,0 +1,61 @@
+#include "support/text.hpp"
+#include "support/text_reader.hpp"
+#include "tests/helpers/fixture.hpp"
+
+namespace ballast {
+namespace {
+
+/// The lines of a page's code blocks in one language.
+std::string code_in(const std::string& page, const std::string& language) {
+  const std::string text = read_text(source_folder / page, 1 << 20);
+  std::string code;
+  bool inside = false;
+  for (const std::string_view line : split(text, '\n')) {
+    if (line.starts_with("```")) {
+      inside = line.substr(3) == language;
+    } else if (inside) {
+      code.append(line).push_back('\n');
+    }
+  }
+  return code;
+}
+
+using Docs = Sandbox;
+
+TEST_F(Docs, EveryCommandInTheReferenceRuns) {
+  for (const char* page : {"docs/commands.md", "docs/models.md"}) {
+    const std::string commands = code_in(page, "sh");
+    ASSERT_THAT(commands, HasSubstr("ballast record"));
+    const Ended ended = shell("set -e\n" + commands);
+    EXPECT_EQ(ended.status, 0) << page << ": " << ended.err;
+  }
+}
+
+TEST_F(Docs, TheExampleModelCompiles) {
+  write("walkers.cpp", code_in("docs/models.md", "cpp"));
+  ASSERT_THAT(read("walkers.cpp"), HasSubstr("ModelEntry"));
+  EXPECT_EQ(shell("c++ -std=c++20 -fsyntax-only -I '" + source_folder.string() + "' walkers.cpp").err, "");
+}
+
+using StoredFiles = Sandbox;
+
+TEST_F(StoredFiles, ATraceOfVersionOneOpensWhole) {
+  const std::string trace = "'" + (source_folder / "tests/data/version-1.trace").string() + "'";
+  const Json info = ballast("info " + trace);
+  EXPECT_EQ(info["steps"], 4);
+  EXPECT_EQ(info["agents_first"], 120);
+  EXPECT_EQ(info["agents_last"], 81);
+  EXPECT_EQ(info["flops_total"], 4009500);
+  // One rank sees all messages, and a round-robin start reads the agent rows.
+  const Json prediction = ballast("predict " + trace + " --platform laptop --ranks 1 --initial-placement round-robin");
+  EXPECT_NEAR(number(prediction, "/baseline/compute_s"), 0.00016651149999999995, 1e-12);
+}
+
+TEST_F(StoredFiles, AResultFolderOfVersionOneIsPlotted) {
+  const std::string root = "'" + source_folder.string() + "'";
+  EXPECT_EQ(shell("Rscript " + root + "/analysis/plot_prediction.R " + root + "/tests/data/version-1-result a.pdf").err, "");
+  EXPECT_TRUE(read("a.pdf").starts_with("%PDF"));
+}
+
+}  // namespace
+}  // namespace ballast
