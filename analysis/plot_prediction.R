@@ -91,7 +91,8 @@ save_plots <- function(top, bottom, picture) {
     grDevices::png(device_path, width = 8, height = 6, units = "in", res = 120)
   }
   theme <- ggplot2::theme_minimal() + ggplot2::theme(plot.title.position = "plot")
-  print(top + theme, vp = grid::viewport(y = 0.79, height = 0.42))
+  top_theme <- theme + ggplot2::theme(panel.grid.major.y = ggplot2::element_blank())
+  print(top + top_theme, vp = grid::viewport(y = 0.79, height = 0.42))
   print(bottom + theme, vp = grid::viewport(y = 0.29, height = 0.58))
   grDevices::dev.off()
   file.rename(draft, picture)
@@ -103,7 +104,8 @@ main <- function(arguments) {
   }
   folder <- arguments[1]
   picture <- if (length(arguments) == 2) arguments[2] else file.path(folder, "prediction.png")
-  runs <- read_result(folder, "runs.csv", c("run", "makespan_s", "ideal_makespan_s", paste0(names(activity_colours), "_s")))
+  times <- paste0(c("makespan", "ideal_makespan", names(activity_colours)), "_s")
+  runs <- read_result(folder, "runs.csv", c("run", times))
   steps <- read_result(folder, "steps.csv", c("run", "step", "imbalance", "rebalanced"))
   save_plots(plot_makespans(runs), plot_imbalance(steps), picture)
   cat("Wrote", picture, "\n")

@@ -87,12 +87,17 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
   }
   const RunSummary& balanced = prediction.balanced.summary;
   if (!prediction.seeds.empty() && balanced.rebalances > 0) {
-    const double balancing_share = balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
-    notes.push_back(fmt::format("Part of the partitioner's time is a fit. If that time is a quarter shorter or longer, the gain is {} or {}.",
-                                show_percent(prediction.gain() + balancing_share / 4), show_percent(prediction.gain() - balancing_share / 4)));
+    const double balancing_share =
+        balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
+    notes.push_back(
+        fmt::format("Part of the partitioner's time is a fit. If that time is a quarter shorter or longer, "
+                    "the gain is {} or {}.",
+                    show_percent(prediction.gain() + balancing_share / 4),
+                    show_percent(prediction.gain() - balancing_share / 4)));
     if (!runs_in_parallel(scenario.partitioning, scenario.allocation.host_of_rank().size())) {
-      notes.emplace_back("Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by some 10%; "
-                         "--partitioner parallel is slower but closer.");
+      notes.emplace_back(
+          "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by some 10%; "
+          "--partitioner parallel is slower but closer.");
     }
   }
   return notes;

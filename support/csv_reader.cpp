@@ -152,12 +152,7 @@ double CsvReader::number(std::size_t column) const {
 }
 
 double CsvReader::formatted_number(std::size_t column) const {
-  std::string field{fields_[column]};
-  for (const std::string_view space : {"\xC2\xA0", "\xE2\x80\xAF"}) {
-    for (std::size_t at = field.find(space); at != std::string::npos; at = field.find(space, at)) {
-      field.replace(at, space.size(), " ");
-    }
-  }
+  const std::string field = with_plain_spaces(fields_[column]);
   const std::optional<double> with_point = parse_with_decimal_mark(field, '.');
   const std::optional<double> with_comma = parse_with_decimal_mark(field, ',');
   if (with_point && with_comma && *with_point != *with_comma) {

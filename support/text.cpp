@@ -47,6 +47,19 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
+std::string with_plain_spaces(std::string_view text) {
+  constexpr std::string_view narrow_space = "\xE2\x80\xAF";
+  std::string plain;
+  while (!text.empty()) {
+    const std::size_t odd_bytes = text.starts_with(no_break_space)
+                                      ? no_break_space.size()
+                                      : (text.starts_with(narrow_space) ? narrow_space.size() : 0);
+    plain += odd_bytes > 0 ? ' ' : text.front();
+    text.remove_prefix(std::max<std::size_t>(odd_bytes, 1));
+  }
+  return plain;
+}
+
 std::vector<std::string_view> split(std::string_view text, char separator) {
   std::vector<std::string_view> parts;
   for (std::size_t end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {

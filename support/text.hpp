@@ -9,6 +9,8 @@ namespace ballast {
 
 /// Removes spaces, tabs, line ends and no-break spaces from both ends.
 [[nodiscard]] std::string_view trim(std::string_view text);
+/// Turns no-break spaces, which word processors and web pages put in, into ordinary ones.
+[[nodiscard]] std::string with_plain_spaces(std::string_view text);
 [[nodiscard]] std::vector<std::string_view> split(std::string_view text, char separator);
 [[nodiscard]] std::string join(std::span<const std::string> words, std::string_view separator = ", ");
 

@@ -72,7 +72,8 @@ std::optional<std::string_view> TextReader::next_line() {
   ++line_;
   // Files that were joined end to end have a mark on later lines too.
   while (line.starts_with(byte_order_mark)) line.remove_prefix(byte_order_mark.size());
-  return line;
+  return line.starts_with("```") ? std::string_view()
+                                 : line;  // Text that was pasted with its Markdown fence.
 }
 
 bool TextReader::read_block() {

@@ -21,7 +21,7 @@ std::size_t line_of(const YAML::Mark& mark) {
 YAML::Node load_document(const std::filesystem::path& path) {
   std::vector<YAML::Node> documents;
   try {
-    for (const YAML::Node& document : YAML::LoadAll(read_text(path, largest_file_bytes))) {
+    for (const YAML::Node& document : YAML::LoadAll(with_plain_spaces(read_text(path, largest_file_bytes)))) {
       if (!document.IsNull()) documents.push_back(document);
     }
   } catch (const YAML::Exception& error) {

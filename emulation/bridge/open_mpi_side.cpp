@@ -22,9 +22,8 @@ namespace smpi = ballast::smpi;
 template <class Value>
 Value to_smpi(Value value) {
   if constexpr (std::is_same_v<Value, MPI_Datatype> || std::is_same_v<Value, MPI_Op>) {
-#define BALLAST_AS_POINTER(handle) static_cast<void*>(handle)
-    static const std::array predefined{BALLAST_PREDEFINED_HANDLES(BALLAST_AS_POINTER)};
-    const auto found = std::ranges::find(predefined, static_cast<void*>(value));
+    static const smpi::Handles predefined{BALLAST_PREDEFINED_HANDLES};
+    const auto* const found = std::ranges::find(predefined, static_cast<void*>(value));
     if (found == predefined.end()) return value;
     return static_cast<Value>(smpi::constants().predefined_handles[found - predefined.begin()]);
   } else if constexpr (std::is_same_v<Value, MPI_Comm>) {

@@ -13,9 +13,8 @@ static_assert(sizeof(Status) == sizeof(MPI_Status) &&
               offsetof(Status, count_bytes) == offsetof(MPI_Status, count));
 
 const Constants& constants() {
-#define BALLAST_AS_POINTER(handle) static_cast<void*>(handle)
   static const Constants values{
-      {BALLAST_PREDEFINED_HANDLES(BALLAST_AS_POINTER)},
+      {BALLAST_PREDEFINED_HANDLES},
       MPI_IN_PLACE,  // NOLINT(performance-no-int-to-ptr)
       MPI_ANY_SOURCE,
       MPI_ANY_TAG,

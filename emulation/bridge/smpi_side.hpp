@@ -4,12 +4,10 @@
 
 #include <array>
 
-// clang-format off
-#define BALLAST_PREDEFINED_HANDLES(X)                                                                         \
-  X(MPI_BYTE), X(MPI_CHAR), X(MPI_SHORT), X(MPI_INT), X(MPI_UNSIGNED), X(MPI_LONG), X(MPI_LONG_LONG_INT),     \
-  X(MPI_FLOAT), X(MPI_DOUBLE), X(MPI_2INT), X(MPI_FLOAT_INT), X(MPI_SUM), X(MPI_MIN), X(MPI_MAX), X(MPI_LOR), \
-  X(MPI_BOR), X(MPI_MINLOC), X(MPI_MAXLOC)
-// clang-format on
+// A macro, because each side must expand these names with its own header.
+#define BALLAST_PREDEFINED_HANDLES                                                                          \
+  MPI_BYTE, MPI_CHAR, MPI_SHORT, MPI_INT, MPI_UNSIGNED, MPI_LONG, MPI_LONG_LONG_INT, MPI_FLOAT, MPI_DOUBLE, \
+      MPI_2INT, MPI_FLOAT_INT, MPI_SUM, MPI_MIN, MPI_MAX, MPI_LOR, MPI_BOR, MPI_MINLOC, MPI_MAXLOC
 
 namespace ballast::smpi {
 
@@ -22,8 +20,10 @@ struct Status {
   int cancelled;
 };
 
+using Handles = std::array<void*, 18>;
+
 struct Constants {
-  std::array<void*, 18> predefined_handles;
+  Handles predefined_handles;
   void* in_place;
   int any_source;
   int any_tag;

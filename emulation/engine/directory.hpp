@@ -14,7 +14,7 @@ struct Presence {
   CellId cell{};
   Rank rank = 0;
 
-  auto operator<=>(const Presence&) const = default;
+  auto operator<=>(const Presence&) const = default;  // NOLINT(modernize-use-nullptr): misreads <=>.
 };
 
 /// For each of a rank's cells, the other ranks that hold a cell of its zone.

@@ -35,7 +35,6 @@ World::World() {
 Exchange::Exchange(Ledger& ledger, Channel channel, std::size_t board)
     : ledger_(&ledger), tag_(2 * (static_cast<int>(channel) + static_cast<int>(board))) {}
 
-// NOLINTBEGIN(modernize-avoid-c-arrays)
 void Exchange::expect(Rank from, std::size_t likely_bytes) {
   const std::size_t room_bytes = sizeof(Envelope) + first_part_bytes(likely_bytes);
   arrivals_.push_back(
@@ -79,7 +78,6 @@ std::vector<std::string_view> Exchange::finish() {
   departures_.clear();
   return payloads;
 }
-// NOLINTEND(modernize-avoid-c-arrays)
 
 std::vector<std::string_view> Exchange::finish(Activity activity) {
   std::vector<std::string_view> payloads = finish();

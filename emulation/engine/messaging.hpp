@@ -41,7 +41,7 @@ class Exchange {
     Rank from;
     std::size_t likely_bytes;
     /// Not initialised, so that room for a message that turns out short costs no memory.
-    std::unique_ptr<char[]> buffer;  // NOLINT(modernize-avoid-c-arrays)
+    std::unique_ptr<char[]> buffer;
   };
 
   Ledger* ledger_;

@@ -49,6 +49,28 @@ void jostle(Agent<Keratinocyte>& self, Board<Location> locations, double calcium
   self.move_by(capped(force, diameter / 2));
 }
 
+struct Differentiation {
+  double edge_chance;
+  std::size_t transit_divisions;
+  std::size_t committed_steps;
+  std::size_t corneocyte_steps;
+};
+
+void differentiate(Agent<Keratinocyte>& self, const Differentiation& rules) {
+  const auto become = [&](Kind kind) {
+    self->kind = kind;
+    self->steps_as_kind = self->divisions = 0;
+  };
+  ++self->steps_as_kind;
+  const bool at_edge = self->stem_contacts > 0 && self->contacts <= edge_contacts;
+  if (self->kind == Kind::stem && at_edge && self.random().chance(rules.edge_chance))
+    become(Kind::transit_amplifying);
+  const bool spent = self->divisions >= rules.transit_divisions || self->contacts >= inhibiting_contacts;
+  if (self->kind == Kind::transit_amplifying && spent) become(Kind::committed);
+  if (self->kind == Kind::committed && self->steps_as_kind > rules.committed_steps) become(Kind::corneocyte);
+  if (self->kind == Kind::corneocyte && self->steps_as_kind > rules.corneocyte_steps) self.die();
+}
+
 Model make_keratinocyte(Parameters& parameters) {
   const std::size_t agents = parameters.count("agents", 3000);
   const std::size_t patches = parameters.count("patches", 6, 1, 1e6);
@@ -57,10 +79,10 @@ Model make_keratinocyte(Parameters& parameters) {
   const double hacat_share = parameters.number("hacat_share", 0.2, probability);
   const double calcium = parameters.number("calcium", 0.5, probability);
   const double cycle_steps = parameters.number("cycle_steps", 100, {1, most_steps});
-  const double edge_differentiation = parameters.number("edge_differentiation", 0.01, probability);
-  const std::size_t transit_divisions = parameters.count("transit_divisions", 3);
-  const std::size_t committed_steps = parameters.count("committed_steps", 60);
-  const std::size_t corneocyte_steps = parameters.count("corneocyte_steps", 150);
+  const Differentiation rules{calcium * parameters.number("edge_differentiation", 0.01, probability),
+                              parameters.count("transit_divisions", 3),
+                              parameters.count("committed_steps", 60),
+                              parameters.count("corneocyte_steps", 150)};
   const double stride = parameters.number("stride", 1, not_negative);
 
   ModelBuilder<Keratinocyte> model(parameters, {.dimensions = 3}, {.steps = 500, .cell_size = 10});
@@ -93,19 +115,7 @@ Model make_keratinocyte(Parameters& parameters) {
   });
 
   model.phase({.name = "cycle", .cost = {1000}}, [=](Agent<Keratinocyte>& self) {
-    const auto become = [&](Kind kind) {
-      self->kind = kind;
-      self->steps_as_kind = self->divisions = 0;
-    };
-    ++self->steps_as_kind;
-    const bool at_edge = self->stem_contacts > 0 && self->contacts <= edge_contacts;
-    if (self->kind == Kind::stem && at_edge && self.random().chance(edge_differentiation * calcium))
-      become(Kind::transit_amplifying);
-    const bool spent = self->divisions >= transit_divisions || self->contacts >= inhibiting_contacts;
-    if (self->kind == Kind::transit_amplifying && spent) become(Kind::committed);
-    if (self->kind == Kind::committed && self->steps_as_kind > committed_steps) become(Kind::corneocyte);
-    if (self->kind == Kind::corneocyte && self->steps_as_kind > corneocyte_steps) self.die();
-
+    differentiate(self, rules);
     if (!proliferates(self->kind) || self->contacts >= inhibiting_contacts) return;
     self->cycle += self.random().between(0.5, 1.5) / cycle_steps;
     if (self->cycle < 1) return;

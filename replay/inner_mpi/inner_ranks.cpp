@@ -34,8 +34,7 @@ void InnerRanks::enter() {
 }
 
 void InnerRanks::prepare(Coroutine& rank) {
-  if (!rank.stack)
-    rank.stack = std::make_unique_for_overwrite<char[]>(stack_bytes);  // NOLINT(modernize-avoid-c-arrays)
+  if (!rank.stack) rank.stack = std::make_unique_for_overwrite<char[]>(stack_bytes);
   getcontext(&rank.context);
   rank.context.uc_stack = {rank.stack.get(), 0, stack_bytes};
   rank.context.uc_link = &scheduler_;

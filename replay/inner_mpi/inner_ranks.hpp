@@ -38,8 +38,7 @@ class InnerRanks {
  private:
   struct Coroutine {
     ucontext_t context{};
-    std::unique_ptr<char[]>
-        stack;  // NOLINT(modernize-avoid-c-arrays): not initialised, so mostly never paged in.
+    std::unique_ptr<char[]> stack;  // Not initialised, so mostly never paged in.
     const std::function<bool()>* waits_for = nullptr;
     bool ended = false;
     unsigned zoltan_seed = 0;

@@ -53,8 +53,10 @@ TEST_P(Engine, ReplayAgreesWithSmpiWhereThePlacementIsFixed) {
 }
 
 TEST_P(Engine, ReplayFindsThePartitionsOfTheLiveRun) {
-  for (const char* how : {"--ranks 8 --platform ethernet", "--ranks 7 --platform mixed --ownership agent --balancer phg-partition",
-                          "--ranks 18 --platform marenostrum3 --balancer phg-refine --trigger periodic --period 4"}) {
+  for (const char* how :
+       {"--ranks 8 --platform ethernet",
+        "--ranks 7 --platform mixed --ownership agent --balancer phg-partition",
+        "--ranks 18 --platform marenostrum3 --balancer phg-refine --trigger periodic --period 4"}) {
     SCOPED_TRACE(how);
     const Json result = ballast("validate " + model() + " --threshold 0.1 " + how);
     EXPECT_GT(result["emulated"]["balanced"]["rebalances"], 0);

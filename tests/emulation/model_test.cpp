@@ -86,7 +86,7 @@ TEST_F(Models, TheDefaultsAreThePublishedSizes) {
 }
 
 TEST_F(Models, YamlSetsParametersAndFlagsOverrideIt) {
-  write("m.yaml", "\xEF\xBB\xBFModel: SIR\r\nagents: 500\r\n\r\nSteps: 9 # short\r\nrecovery: 25%\r\n");
+  write("m.yaml", "\xEF\xBB\xBFModel: SIR\r\nagents:\u00A0500\r\n\r\nSteps: 9 # short\r\nrecovery: 25%\r\n");
   const Json info = ballast("record m.yaml --steps 2 -o t");
   EXPECT_EQ(info["agents_first"], 500);
   EXPECT_EQ(info["steps"], 2);

@@ -47,13 +47,17 @@ TEST_F(StoredFiles, ATraceOfVersionOneOpensWhole) {
   EXPECT_EQ(info["agents_last"], 81);
   EXPECT_EQ(info["flops_total"], 4009500);
   // One rank sees all messages, and a round-robin start reads the agent rows.
-  const Json prediction = ballast("predict " + trace + " --platform laptop --ranks 1 --initial-placement round-robin");
+  const Json prediction =
+      ballast("predict " + trace + " --platform laptop --ranks 1 --initial-placement round-robin");
   EXPECT_NEAR(number(prediction, "/baseline/compute_s"), 0.00016651149999999995, 1e-12);
 }
 
 TEST_F(StoredFiles, AResultFolderOfVersionOneIsPlotted) {
   const std::string root = "'" + source_folder.string() + "'";
-  EXPECT_EQ(shell("Rscript " + root + "/analysis/plot_prediction.R " + root + "/tests/data/version-1-result a.pdf").err, "");
+  EXPECT_EQ(
+      shell("Rscript " + root + "/analysis/plot_prediction.R " + root + "/tests/data/version-1-result a.pdf")
+          .err,
+      "");
   EXPECT_TRUE(read("a.pdf").starts_with("%PDF"));
 }
 

@@ -36,6 +36,7 @@ TEST_F(Csv, ATableReadsTheSameHoweverItWasSaved) {
       "\xFF\xFE" + utf16(clean, false),
       "\xFE\xFF" + utf16(clean, true),
       utf16(clean, false),
+      "```csv\n" + clean + "```\n",
       "step,total_flops\r\n0,1500.5\r\n-1,2000000",
       "step,total_flops\r0,1500.5\r-1,2000000\r",
       "step;total_flops\n0;1500,5\n-1;2.000.000\n",
