@@ -31,20 +31,20 @@ double byte_s(const NetworkSettings& settings, const Route& route, double bytes)
 
 }  // namespace
 
-bool runs_in_parallel(Partitioning partitioning, std::size_t ranks) {
-  return partitioning == Partitioning::parallel ||
-         (partitioning == Partitioning::automatic && ranks <= most_parallel_ranks);
+bool runs_in_parallel(Partitioning partitioning, std::size_t ranks, std::size_t steps) {
+  if (partitioning != Partitioning::automatic) return partitioning == Partitioning::parallel;
+  return ranks <= most_parallel_ranks || ranks * steps <= most_parallel_rank_steps;
 }
 
-Partitioner::Partitioner(const Policy& policy, Partitioning partitioning, Machine& machine,
-                         const Allocation& allocation, const NetworkSettings& network)
+Partitioner::Partitioner(const Policy& policy, bool parallel, Machine& machine, const Allocation& allocation,
+                         const NetworkSettings& network)
     : balancer_name_(policy.balancer),
       options_{allocation.speed_of_rank(), policy.tolerance_fraction, policy.seed},
       machine_(machine),
       allocation_(allocation),
       network_(network),
       host_of_rank_(allocation.host_of_rank()),
-      inner_ranks_(runs_in_parallel(partitioning, host_of_rank_.size()) ? host_of_rank_.size() : 1,
+      inner_ranks_(parallel ? host_of_rank_.size() : 1,
                    [this](Rank from, Rank to, double bytes, double start_s) {
                      return arrival_s(from, to, bytes, start_s);
                    }),

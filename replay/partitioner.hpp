@@ -9,11 +9,12 @@
 namespace ballast {
 
 /// On how many ranks a replay runs Zoltan. On all of them it finds the very partitions of a live run, but
-/// takes several times as long as on one, so `automatic` does that only up to `most_parallel_ranks`.
+/// takes several times as long as on one, so `automatic` does that only on few ranks or for a short run.
 enum class Partitioning { automatic, serial, parallel };
 inline constexpr std::size_t most_parallel_ranks = 32;
+inline constexpr std::size_t most_parallel_rank_steps = 1280;
 
-[[nodiscard]] bool runs_in_parallel(Partitioning partitioning, std::size_t ranks);
+[[nodiscard]] bool runs_in_parallel(Partitioning partitioning, std::size_t ranks, std::size_t steps);
 
 /// Runs a replay's balancer, and says how long a live run would have taken over it.
 class Partitioner {
@@ -23,7 +24,7 @@ class Partitioner {
     double duration_s = 0;
   };
 
-  Partitioner(const Policy& policy, Partitioning partitioning, Machine& machine, const Allocation& allocation,
+  Partitioner(const Policy& policy, bool parallel, Machine& machine, const Allocation& allocation,
               const NetworkSettings& network);
 
   [[nodiscard]] Result place(const Hypergraph& graph, const Placement& current, std::size_t lifetime_steps);

@@ -250,7 +250,9 @@ bool replay(const Scenario& scenario, const StepSink& sink) {
   const Allocation& allocation = scenario.allocation;
   const NetworkSettings& network = scenario.platform.network;
   Machine machine(scenario.platform, allocation);
-  Partitioner partitioner(scenario.policy, scenario.partitioning, machine, allocation, network);
+  const bool parallel = runs_in_parallel(scenario.partitioning, allocation.host_of_rank().size(),
+                                         TraceReader(scenario.trace).steps());
+  Partitioner partitioner(scenario.policy, parallel, machine, allocation, network);
   TraceScript script(scenario, partitioner, sink);
   Timeline timeline(machine, allocation, network, scenario.network_detail);
   timeline.run(script);

@@ -37,7 +37,7 @@ class Arguments {
 };
 
 /// A command's answer, for programs and for people. `main` prints one of the two.
-struct Answer {
+struct Answer {  // NOLINT(bugprone-exception-escape): a Json allocates while it is destroyed.
   Json json;
   std::string text;
 };

@@ -94,9 +94,11 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
                     "the gain is {} or {}.",
                     show_percent(prediction.gain() + balancing_share / 4),
                     show_percent(prediction.gain() - balancing_share / 4)));
-    if (!runs_in_parallel(scenario.partitioning, scenario.allocation.host_of_rank().size())) {
+    if (!runs_in_parallel(scenario.partitioning, scenario.allocation.host_of_rank().size(),
+                          prediction.balanced.steps.size())) {
       notes.emplace_back(
-          "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by some 10%; "
+          "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by up to about "
+          "15%; "
           "--partitioner parallel is slower but closer.");
     }
   }

@@ -30,7 +30,7 @@ const char* encoding_of(std::string_view start) {
   // XML may declare a code page. Windows-1252 holds every printable letter of Latin-1.
   const std::string_view declaration = start.substr(0, std::min(start.find("?>"), std::size_t{100}));
   if (declaration.starts_with("<?xml")) {
-    for (const std::string_view name : {"8859-1\""sv, "8859-1'"sv, "1252"sv, "atin"sv}) {
+    for (const std::string_view name : {R"(8859-1")"sv, "8859-1'"sv, "1252"sv, "atin"sv}) {
       if (declaration.find(name) != std::string_view::npos) return "WINDOWS-1252";
     }
   }

@@ -54,7 +54,7 @@ TEST_P(Engine, ReplayAgreesWithSmpiWhereThePlacementIsFixed) {
 
 TEST_P(Engine, ReplayFindsThePartitionsOfTheLiveRun) {
   for (const char* how :
-       {"--ranks 8 --platform ethernet",
+       {"--ranks 12 --platform ethernet",
         "--ranks 7 --platform mixed --ownership agent --balancer phg-partition",
         "--ranks 18 --platform marenostrum3 --balancer phg-refine --trigger periodic --period 4"}) {
     SCOPED_TRACE(how);

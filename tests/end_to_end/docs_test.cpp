@@ -1,5 +1,4 @@
 #include "support/text.hpp"
-#include "support/text_reader.hpp"
 #include "tests/helpers/fixture.hpp"
 
 namespace ballast {
@@ -7,7 +6,7 @@ namespace {
 
 /// The lines of a page's code blocks in one language.
 std::string code_in(const std::string& page, const std::string& language) {
-  const std::string text = read_text(source_folder / page, 1 << 20);
+  const std::string text = read_from_start(open_for_reading(source_folder / page).get());
   std::string code;
   bool inside = false;
   for (const std::string_view line : split(text, '\n')) {

@@ -121,7 +121,7 @@ TEST_F(Platforms, AFaultIsNamedAtTheUsersLine) {
               HasSubstr("p.xml:3: the profile 'gone' does not exist"));
   EXPECT_THAT(refuse(""), HasSubstr("has 0 cores"));
   std::string deep;
-  for (int i = 0; i < 200; ++i) deep = "<zone id=\"z\" routing=\"Full\">" + deep.append("</zone>");
+  for (int i = 0; i < 200; ++i) deep = R"(<zone id="z" routing="Full">)" + deep.append("</zone>");
   EXPECT_THAT(refuse(deep), HasSubstr("nest deeper than the limit"));
   EXPECT_THAT(refusal(predict("etherent", 1)), HasSubstr("did you mean 'ethernet'"));
 }

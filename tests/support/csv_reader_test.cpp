@@ -43,8 +43,7 @@ TEST_F(Csv, ATableReadsTheSameHoweverItWasSaved) {
       "sep=;\nstep;total_flops\n0;1.500,5\n-1;2 000 000\n",
       "step\ttotal_flops\t\n0\t1500.5\t\n-1\t2E+06\t\n",
       "step   total_flops\n  0  1500.5\n -1  2e6\n",
-      "Load, by step\n\n STEP , Total Flops\n+0, 1500.5\n\n,\n\xE2\x88\x92"
-      "1,2000000\n,,,\n",
+      "Load, by step\n\n STEP , Total Flops\n+0, 1500.5\n\n,\n\u22121,2000000\n,,,\n",
       "\"\",\"step\",\"total_flops\"\n\"1\",\"0\",\"1,500.5\"\n\"2\",\"-1\",\"2,000,000\"\n",
       "# step,total_flops\n0,1500.5\n# a comment\n-1,2000000\n",
       "step,total_flops\n0,1500.5\nstep,total_flops\n-1,2000000\n",

@@ -22,6 +22,22 @@ TEST(Grid, PeriodicAxesWrapAndBoundedOnesStop) {
 
 TEST(Grid, FloatingPointDoesNotWidenTheReach) { EXPECT_EQ((Grid{{}, 0.1}.reach(0.1 * 3)), 3); }
 
+std::vector<std::uint32_t> zone_by_comparing(const Domain& domain, int reach, const CellId& centre,
+                                             const std::vector<CellId>& cells) {
+  std::vector<std::uint32_t> zone;
+  for (std::uint32_t other = 0; other < cells.size(); ++other) {
+    double farthest = 0;
+    for (std::size_t i = 0; i < 3; ++i) {
+      const Axis& axis = domain.axes[i];
+      const double apart = std::abs(centre[i] - cells[other][i]);
+      farthest = std::max(
+          farthest, axis.boundary == Boundary::periodic ? std::min(apart, axis.length() - apart) : apart);
+    }
+    if (farthest <= reach) zone.push_back(other);
+  }
+  return zone;
+}
+
 TEST(Zones, AZoneIsEveryOccupiedCellWithinReachOnEachAxis) {
   for (unsigned seed = 0; seed < 20; ++seed) {
     RandomWorld world(seed, 1);
@@ -31,18 +47,7 @@ TEST(Zones, AZoneIsEveryOccupiedCellWithinReachOnEachAxis) {
     for (const int reach : {0, 1, 3, 1000}) {
       const Zones zones = find_zones(grid, reach, cells);
       for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-        std::vector<std::uint32_t> expected;
-        for (std::uint32_t other = 0; other < cells.size(); ++other) {
-          double farthest = 0;
-          for (std::size_t i = 0; i < 3; ++i) {
-            const Axis& axis = grid.domain.axes[i];
-            const double apart = std::abs(cells[cell][i] - cells[other][i]);
-            farthest = std::max(farthest, axis.boundary == Boundary::periodic
-                                              ? std::min(apart, axis.length() - apart)
-                                              : apart);
-          }
-          if (farthest <= reach) expected.push_back(other);
-        }
+        const std::vector<std::uint32_t> expected = zone_by_comparing(grid.domain, reach, cells[cell], cells);
         ASSERT_EQ(std::vector(zones[cell].begin(), zones[cell].end()), expected)
             << "seed " << seed << ", reach " << reach;
       }
