@@ -7,5 +7,6 @@ add_library(ballast_balance STATIC
   policy.cpp
   run_log.cpp
   trigger.cpp
+  zoltan_globals.cpp
   zoltan_phg.cpp)
 target_link_libraries(ballast_balance PUBLIC ballast_traces PRIVATE zoltan)

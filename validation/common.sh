@@ -31,9 +31,9 @@ table() {
   local filter="$1"
   shift
   jq --slurp --raw-output '
-    def fixed(digits): (. * pow(10; digits) | round) as $n | ($n | fabs | tostring) as $text
-      | (("0" * (digits + 1 - ($text | length))) // "") + $text
-      | (if $n < 0 then "-" else "" end) + (if digits > 0 then .[:-digits] + "." + .[-digits:] else . end);
+    def fixed($digits): (. * pow(10; $digits) | round) as $n | ($n | fabs | tostring) as $text
+      | (("0" * ($digits + 1 - ($text | length))) // "") + $text
+      | (if $n < 0 then "-" else "" end) + (if $digits > 0 then .[:-$digits] + "." + .[-$digits:] else . end);
     def percent: (100 * . | fixed(1)) + "%";
     def seconds: if . == 0 then "0" else fixed([0, 2 - (log10 | floor)] | max) end;
     def median: sort | (.[(length - 1) / 2 | floor] + .[length / 2 | floor]) / 2;

@@ -4,16 +4,16 @@
 #include <mpi.h>
 
 #include <algorithm>
+#include <map>
+#include <optional>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "balance/zoltan_globals.hpp"
 #include "emulation/bridge/smpi_side.hpp"
 #include "emulation/engine/host.hpp"
 #include "emulation/engine/work_meter.hpp"
-
-extern "C" unsigned Zoltan_Seed();
-extern "C" void Zoltan_Srand(unsigned seed, unsigned* state);
 
 namespace {
 
@@ -37,35 +37,57 @@ Value to_smpi(Value value) {
   }
 }
 
-/// What belongs to the rank that is running. All ranks share this library and Zoltan, and SMPI switches
-/// between them only inside its own calls, so keeping this on the stack across each call makes it private.
+/// All ranks share this library and Zoltan, and SMPI switches between them inside its own calls.
 struct RankState {
   double metered_flops_per_s = 0;
   double unspent_flops = 0;
-  unsigned zoltan_seed = 0;
+  /// Made when the rank first comes to Zoltan, so that a run without it copies nothing.
+  std::optional<ballast::ZoltanGlobals> zoltan_globals;
+  /// The function of the user-defined operation in the current call.
+  MPI_User_function* reducing = nullptr;
 };
-RankState running;
+
+RankState& running() {
+  static std::map<int, RankState> ranks;
+  RankState& own = ranks[smpi::process()];
+  if (own.zoltan_globals) own.zoltan_globals->activate();
+  return own;
+}
+
 ballast::WorkMeter meter;
+std::map<MPI_Op, MPI_User_function*> user_operations;
+
+/// SMPI calls an operation in the middle of a collective, when other ranks have had their turns.
+void reduce_as_own_rank(void* in, void* result, int* count, MPI_Datatype* type) {
+  running().reducing(in, result, count, type);
+}
+
+template <class Value>
+void note_operation([[maybe_unused]] Value value) {
+  if constexpr (std::is_same_v<Value, MPI_Op>) {
+    if (const auto found = user_operations.find(value); found != user_operations.end())
+      running().reducing = found->second;
+  }
+}
 
 /// Work of less than this is saved up, since each computation costs the simulator more than that.
 constexpr double least_spent_s = 0.5e-6;
 
 template <class Call>
 auto switching_ranks(Call smpi_call) {
-  RankState own = running;
-  own.zoltan_seed = Zoltan_Seed();
+  RankState& own = running();
   if (own.metered_flops_per_s > 0) own.unspent_flops += meter.lap_s() * own.metered_flops_per_s;
   if (own.unspent_flops > least_spent_s * own.metered_flops_per_s)
     smpi::execute_flops(std::exchange(own.unspent_flops, 0));
   const auto result = smpi_call();
-  Zoltan_Srand(own.zoltan_seed, nullptr);
-  running = own;
+  running();
   if (own.metered_flops_per_s > 0) meter.lap_s();
   return result;
 }
 
 template <class Function, class... Arguments>
 auto call(Function* function, Arguments... arguments) {
+  (note_operation(arguments), ...);
   return switching_ranks([&] { return function(to_smpi(arguments)...); });
 }
 
@@ -136,13 +158,15 @@ using Type = MPI_Datatype;
 
 void ballast::host::line_up() {}
 
+void ballast::host::make_zoltan_private() { running().zoltan_globals.emplace().activate(); }
+
 void ballast::host::spend_flops(double flops) {
-  running.unspent_flops += flops;
+  running().unspent_flops += flops;
   switching_ranks([] { return 0; });
 }
 
 void ballast::host::meter_cpu(double flops_per_s) {
-  running.metered_flops_per_s = flops_per_s;
+  running().metered_flops_per_s = flops_per_s;
   meter.restart();
 }
 
@@ -179,7 +203,9 @@ int MPI_Group_excl(MPI_Group all, int count, const int* ranks, MPI_Group* part) 
 int MPI_Group_free(MPI_Group* group) { return FORWARD(MPI_Group_free, group); }
 
 int MPI_Op_create(MPI_User_function* combine, int commutes, MPI_Op* op) {
-  return FORWARD(MPI_Op_create, combine, commutes, op);
+  const int error = FORWARD(MPI_Op_create, reduce_as_own_rank, commutes, op);
+  user_operations[*op] = combine;
+  return error;
 }
 int MPI_Op_free(MPI_Op* op) { return FORWARD(MPI_Op_free, op); }
 int MPI_Type_size(Type type, int* size) { return FORWARD(MPI_Type_size, type, size); }
@@ -230,7 +256,12 @@ int MPI_Waitsome(int count, MPI_Request* requests, int* done, int* indices, MPI_
 
 int MPI_Barrier(MPI_Comm comm) { return FORWARD(MPI_Barrier, comm); }
 int MPI_Bcast(void* data, int count, Type type, int root, MPI_Comm comm) {
-  return FORWARD(MPI_Bcast, data, count, type, root, comm);
+  if (type != MPI_UNSIGNED || count != 1) return FORWARD(MPI_Bcast, data, count, type, root, comm);
+  // Zoltan broadcasts its seed from a global, whose address belongs to whichever rank is running.
+  unsigned seed = *static_cast<unsigned*>(data);
+  const int error = FORWARD(MPI_Bcast, &seed, count, type, root, comm);
+  *static_cast<unsigned*>(data) = seed;
+  return error;
 }
 int MPI_Reduce(const void* out, void* in, int count, Type type, MPI_Op op, int root, MPI_Comm comm) {
   return FORWARD(MPI_Reduce, out, in, count, type, op, root, comm);

@@ -1,6 +1,7 @@
 #include "emulation/bridge/smpi_side.hpp"
 
 #include <dlfcn.h>
+#include <simgrid/actor.h>
 #include <smpi/smpi.h>
 
 #include <cstddef>
@@ -27,6 +28,8 @@ const Constants& constants() {
 void* world() { return MPI_COMM_WORLD; }
 
 void* self() { return MPI_COMM_SELF; }
+
+int process() { return static_cast<int>(sg_actor_self_get_pid()); }
 
 void execute_flops(double flops) { smpi_execute_flops(flops); }
 

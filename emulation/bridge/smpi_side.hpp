@@ -34,6 +34,8 @@ struct Constants {
 [[nodiscard]] const Constants& constants();
 [[nodiscard]] void* world();
 [[nodiscard]] void* self();
+/// A number for the rank that is running.
+[[nodiscard]] int process();
 void execute_flops(double flops);
 
 /// The address of an MPI function in libsimgrid, not of its namesake in Open MPI or in the bridge.

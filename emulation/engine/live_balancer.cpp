@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "balance/partition_cost.hpp"
+#include "emulation/engine/host.hpp"
 
 namespace ballast {
 
@@ -20,7 +21,10 @@ void LiveBalancer::consider(std::size_t step, const Census& census, std::vector<
   record.rebalanced = true;
   if (rank_.policy.ownership == Ownership::agent) gather_cells();
 
-  if (!balancer_) balancer_ = make_balancer(rank_.policy.balancer, options_);
+  if (!balancer_) {
+    host::make_zoltan_private();
+    balancer_ = make_balancer(rank_.policy.balancer, options_);
+  }
   if (!boards.empty()) {
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
     MPI_Allreduce(MPI_IN_PLACE, boards.data(),

@@ -24,7 +24,19 @@ Bytes contribution(const Call& call) {
   return {first, first + call.bytes};
 }
 
-/// In the order of recursive doubling, so that sums of floats round as they do in a real run.
+/// Combines neighbours, then neighbouring pairs, and so on. Sums of floats must round as they do under SMPI,
+/// or Zoltan would break ties the other way.
+Bytes combined_by_tree(std::vector<Bytes> parts, int count, Type type, MPI_Op op) {
+  for (std::size_t distance = 1; distance < parts.size(); distance *= 2) {
+    for (std::size_t i = 0; i + distance < parts.size(); i += 2 * distance) {
+      combine(op, type, count, parts[i].data(), parts[i + distance].data());
+      parts[i] = std::move(parts[i + distance]);
+    }
+  }
+  return std::move(parts[0]);
+}
+
+/// In the order of recursive doubling, where members past a power of two first pair off.
 Bytes reduced(Calls calls, int count, Type type, MPI_Op op) {
   const std::size_t pairs = calls.size() - std::bit_floor(calls.size());
   std::vector<Bytes> parts;
@@ -36,12 +48,7 @@ Bytes reduced(Calls calls, int count, Type type, MPI_Op op) {
     }
     parts.push_back(std::move(part));
   }
-  for (std::size_t distance = 1; distance < parts.size(); distance *= 2) {
-    for (std::size_t i = 2 * distance - 1; i < parts.size(); i += 2 * distance) {
-      combine(op, type, count, parts[i - distance].data(), parts[i].data());
-    }
-  }
-  return std::move(parts.back());
+  return combined_by_tree(std::move(parts), count, type, op);
 }
 
 /// Copies every member's part into the buffer of `receiver`.
@@ -110,16 +117,23 @@ int MPI_Scatter(const void* out, int, Type, void* in, int count, Type type, int 
 
 int MPI_Bcast(void* data, int count, Type type, int root, MPI_Comm handle) {
   Communicator& comm = Communicator::of(handle);
-  return comm.meet({data, data, bytes_of(count, type)}, [&](Calls calls) {
+  // Zoltan broadcasts its seed from a global, whose address belongs to whichever rank is running.
+  Bytes own = contribution({data, nullptr, bytes_of(count, type)});
+  comm.meet({own.data(), own.data(), own.size()}, [&](Calls calls) {
     for (const Call& member : calls) copy(member.in, 0, calls[root].out, calls[root].bytes);
     comm.time_tree_down(root, static_cast<double>(calls[root].bytes), 0);
   });
+  copy(data, 0, own.data(), own.size());
+  return MPI_SUCCESS;
 }
 
 int MPI_Reduce(const void* out, void* in, int count, Type type, MPI_Op op, int root, MPI_Comm handle) {
   Communicator& comm = Communicator::of(handle);
   return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
-    const Bytes result = reduced(calls, count, type, op);
+    std::vector<Bytes> parts;
+    for (std::size_t i = 0; i < calls.size(); ++i)
+      parts.push_back(contribution(calls[(root + i) % calls.size()]));
+    const Bytes result = combined_by_tree(std::move(parts), count, type, op);
     copy(calls[root].in, 0, result.data(), result.size());
     comm.time_tree_up(root, static_cast<double>(result.size()), 0);
   });

@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <stdexcept>
 
-extern "C" unsigned Zoltan_Seed();
-extern "C" void Zoltan_Srand(unsigned seed, unsigned* state);
-
 namespace ballast {
 namespace {
 
@@ -48,9 +45,8 @@ bool InnerRanks::take_turns() {
   for (self_ = 0; self_ < ranks_.size() && !failure_; ++self_) {
     Coroutine& rank = ranks_[self_];
     if (rank.ended || (rank.waits_for != nullptr && !(*rank.waits_for)())) continue;
-    Zoltan_Srand(rank.zoltan_seed, nullptr);  // Zoltan keeps its random state in a global.
+    rank.zoltan_globals.activate();
     swapcontext(&scheduler_, &rank.context);
-    rank.zoltan_seed = Zoltan_Seed();
     moved = true;
   }
   return moved;

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "balance/policy.hpp"
+#include "balance/zoltan_globals.hpp"
 
 namespace ballast {
 
@@ -41,7 +42,7 @@ class InnerRanks {
     std::unique_ptr<char[]> stack;  // Not initialised, so mostly never paged in.
     const std::function<bool()>* waits_for = nullptr;
     bool ended = false;
-    unsigned zoltan_seed = 0;
+    ZoltanGlobals zoltan_globals;
     double clock_s = 0;
   };
 

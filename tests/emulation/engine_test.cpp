@@ -77,6 +77,18 @@ INSTANTIATE_TEST_SUITE_P(
                     "sir --agents 300 --set side=200 --set stride=70 --set range=25 --steps 7"),
     case_name);
 
+using LiveBalancing = Sandbox;
+
+TEST_F(LiveBalancing, RealMpiSmpiAndReplayAllMoveTheSameAgents) {
+  // Real ranks have a Zoltan each, so this finds state that leaks between simulated ones.
+  const std::string run =
+      "sir --agents 12000 --set side=400 --steps 7 --ranks 16 --trigger periodic --period 1 ";
+  const Json real = ballast("emulate " + run + "--native")["balanced"]["migrated_agents"];
+  const Json simulated = ballast("validate " + run + "--platform marenostrum3");
+  EXPECT_EQ(simulated["emulated"]["balanced"]["migrated_agents"], real);
+  EXPECT_EQ(simulated["predicted"]["balanced"]["migrated_agents"], real);
+}
+
 using Recording = Sandbox;
 
 TEST_F(Recording, MeasuredCostsFollowTheReferenceSpeedAndChangeNothingElse) {
