@@ -65,7 +65,7 @@ Job job_from(const Arguments& arguments, CostKind default_costs) {
     job.costs = choose(std::span(cost_kinds).first(2), "kind of cost", arguments.text("cost")).value;
   const std::optional<double> speed = arguments.number("reference_speed", {1e6, 1e15});
   if (job.costs == CostKind::measured) {
-    job.reference_speed_flops_per_s = speed ? *speed : measure_core_speed_flops_per_s(0.3);
+    job.reference_speed_flops_per_s = speed ? *speed : measure_core_speed_flops_per_s(0.5);
   } else if (speed) {
     throw InputError({}, "--reference-speed turns measured seconds into flops, but the costs are counted",
                      "add --cost measured");

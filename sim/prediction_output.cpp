@@ -97,9 +97,8 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
     if (!runs_in_parallel(scenario.partitioning, scenario.allocation.host_of_rank().size(),
                           prediction.balanced.steps.size())) {
       notes.emplace_back(
-          "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by up to about "
-          "15%; "
-          "--partitioner parallel is slower but closer.");
+          "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by about 5%, "
+          "at worst 40%; --partitioner parallel is slower but closer.");
     }
   }
   return notes;

@@ -12,7 +12,7 @@
 namespace ballast {
 namespace {
 
-constexpr double speed_duration_s = 1;
+constexpr double speed_duration_s = 3;
 constexpr std::size_t largest_message_bytes = std::size_t{4} << 20;
 constexpr int round_trips = 41;
 
