@@ -94,20 +94,20 @@ Command mpirun_command(std::size_t ranks, const fs::path& host_file) {
   return command;
 }
 
-EngineRun::EngineRun(Job job, const std::optional<SmpiPlatform>& platform) {
+Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const std::string& label) {
   const Model model = make_model(job.model);
   const Policy policy = policy_from(job.policy);
   if (model.work_factor != 1 && job.costs == CostKind::measured) {
     throw InputError({}, "work_factor multiplies counted costs, but these are measured",
                      "leave it out, or count the costs");
   }
-  steps_ = model.steps;
   if (policy.initial_placement != InitialPlacement::round_robin) {
     job.first_placement =
         first_placement(model.header(), founding_step(model), policy, job.speeds_flops_per_s);
   }
 
-  const fs::path& folder = folder_.path();
+  const TemporaryDirectory scratch;
+  const fs::path& folder = scratch.path();
   write_file(folder / job_file, encode(job));
   write_file(folder / progress_file, "");
   Command command =
@@ -116,30 +116,20 @@ EngineRun::EngineRun(Job job, const std::optional<SmpiPlatform>& platform) {
     command.arguments.push_back(installed_path("libexec/ballast/engine"));
     command.folder = folder;
   }
-  engine_.emplace([&]() -> std::string { execute(command); });
-}
+  ChildProcess engine([&]() -> std::string { execute(command); });
+  Progress progress(label);
+  engine.wait([&] {
+    progress.show(static_cast<double>(fs::file_size(folder / progress_file)) /
+                  static_cast<double>(model.steps));
+  });
 
-double EngineRun::done_fraction() const {
-  return static_cast<double>(fs::file_size(folder_.path() / progress_file)) / static_cast<double>(steps_);
-}
-
-Outcome EngineRun::finish(const std::function<void()>& while_waiting) {
-  ChildProcess& engine = engine_.value();
-  engine.wait(while_waiting);
   static_cast<void>(engine.result());  // Throws if the launcher is not installed.
-  const fs::path& folder = folder_.path();
   if (const auto message = content_of(folder / input_error_file)) throw InputError(*message);
   if (const auto message = content_of(folder / engine_error_file)) throw std::runtime_error(*message);
   if (const auto outcome = content_of(folder / outcome_file)) return decode_outcome(*outcome);
   throw std::runtime_error(fmt::format("the engine stopped in step {}:\n{}",
                                        fs::file_size(folder / progress_file),
                                        engine.output().substr(0, 2000)));
-}
-
-Outcome run_engine(const Job& job, const std::optional<SmpiPlatform>& platform, const std::string& label) {
-  EngineRun run(job, platform);
-  Progress progress(label);
-  return run.finish([&] { progress.show(run.done_fraction()); });
 }
 
 }  // namespace ballast

@@ -23,23 +23,9 @@ struct SmpiPlatform {
 /// 0 ranks are one for each core.
 [[nodiscard]] Command mpirun_command(std::size_t ranks, const std::filesystem::path& host_file = {});
 
-/// The engine at work on a job, with a rank for each of the job's speeds. Bad settings fail before it starts.
-class EngineRun {
- public:
-  /// Without a platform, it runs under the real mpirun.
-  EngineRun(Job job, const std::optional<SmpiPlatform>& platform);
-
-  [[nodiscard]] double done_fraction() const;
-  [[nodiscard]] Outcome finish(const std::function<void()>& while_waiting);
-
- private:
-  TemporaryDirectory folder_;
-  std::size_t steps_ = 0;
-  std::optional<ChildProcess> engine_;
-};
-
-/// One run from start to end, with its progress shown under `label`.
-[[nodiscard]] Outcome run_engine(const Job& job, const std::optional<SmpiPlatform>& platform,
+/// Runs the engine with a rank for each of the job's speeds, and shows its progress under `label`.
+/// Without a platform, it runs under the real mpirun. Bad settings fail before it starts.
+[[nodiscard]] Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform,
                                  const std::string& label);
 
 }  // namespace ballast

@@ -162,8 +162,8 @@ class TraceScript : public Script {
     record.even_scan_flops +=
         even_scan_flops(boards_[board], step_.scan_flops[board], policy_.messages, ranks_);
 
-    if (!header_
-             .follows_agents) {  // Nothing says that such a simulation tells a neighbour that it has no news.
+    // Nothing says that an imported simulation tells a neighbour that it has no news.
+    if (!header_.follows_agents) {
       std::erase_if(traffic.messages, [&](const Message& message) {
         return message.bytes == 0 && traffic.external[message.from] == 0;
       });
