@@ -34,6 +34,7 @@ std::uint64_t record_trace(Job job, std::size_t ranks, bool native, const std::f
   OutputFile output(trace);
   job.trace = output.draft_path();
   job.speeds_flops_per_s.assign(ranks, job.reference_speed_flops_per_s);
+  std::erase_if(job.policy, [](const Setting& setting) { return setting.key != "messages"; });
   job.policy.push_back(never_rebalance);
   const Outcome outcome =
       run_engine(job, native ? std::nullopt : std::optional(recording_platform(ranks)), "Recording");

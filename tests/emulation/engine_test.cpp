@@ -117,6 +117,13 @@ TEST_F(Recording, NoAgentsAndMoreRanksThanCellsAreFine) {
             ballast("record sir --agents 2 --steps 4 --ranks 1 -o t")["state_checksum"]);
 }
 
+TEST_F(Recording, ValidateRecordsOnItsOwnRanksWhateverTheRankGrid) {
+  const Json result = ballast(
+      "validate sir --agents 500 --steps 2 --platform laptop --ranks 8 --rank-grid 2x4 --balancer none");
+  EXPECT_EQ(result["predicted"]["policy"]["rank_grid"], "2x4");
+  EXPECT_LT(result["makespan_error"], 0.02);
+}
+
 using Calibrating = Sandbox;
 
 TEST_F(Calibrating, ThisMachineBecomesAPlatformThatPredictsAndValidates) {
