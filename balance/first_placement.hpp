@@ -1,6 +1,6 @@
 #pragma once
 
-#include "balance/policy.hpp"
+#include "balance/balancer.hpp"
 #include "traces/step.hpp"
 
 namespace ballast {
@@ -9,5 +9,9 @@ namespace ballast {
 /// Where the header follows agents, only the cells' agents and state count: no work has been done yet.
 [[nodiscard]] Placement first_placement(const Header& header, const Step& first, const Policy& policy,
                                         const std::vector<double>& speeds_flops_per_s);
+
+/// What the cost-benefit trigger takes a rebalance to cost until it has seen one. Other triggers get 0.
+[[nodiscard]] double guess_rebalance_s(const Header& header, const Step& first, const Policy& policy,
+                                       const BalancerOptions& options);
 
 }  // namespace ballast

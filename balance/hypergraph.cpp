@@ -13,36 +13,35 @@ constexpr double cohesion_fraction = 0.1;
 
 }  // namespace
 
-Hypergraph make_hypergraph(std::vector<std::uint32_t> ids, Zones zones, const LoadTable& loads,
-                           std::span<const BoardTotals> boards, Delivery delivery) {
+Hypergraph whole_hypergraph(std::vector<CellId> cells, Zones zones) {
+  Hypergraph graph{std::vector<std::uint32_t>(cells.size()), std::move(cells), std::move(zones)};
+  std::iota(graph.ids.begin(), graph.ids.end(), 0);
+  return graph;
+}
+
+void weigh(Hypergraph& graph, const LoadTable& loads, std::span<const BoardInfo> boards,
+           std::span<const BoardTotals> totals, Delivery delivery) {
   // A rank's scan is readers x visible messages, so where messages are filtered, posting is half the cause.
   const double posting_fraction = delivery == Delivery::filtered ? 0.5 : 0;
-  Hypergraph graph{.ids = std::move(ids), .edges = std::move(zones)};
+
   const Columns& columns = loads.columns();
   for (std::size_t cell = 0; cell < graph.size(); ++cell) {
     const std::span<const double> load = loads[cell];
     double work_flops = loads.own_flops(cell);
     double edge_bytes = cohesion_fraction * load[Columns::state_bytes];
     for (std::size_t board = 0; board < columns.boards; ++board) {
-      if (const BoardTotals& all = boards[board]; all.scan_flops > 0) {
+      if (const BoardTotals& all = totals[board]; all.scan_flops > 0) {
         work_flops +=
             all.scan_flops * std::lerp(load[columns.readers(board)] / all.readers,
                                        load[columns.messages(board)] / all.messages, posting_fraction);
       }
-      edge_bytes += std::max(load[columns.message_bytes(board)], load[columns.messages(board)]);
+      if (!boards[board].linked)
+        edge_bytes += std::max(load[columns.message_bytes(board)], load[columns.messages(board)]);
     }
     graph.work_flops.push_back(work_flops);
     graph.state_bytes.push_back(load[Columns::state_bytes]);
     graph.edge_bytes.push_back(edge_bytes);
   }
-  return graph;
-}
-
-Hypergraph make_hypergraph(Zones zones, const LoadTable& loads, std::span<const BoardTotals> boards,
-                           Delivery delivery) {
-  std::vector<std::uint32_t> ids(zones.size());
-  std::iota(ids.begin(), ids.end(), 0);
-  return make_hypergraph(std::move(ids), std::move(zones), loads, boards, delivery);
 }
 
 double even_scan_flops(const BoardTotals& board, double flops_per_look, Delivery delivery,

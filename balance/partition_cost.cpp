@@ -69,7 +69,15 @@ double weigh(const Terms& terms, const Terms& weights) {
 
 }  // namespace
 
-ComputeTerms compute_terms(const PartitionSize& size) {
+ComputeTerms compute_terms(std::string_view balancer, const PartitionSize& size) {
+  if (!is_phg(balancer)) {
+    const auto cells = static_cast<double>(size.cells);
+    const auto pins = static_cast<double>(size.pins);
+    const auto ranks = static_cast<double>(size.ranks);
+    const double depth = std::log2(2 * ranks);
+    return {depth, ranks * depth, pins / ranks, cells / ranks * depth,
+            cells, cells * depth, pins,         pins * pins / (cells + 1)};
+  }
   ComputeTerms terms{};
   for (const Bisection& level : bisections(size)) {
     const double degree = level.pins / level.cells;
@@ -105,11 +113,18 @@ NetworkTerms network_terms(const PartitionSize& size, const PartitionNetwork& ne
 }
 
 double partition_flops(std::string_view balancer, const PartitionSize& size) {
-  return weigh(compute_terms(size), choose(partition_fits, "fitted balancer", balancer).flops);
+  return weigh(compute_terms(balancer, size), choose(partition_fits, "fitted balancer", balancer).flops);
 }
 
 double partition_network_s(std::string_view balancer, const PartitionSize& size,
                            const PartitionNetwork& network) {
+  if (!is_phg(balancer)) {
+    constexpr double collectives = 8;
+    constexpr double cell_bytes = 48;
+    return collectives * collective_s(size.ranks, 1, false, network) +
+           (cell_bytes * static_cast<double>(size.cells) + 4 * static_cast<double>(size.pins)) *
+               network.far_byte_s;
+  }
   return weigh(network_terms(size, network), choose(partition_fits, "fitted balancer", balancer).network);
 }
 

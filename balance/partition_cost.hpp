@@ -21,20 +21,23 @@ struct PartitionNetwork {
   double near_byte_s = 0;
 };
 
+[[nodiscard]] inline bool is_phg(std::string_view balancer) { return balancer.starts_with("phg"); }
+
 /// Building the hypergraph and partitioning it costs each rank a weighted sum of these terms.
 /// docs/validation.md says how the weights were fitted, and how well.
 using ComputeTerms = std::array<double, 8>;
 using NetworkTerms = std::array<double, 15>;
-[[nodiscard]] ComputeTerms compute_terms(const PartitionSize& size);
+[[nodiscard]] ComputeTerms compute_terms(std::string_view balancer, const PartitionSize& size);
 [[nodiscard]] NetworkTerms network_terms(const PartitionSize& size, const PartitionNetwork& network);
 
 struct PartitionFit {
   std::string_view name;  ///< The balancer's.
   ComputeTerms flops;
-  NetworkTerms network;
+  NetworkTerms network{};
 };
 
 [[nodiscard]] double partition_flops(std::string_view balancer, const PartitionSize& size);
+/// For PHG this is a fit. For any other balancer it is only a guess, as a replay times their real messages.
 [[nodiscard]] double partition_network_s(std::string_view balancer, const PartitionSize& size,
                                          const PartitionNetwork& network);
 

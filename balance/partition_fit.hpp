@@ -22,6 +22,20 @@ inline constexpr std::array partition_fits{
     PartitionFit{"phg-refine",
                  {2610, 0, 1.828e+04, 48.44, 3700, 0, 2.702e+05, 0},
                  {15.27, 0, 0.002621, 59.86, 0, 0.02929, 73.22, 0, 0, 0, 69.97, 0.7627, 0, 13.91, 172.3}},
+    PartitionFit{"rcb", {}},
+    PartitionFit{"rib", {}},
+    PartitionFit{"hsfc", {}},
+    PartitionFit{"graph", {}},
+    PartitionFit{"greedy", {}},
+    PartitionFit{"greedy-comm", {}},
+    PartitionFit{"refine", {}},
+    PartitionFit{"refine-comm", {}},
+    PartitionFit{"topology", {}},
+    PartitionFit{"hierarchical", {}},
+    PartitionFit{"compute-only", {}},
+    PartitionFit{"k-medoids", {}},
+    PartitionFit{"diffusion", {}},
+
 };
 
 // 108 timings, held-out error: median 61%, most 170%.

@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "balance/balancer.hpp"
+#include "balance/central/plugin.hpp"
 #include "balance/trigger.hpp"
 #include "support/choice.hpp"
 #include "support/json.hpp"
@@ -46,6 +49,23 @@ std::vector<std::size_t> rank_grid(const Setting& setting) {
   return blocks;
 }
 
+std::vector<std::size_t> schedule(const Setting& setting) {
+  std::string text = setting.value;
+  std::ranges::replace(text, ',', ' ');
+  std::set<std::size_t> steps;
+  for (const std::string_view step : split(text, ' ')) {
+    if (!step.empty()) steps.insert(whole({setting.key, std::string(step), setting.source}, 1, 1e9));
+  }
+  return {steps.begin(), steps.end()};
+}
+
+std::string balancer(const Setting& setting) {
+  if (!names_plugin(setting.value)) return std::string(chosen(balancer_kinds(), "balancer", setting).name);
+  std::string path = std::filesystem::absolute(path_in(setting)).lexically_normal();
+  static_cast<void>(Plugin(path, setting.source));
+  return path;
+}
+
 template <class Table>
 std::string describe(const Table& kinds) {
   std::string text;
@@ -67,10 +87,8 @@ std::vector<Key> keys() {
        }},
       {"rank_grid", "Blocks on each axis for the geometric start, as in 4x2",
        [](Policy& policy, const Setting& given) { policy.rank_grid = rank_grid(given); }},
-      {"balancer", "How to balance (default phg)" + describe(balancer_kinds()),
-       [](Policy& policy, const Setting& given) {
-         policy.balancer = chosen(balancer_kinds(), "balancer", given).name;
-       }},
+      {"balancer", "How to balance (default phg): the path of a plug-in, or" + describe(balancer_kinds()),
+       [](Policy& policy, const Setting& given) { policy.balancer = balancer(given); }},
       {"trigger", "When to balance (default threshold)" + describe(trigger_kinds()),
        [](Policy& policy, const Setting& given) {
          policy.trigger = chosen(trigger_kinds(), "trigger", given).name;
@@ -83,6 +101,8 @@ std::vector<Key> keys() {
        [](Policy& policy, const Setting& given) { policy.period_steps = whole(given, 1, 1e9); }},
       {"warmup", "First steps, after which the trigger does not fire (default 0)",
        [](Policy& policy, const Setting& given) { policy.warmup_steps = whole(given, 0, 1e9); }},
+      {"schedule", "Steps that begin with a rebalance, for --trigger schedule, as in 5,20,60",
+       [](Policy& policy, const Setting& given) { policy.schedule = schedule(given); }},
       {"grid_size", "Side of the cells that are balanced (default: as recorded)",
        [](Policy& policy, const Setting& given) {
          policy.grid_size = number(given, {1e-30, 1e30});
@@ -112,6 +132,25 @@ Policy Policy::baseline() const {
   return unbalanced;
 }
 
+Policy Policy::essence() const {
+  const Policy usual;
+  Policy kept = *this;
+  if (!can_rebalance()) {
+    kept.balancer = "none";
+    kept.trigger = "never";
+  }
+  if (kept.trigger != "threshold" && kept.trigger != "overload")
+    kept.threshold_fraction = usual.threshold_fraction;
+  if (kept.trigger != "periodic") kept.period_steps = usual.period_steps;
+  if (kept.trigger != "schedule") kept.schedule.clear();
+  if (kept.trigger == "never") kept.warmup_steps = usual.warmup_steps;
+  if (initial_placement != InitialPlacement::phg) {
+    if (!balancer_kind(kept.balancer).uses_tolerance) kept.tolerance_fraction = usual.tolerance_fraction;
+    if (!can_rebalance()) kept.seed = usual.seed;
+  }
+  return kept;
+}
+
 std::vector<PolicyKey> policy_keys() {
   std::vector<PolicyKey> described;
   for (const Key& key : keys()) described.push_back({key.name, key.help});
@@ -123,7 +162,9 @@ Policy policy_from(std::span<const Setting> settings) {
   Policy policy;
   for (const Setting& setting : settings)
     choose(known, "policy key", setting.key, setting.source).set(policy, setting);
-  if (policy.initial_placement == InitialPlacement::round_robin) policy.ownership = Ownership::agent;
+  if (policy.initial_placement == InitialPlacement::round_robin ||
+      balancer_kind(policy.balancer).sight == Sight::agents)
+    policy.ownership = Ownership::agent;
   return policy;
 }
 
@@ -136,6 +177,8 @@ Json policy_to_json(const Policy& policy) {
           {"threshold", policy.threshold_fraction},
           {"period", policy.period_steps},
           {"warmup", policy.warmup_steps},
+          {"schedule",
+           policy.schedule.empty() ? Json() : Json(fmt::format("{}", fmt::join(policy.schedule, " ")))},
           {"grid_size", policy.grid_size ? Json(*policy.grid_size) : Json()},
           {"tolerance", policy.tolerance_fraction},
           {"ownership", name_of(ownerships, policy.ownership)},

@@ -27,11 +27,14 @@ struct Policy {
   InitialPlacement initial_placement = InitialPlacement::geometric;
   /// Blocks on each axis for the geometric start. By default the shape with the least surface.
   std::vector<std::size_t> rank_grid;
+  /// A name, or the absolute path of a plug-in.
   std::string balancer = "phg";
   std::string trigger = "threshold";
   double threshold_fraction = 0.15;
   std::size_t period_steps = 10;
   std::size_t warmup_steps = 0;
+  /// The steps that begin with a rebalance, in rising order, for the trigger `schedule`.
+  std::vector<std::size_t> schedule;
   /// By default the trace's own cell size.
   std::optional<double> grid_size;
   double tolerance_fraction = 0.05;
@@ -42,6 +45,8 @@ struct Policy {
   [[nodiscard]] bool can_rebalance() const { return balancer != "none" && trigger != "never"; }
   /// The same start, never rebalanced.
   [[nodiscard]] Policy baseline() const;
+  /// With every key that cannot change the run at its default, so that equal runs have equal policies.
+  [[nodiscard]] Policy essence() const;
 };
 
 /// A key of a policy, as a flag (with '-' for '_') or in a file.
@@ -51,7 +56,8 @@ struct PolicyKey {
 };
 [[nodiscard]] std::vector<PolicyKey> policy_keys();
 
-/// Throws an InputError for an unknown key or a bad value. A round-robin start implies agent ownership.
+/// Throws an InputError for an unknown key or a bad value. A round-robin start implies agent ownership,
+/// and so does a balancer that moves single agents.
 [[nodiscard]] Policy policy_from(std::span<const Setting> settings);
 [[nodiscard]] nlohmann::ordered_json policy_to_json(const Policy& policy);
 

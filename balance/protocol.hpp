@@ -25,7 +25,8 @@ struct CensusHead {
   double compute_s = 0;
   std::uint32_t agents_before = 0;
   std::uint32_t agents_now = 0;
-  std::uint64_t new_cells = 0;
+  std::uint32_t new_cells = 0;
+  float rebalance_s = 0;
 };
 
 struct CellCount {
@@ -38,7 +39,7 @@ struct CellCount {
   return policy.messages == Delivery::filtered || policy.ownership == Ownership::cell;
 }
 
-/// A cell that a rebalance gives to another rank.
+/// Agents of a cell that a rebalance gives to a rank. If some stay, they have an entry too.
 struct CellTransfer {
   CellId cell{};
   Rank to = 0;

@@ -7,6 +7,13 @@
 
 namespace ballast {
 
+std::vector<double> seconds_of(std::span<const TimeSplit> times, Activity activity) {
+  std::vector<double> seconds;
+  seconds.reserve(times.size());
+  for (const TimeSplit& time : times) seconds.push_back(time[activity]);
+  return seconds;
+}
+
 void sum_up(std::span<const RankRecord> ranks, StepRecord& step) {
   RankRecord sum;
   std::vector<double> compute_s;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <span>
 #include <string_view>
+#include <vector>
 
 namespace ballast {
 
@@ -17,10 +18,15 @@ struct TimeSplit {
 
   double& operator[](Activity activity) { return seconds[static_cast<std::size_t>(activity)]; }
   double operator[](Activity activity) const { return seconds[static_cast<std::size_t>(activity)]; }
+  [[nodiscard]] double rebalance_s() const {
+    return (*this)[Activity::balancing] + (*this)[Activity::migration];
+  }
   void add(const TimeSplit& other, double fraction = 1) {
     for (std::size_t i = 0; i < seconds.size(); ++i) seconds[i] += fraction * other.seconds[i];
   }
 };
+
+[[nodiscard]] std::vector<double> seconds_of(std::span<const TimeSplit> times, Activity activity);
 
 /// One rank in one step.
 struct RankRecord {

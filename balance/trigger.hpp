@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -11,28 +12,42 @@ namespace ballast {
 /// What the ranks tell each other after a step. Each span has an entry for each rank.
 struct StepLoad {
   std::size_t step = 0;  ///< From 0.
-  bool follows_rebalance = false;
   std::span<const double> compute_s;
   std::span<const double> agents_before;
   std::span<const double> agents_now;
+  /// What the rebalance that opened the step took, as a mean over the ranks.
+  double rebalance_s = 0;
+};
+
+/// The thresholds from `least` up to, but not including, `above`.
+struct ThresholdRange {
+  double least = 0;
+  double above = std::numeric_limits<double>::infinity();
+
+  [[nodiscard]] bool holds(double threshold) const { return least <= threshold && threshold < above; }
 };
 
 /// Decides after each step whether to rebalance before the next.
 class Trigger {
  public:
   virtual ~Trigger() = default;
-  [[nodiscard]] virtual bool fires(const StepLoad& load) const = 0;
+  /// Once for each step, in order.
+  [[nodiscard]] virtual bool fires(const StepLoad& load) = 0;
+  /// The thresholds that would have made all the same decisions so far.
+  [[nodiscard]] virtual ThresholdRange same_thresholds() const { return {}; }
 };
 
 struct TriggerKind {
   std::string_view name;
   std::string_view summary;
-  std::unique_ptr<Trigger> (*make)(const Policy&);
+  std::unique_ptr<Trigger> (*make)(const Policy&, double first_rebalance_s);
 };
 
 [[nodiscard]] std::span<const TriggerKind> trigger_kinds();
-/// With the balancer `none`, the trigger never fires.
-[[nodiscard]] std::unique_ptr<Trigger> make_trigger(const Policy& policy);
+
+/// With the balancer `none`, the trigger never fires. `first_rebalance_s` is a guess at what a rebalance
+/// takes. The oracle is no trigger until a search has turned it into a schedule.
+[[nodiscard]] std::unique_ptr<Trigger> make_trigger(const Policy& policy, double first_rebalance_s = 0);
 
 /// The slowest rank's time over the mean; 1 is even, as is a step without work.
 [[nodiscard]] double imbalance_of(std::span<const double> compute_s);

@@ -12,6 +12,7 @@ target_sources(ballast_emulation INTERFACE $<TARGET_OBJECTS:ballast_models>)
 # The engine is compiled once, against Open MPI, and linked twice.
 add_library(ballast_engine OBJECT
   engine/boards.cpp
+  engine/cell_links.cpp
   engine/census.cpp
   engine/directory.cpp
   engine/engine.cpp

@@ -37,7 +37,9 @@ std::string encode(const Job& job) {
   append_bytes(bytes, job.reference_speed_flops_per_s);
   append_text(bytes, job.trace.native());
   append_list(bytes, job.speeds_flops_per_s);
+  job.network.append_to(bytes);
   append_list(bytes, job.first_placement);
+  append_bytes(bytes, job.first_rebalance_s);
   return bytes;
 }
 
@@ -49,7 +51,9 @@ Job decode_job(std::string_view bytes) {
           reader.value<double>(),
           take_text(reader),
           reader.list<double>(),
-          reader.list<Rank>()};
+          Interconnect::take_from(reader),
+          reader.list<Rank>(),
+          reader.value<double>()};
 }
 
 std::string encode(const Outcome& outcome) {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 
+#include "balance/interconnect.hpp"
 #include "balance/policy.hpp"
 #include "balance/run_log.hpp"
 #include "emulation/model/catalogue.hpp"
@@ -19,8 +20,11 @@ struct Job {
   std::filesystem::path trace;
   /// One for each rank.
   std::vector<double> speeds_flops_per_s;
-  /// A rank for each cell of the founders, unless the start is round-robin. The launcher fills it in.
+  Interconnect network;
+  /// The launcher fills these in. The placement has a rank for each cell of the founders, unless the start is
+  /// round-robin.
   Placement first_placement;
+  double first_rebalance_s = 0;
 };
 
 inline constexpr const char* job_file = "job";

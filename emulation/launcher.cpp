@@ -101,10 +101,11 @@ Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const s
     throw InputError({}, "work_factor multiplies counted costs, but these are measured",
                      "leave it out, or count the costs");
   }
-  if (policy.initial_placement != InitialPlacement::round_robin) {
-    job.first_placement =
-        first_placement(model.header(), founding_step(model), policy, job.speeds_flops_per_s);
-  }
+  const Step first = founding_step(model);
+  if (policy.initial_placement != InitialPlacement::round_robin)
+    job.first_placement = first_placement(model.header(), first, policy, job.speeds_flops_per_s);
+  job.first_rebalance_s = guess_rebalance_s(
+      model.header(), first, policy, {.speeds_flops_per_s = job.speeds_flops_per_s, .network = job.network});
 
   const TemporaryDirectory scratch;
   const fs::path& folder = scratch.path();

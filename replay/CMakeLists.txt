@@ -11,18 +11,26 @@ target_link_libraries(ballast_inner_mpi PRIVATE open_mpi_headers ballast_balance
 add_library(ballast_replay STATIC
   network/exchange_plan.cpp
   network/machine.cpp
+  network/survey.cpp
   platform/allocation.cpp
   platform/host_probe.cpp
   platform/network_settings.cpp
   platform/platform_file.cpp
   platform/simgrid_loader.cpp
   platform/upgrade.cpp
+  child_replay.cpp
+  energy.cpp
   holdings.cpp
+  oracle.cpp
   owners.cpp
   partitioner.cpp
   predict.cpp
   rebalance.cpp
+  replay_pool.cpp
   run.cpp
+  scenario.cpp
+  step_planner.cpp
+  step_window.cpp
   timeline.cpp
   traffic.cpp)
 target_link_libraries(ballast_replay PUBLIC ballast_balance PRIVATE pugixml::pugixml PkgConfig::simgrid PkgConfig::open_mpi)

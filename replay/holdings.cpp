@@ -29,7 +29,7 @@ Holdings hold_cells(const Step& step, const Placement& placement) {
   return holdings;
 }
 
-Holdings hold_agents(const Step& step, std::span<const Rank> rank_of_agent) {
+Holdings hold_agents(const Step& step, Placement rank_of_agent) {
   // A counting sort by cell, then a small sort within each cell.
   std::vector<std::uint32_t> next_slot(step.cells.size() + 1);
   for (const std::uint32_t cell : step.agents.cell) ++next_slot[cell + 1];
@@ -52,6 +52,7 @@ Holdings hold_agents(const Step& step, std::span<const Rank> rank_of_agent) {
     holdings.first_share.push_back(static_cast<std::uint32_t>(holdings.rank.size()));
   }
   holdings.loads = loads_by_group(step, share_of_agent, holdings.rank.size());
+  holdings.rank_of_agent = std::move(rank_of_agent);
   return holdings;
 }
 

@@ -13,6 +13,8 @@ struct Holdings {
   std::vector<std::uint32_t> first_share{0};
   std::vector<Rank> rank;
   LoadTable loads;
+  /// For each agent row, where agents keep their ranks. Otherwise empty.
+  Placement rank_of_agent;
 
   [[nodiscard]] std::size_t cells() const { return first_share.size() - 1; }
   [[nodiscard]] std::span<const Rank> ranks_of(std::size_t cell) const {
@@ -25,7 +27,7 @@ struct Holdings {
 /// Each cell whole on its rank.
 [[nodiscard]] Holdings hold_cells(const Step& step, const Placement& placement);
 /// Each agent row on its rank.
-[[nodiscard]] Holdings hold_agents(const Step& step, std::span<const Rank> rank_of_agent);
+[[nodiscard]] Holdings hold_agents(const Step& step, Placement rank_of_agent);
 /// Each cell's agents dealt out to the ranks in turn, for a trace that does not follow them.
 [[nodiscard]] Holdings deal_agents(const Step& step, std::size_t ranks);
 

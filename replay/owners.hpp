@@ -1,28 +1,35 @@
 #pragma once
 
-#include <memory>
-
 #include "balance/geometric.hpp"
 #include "replay/holdings.hpp"
 
 namespace ballast {
 
-/// Keeps track of who holds what as agents move, are born and die.
+/// Keeps track of who holds what as agents move, are born and die. Either a cell keeps its rank for as long
+/// as it is occupied, or an agent and its offspring keep theirs wherever they go.
 class Owners {
  public:
-  virtual ~Owners() = default;
+  /// Agent ownership needs a trace that follows its agents. On any other, cells keep their ranks.
+  /// `blocks` place a cell of which nothing else is known.
+  Owners(const Header& header, Ownership ownership, const GeometricBlocks& blocks, std::size_t ranks);
 
   /// Puts every cell of `step` whole on its rank, at the start or in a rebalance.
-  [[nodiscard]] virtual Holdings assign(const Step& step, const Placement& placement) = 0;
+  [[nodiscard]] Holdings assign(const Step& step, const Placement& placement);
   /// The round-robin start.
-  [[nodiscard]] virtual Holdings deal(const Step& step) = 0;
+  [[nodiscard]] Holdings deal(const Step& step);
   /// From one step to the next, without a rebalance.
-  [[nodiscard]] virtual Holdings follow(const Step& before, const Step& now) = 0;
-};
+  [[nodiscard]] Holdings follow(const Step& before, const Holdings& held_before, const Step& now) const;
 
-/// Agent ownership needs a trace that follows its agents. On any other, cells keep their ranks.
-/// `blocks` place a cell of which nothing else is known.
-[[nodiscard]] std::unique_ptr<Owners> make_owners(const Header& header, Ownership ownership,
-                                                  const GeometricBlocks& blocks, std::size_t ranks);
+ private:
+  [[nodiscard]] Placement follow_cells(const Step& before, const Placement& placed_before,
+                                       const Step& now) const;
+
+  Grid grid_;
+  GeometricBlocks blocks_;
+  std::size_t ranks_;
+  bool by_agent_;
+  bool dealing_ = false;
+  bool still_in_blocks_ = true;
+};
 
 }  // namespace ballast

@@ -1,109 +1,141 @@
 #include "replay/partitioner.hpp"
 
 #include <algorithm>
-#include <limits>
 
-#include "replay/network/exchange_plan.hpp"
+#include "balance/collectives.hpp"
+#include "balance/first_placement.hpp"
+#include "replay/network/survey.hpp"
+#include "support/json.hpp"
 
 namespace ballast {
 namespace {
 
-Hypergraph part_of(const Hypergraph& graph, const std::vector<std::uint32_t>& vertices) {
-  Hypergraph part{.ids = vertices};
-  for (const std::uint32_t vertex : vertices) {
+/// Deals the vertices out to the ranks that hold them.
+std::vector<Hypergraph> parts_of(const Hypergraph& graph, const Placement& current, std::size_t ranks) {
+  std::vector<Hypergraph> parts(ranks);
+  for (std::uint32_t vertex = 0; vertex < graph.size(); ++vertex) {
+    Hypergraph& part = parts[current[vertex]];
+    part.ids.push_back(vertex);
     part.work_flops.push_back(graph.work_flops[vertex]);
+    if (graph.cells.empty()) continue;  // The vertices are agents.
+    part.cells.push_back(graph.cells[vertex]);
     part.state_bytes.push_back(graph.state_bytes[vertex]);
     part.edge_bytes.push_back(graph.edge_bytes[vertex]);
-    std::ranges::copy(graph.edges[vertex], std::back_inserter(part.edges.pins));
+    std::ranges::copy(graph.zone(vertex), std::back_inserter(part.edges.pins));
     part.edges.starts.push_back(static_cast<std::uint32_t>(part.edges.pins.size()));
   }
-  return part;
-}
-
-double hop_s(const NetworkSettings& settings, const Route& route, double bytes) {
-  return route.latency_s * settings.latency_factor.at(bytes) + settings.send_overhead_s.at(bytes) +
-         settings.receive_overhead_s.at(bytes);
-}
-
-double byte_s(const NetworkSettings& settings, const Route& route, double bytes) {
-  return 1 / (route.bytes_per_s * settings.bandwidth_factor.at(bytes));
+  for (const Hypergraph::Link& link : graph.links) parts[current[link.from]].links.push_back(link);
+  return parts;
 }
 
 }  // namespace
 
-bool runs_in_parallel(Partitioning partitioning, std::size_t ranks, std::size_t steps) {
-  if (partitioning != Partitioning::automatic) return partitioning == Partitioning::parallel;
-  return ranks <= most_parallel_ranks || ranks * steps <= most_parallel_rank_steps;
-}
-
-Partitioner::Partitioner(const Policy& policy, bool parallel, Machine& machine, const Allocation& allocation,
-                         const NetworkSettings& network)
-    : balancer_name_(policy.balancer),
-      options_{allocation.speed_of_rank(), policy.tolerance_fraction, policy.seed},
+Partitioner::Partitioner(const Scenario& scenario, std::size_t steps, Machine& machine, SharedCache& answers)
+    : scenario_(scenario),
       machine_(machine),
-      allocation_(allocation),
-      network_(network),
-      host_of_rank_(allocation.host_of_rank()),
-      inner_ranks_(parallel ? host_of_rank_.size() : 1,
+      answers_(answers),
+      parallel_(scenario.policy.can_rebalance() && scenario.partitions_in_parallel(steps)),
+      options_{scenario.allocation.speed_of_rank(), scenario.policy.tolerance_fraction, scenario.policy.seed,
+               survey(scenario, machine)},
+      circumstances_(scenario.policy.balancer + '\0'),
+      inner_ranks_(parallel_ ? scenario.allocation.ranks() : 1,
                    [this](Rank from, Rank to, double bytes, double start_s) {
                      return arrival_s(from, to, bytes, start_s);
                    }),
-      balancers_(inner_ranks_.size()) {}
+      balancers_(inner_ranks_.size()) {
+  append_bytes(circumstances_, parallel_);
+  append_bytes(circumstances_, options_.seed);
+  if (balancer_kind(scenario.policy.balancer).uses_tolerance)
+    append_bytes(circumstances_, options_.tolerance_fraction);
+  if (parallel_ || !is_phg(scenario.policy.balancer)) circumstances_ += scenario.machine_key();
+  // PHG on one rank sees only how the speeds compare, so its answers serve many platforms.
+  const double fastest = std::ranges::max(options_.speeds_flops_per_s);
+  for (const double speed : options_.speeds_flops_per_s) append_bytes(circumstances_, speed / fastest);
+}
+
+Placement Partitioner::place_first(const Header& header, const Step& first) {
+  const Policy& policy = scenario_.policy;
+  const auto place = [&] { return first_placement(header, first, policy, options_.speeds_flops_per_s); };
+  if (policy.initial_placement != InitialPlacement::phg) return place();
+
+  std::string question = scenario_.trace.string() + json_text(policy_to_json(policy.baseline().essence()));
+  append_list(question, options_.speeds_flops_per_s);
+  return ByteReader(answers_.recall(question,
+                                    [&] {
+                                      std::string answer;
+                                      append_list(answer, place());
+                                      return answer;
+                                    }))
+      .list<Rank>();
+}
 
 Partitioner::Result Partitioner::place(const Hypergraph& graph, const Placement& current,
-                                       std::size_t lifetime_steps) {
-  const bool parallel = inner_ranks_.size() == host_of_rank_.size();
-  std::vector<std::vector<std::uint32_t>> vertices_of_rank(inner_ranks_.size());
-  for (std::uint32_t vertex = 0; vertex < graph.size(); ++vertex)
-    vertices_of_rank[parallel ? current[vertex] : 0].push_back(vertex);
+                                       std::size_t lifetime_steps, std::span<const std::size_t> sums) {
+  std::string question = circumstances_;
+  const auto ask = [&](const auto&... lists) { (append_list(question, lists), ...); };
+  ask(graph.cells, graph.edges.starts, graph.edges.pins, graph.links, graph.work_flops, graph.state_bytes,
+      graph.edge_bytes, current);
+  append_bytes(question, lifetime_steps);
+  for (const std::size_t length : sums) append_bytes(question, length);
+  // With profiles, the messages' time depends on the date.
+  if (scenario_.platform.has_profiles && parallel_) append_bytes(question, Machine::clock_s());
 
-  uplinks_.assign(allocation_.hosts.size(), {});
-  downlinks_ = uplinks_;
-  Result result{current};
-  const double messages_s = inner_ranks_.run([&](Rank rank) {
-    if (!balancers_[rank]) balancers_[rank] = make_balancer(balancer_name_, options_);
-    const std::vector<std::uint32_t>& vertices = vertices_of_rank[rank];
-    const Placement placed = parallel
-                                 ? balancers_[rank]->place(part_of(graph, vertices),
-                                                           Placement(vertices.size(), rank), lifetime_steps)
-                                 : balancers_[rank]->place(graph, current, lifetime_steps);
-    for (std::size_t i = 0; i < vertices.size(); ++i) result.placement[vertices[i]] = placed[i];
+  const std::string answer = answers_.recall(question, [&] {
+    const Result found = run_balancer(graph, current, lifetime_steps, sums);
+    std::string bytes;
+    append_list(bytes, found.placement);
+    append_bytes(bytes, found.duration_s);
+    return bytes;
   });
+  ByteReader reader(answer);
+  Result result{reader.list<Rank>(), reader.value<double>()};
 
-  const PartitionSize size{graph.size(), graph.edges.pins.size(), host_of_rank_.size()};
-  result.duration_s = partition_flops(balancer_name_, size) / std::ranges::min(options_.speeds_flops_per_s) +
-                      (parallel ? messages_s : partition_network_s(balancer_name_, size, fitted_network()));
+  const std::string& balancer = scenario_.policy.balancer;
+  const PartitionSize size{graph.size(), graph.pins(), options_.speeds_flops_per_s.size()};
+  if (!parallel_) result.duration_s = partition_network_s(balancer, size, options_.network.typical);
+  result.duration_s += balancer_flops(balancer, size) / std::ranges::min(options_.speeds_flops_per_s);
   return result;
 }
 
-/// Zoltan sends too many messages for each to be a flow. They take turns on their hosts' links.
+Partitioner::Result Partitioner::run_balancer(const Hypergraph& graph, const Placement& current,
+                                              std::size_t lifetime_steps, std::span<const std::size_t> sums) {
+  const std::vector<Hypergraph> parts =
+      parallel_ ? parts_of(graph, current, inner_ranks_.size()) : std::vector<Hypergraph>{};
+  uplinks_.assign(scenario_.allocation.hosts.size(), {});
+  downlinks_ = uplinks_;
+
+  Result result{current};
+  result.duration_s = inner_ranks_.run([&](Rank rank) {
+    if (!balancers_[rank]) balancers_[rank] = make_balancer(scenario_.policy.balancer, options_);
+    if (!parallel_) {
+      result.placement = balancers_[rank]->place(graph, current, lifetime_steps);
+      return;
+    }
+    for (const std::size_t length : sums) {
+      std::vector<double> values(length);
+      sum_over_ranks(values);
+    }
+    const Hypergraph& part = parts[rank];
+    const Placement placed = balancers_[rank]->place(part, Placement(part.size(), rank), lifetime_steps);
+    for (std::size_t i = 0; i < part.size(); ++i) result.placement[part.ids[i]] = placed[i];
+  });
+  return result;
+}
+
+/// A balancer sends too many messages for each to be a flow. They take turns on their hosts' links.
 double Partitioner::arrival_s(Rank from, Rank to, double bytes, double start_s) {
-  const Route route = machine_.route(host_of_rank_[from], host_of_rank_[to]);
+  const NetworkSettings& network = scenario_.platform.network;
+  const std::uint32_t from_host = options_.network.host_of(from);
+  const std::uint32_t to_host = options_.network.host_of(to);
+  const Route route = machine_.route(from_host, to_host);
   bytes += mpi_envelope_bytes;
-  start_s += hop_s(network_, route, bytes);
-  const double transfer_s = bytes * byte_s(network_, route, bytes);
+  start_s += hop_s(network, route, bytes);
+  const double transfer_s = bytes * byte_s(network, route, bytes);
   if (!route.contended) return start_s + transfer_s;
-  uplinks_[host_of_rank_[to]].book(start_s, network_.cross_traffic_fraction * transfer_s);
-  downlinks_[host_of_rank_[from]].book(start_s, network_.cross_traffic_fraction * transfer_s);
-  return std::max(uplinks_[host_of_rank_[from]].book(start_s, transfer_s),
-                  downlinks_[host_of_rank_[to]].book(start_s, transfer_s));
-}
-
-PartitionNetwork Partitioner::fitted_network() const {
-  const std::size_t ranks_per_host = allocation_.hosts[0].ranks;
-  const Route near = ranks_per_host > 1 ? machine_.route(0, 0)
-                                        : Route{.bytes_per_s = std::numeric_limits<double>::infinity()};
-  return partition_network(network_, ranks_per_host,
-                           allocation_.hosts.size() > 1 ? machine_.route(0, host_of_rank_.back()) : near,
-                           near);
-}
-
-PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t ranks_per_host,
-                                   const Route& far, const Route& near) {
-  constexpr double small_bytes = 32;
-  constexpr double bulk_bytes = 4096;
-  return {ranks_per_host, hop_s(settings, far, small_bytes), hop_s(settings, near, small_bytes),
-          byte_s(settings, far, bulk_bytes), byte_s(settings, near, bulk_bytes)};
+  uplinks_[to_host].book(start_s, network.cross_traffic_fraction * transfer_s);
+  downlinks_[from_host].book(start_s, network.cross_traffic_fraction * transfer_s);
+  return std::max(uplinks_[from_host].book(start_s, transfer_s),
+                  downlinks_[to_host].book(start_s, transfer_s));
 }
 
 }  // namespace ballast

@@ -2,20 +2,14 @@
 
 #include <memory>
 
-#include "replay/run.hpp"
-#include "support/files.hpp"
+#include "replay/child_replay.hpp"
 #include "traces/header.hpp"
 
 namespace ballast {
 
-struct Run {
-  std::vector<StepRecord> steps;
-  RunSummary summary;
-  /// If asked for: every RankRecord, step by step. On disk, since there may be millions.
-  std::shared_ptr<std::FILE> rank_records;
-};
-
-void append_rank_records(std::FILE* file, std::span<const RankRecord> records);
+[[nodiscard]] inline double gain_of(double baseline_makespan_s, double makespan_s) {
+  return baseline_makespan_s > 0 ? 1 - makespan_s / baseline_makespan_s : 0;
+}
 
 /// The figures of one seed of the partitioner.
 struct SeedResult {
@@ -24,9 +18,7 @@ struct SeedResult {
   double makespan_s = 0;
   std::size_t rebalances = 0;
 
-  [[nodiscard]] double gain() const {
-    return baseline_makespan_s > 0 ? 1 - makespan_s / baseline_makespan_s : 0;
-  }
+  [[nodiscard]] double gain() const { return gain_of(baseline_makespan_s, makespan_s); }
 };
 
 struct Prediction {
@@ -40,12 +32,18 @@ struct Prediction {
   std::vector<SeedResult> seeds;
 
   [[nodiscard]] double gain() const {
-    return SeedResult{0, baseline.summary.makespan_s, balanced.summary.makespan_s}.gain();
+    return gain_of(baseline.summary.makespan_s, balanced.summary.makespan_s);
   }
   [[nodiscard]] const SeedResult& median_seed() const { return seeds[(seeds.size() - 1) / 2]; }
-  /// Each step's work spread perfectly over ranks of these speeds, with no communication.
-  [[nodiscard]] double ideal_makespan_s(const Allocation& allocation) const;
+  [[nodiscard]] double ideal_makespan_s(const Allocation& allocation) const {
+    return std::min(baseline.ideal_makespan_s(allocation), balanced.ideal_makespan_s(allocation));
+  }
 };
+
+/// What a trace's costs rest on, and where the policy makes its replay approximate.
+[[nodiscard]] std::vector<std::string> trace_notes(const Header& header, const Policy& policy);
+inline constexpr const char* folding_note =
+    "All-to-all traffic was folded onto fewer flows; --network exact simulates each message, slowly.";
 
 struct PredictOptions {
   /// How many seeds to try, from the policy's upwards.

@@ -1,6 +1,7 @@
 #include "replay/rebalance.hpp"
 
 #include <numeric>
+#include <set>
 
 #include "balance/partition_cost.hpp"
 #include "balance/protocol.hpp"
@@ -41,6 +42,21 @@ LoadTable loads_like_before(const Step& before, const Step& now) {
   return expected;
 }
 
+MigrationPlan empty_plan(std::size_t ranks) {
+  const std::vector<double> zeros(ranks);
+  return {{}, zeros, zeros, zeros, zeros, zeros};
+}
+
+/// Books agents that stay as well as those that go.
+void book(const Message& parcel, double agents, MigrationPlan& plan) {
+  plan.bytes_before[parcel.from] += parcel.bytes;
+  if (parcel.from == parcel.to) return;
+  plan.messages.push_back(parcel);
+  plan.agents_out[parcel.from] += agents;
+  plan.bytes_out[parcel.from] += parcel.bytes;
+  plan.bytes_in[parcel.to] += parcel.bytes;
+}
+
 }  // namespace
 
 LoadTable expected_loads(const Step& before, const Step& now) {
@@ -49,6 +65,16 @@ LoadTable expected_loads(const Step& before, const Step& now) {
   for (std::size_t cell = 0; cell < now.cells.size(); ++cell)
     expected[cell][Columns::state_bytes] = now.loads[cell][Columns::state_bytes];
   return expected;
+}
+
+std::vector<Hypergraph::Link> expected_links(const Step& before, const Step& now) {
+  const std::vector<std::uint32_t> later = match_cells(before.cells, now.cells);
+  std::vector<Hypergraph::Link> links;
+  for (const Link& link : before.links) {
+    if (link.bytes > 0 && later[link.from] != absent && later[link.to] != absent)
+      links.push_back({later[link.from], later[link.to], link.bytes});
+  }
+  return links;
 }
 
 Placement main_holders(const Step& step, const Holdings& holdings) {
@@ -64,21 +90,34 @@ Placement main_holders(const Step& step, const Holdings& holdings) {
 }
 
 MigrationPlan plan_migration(const Holdings& holdings, const Placement& placement, std::size_t ranks) {
-  const std::vector<double> zeros(ranks);
-  MigrationPlan plan{{}, zeros, zeros, zeros, zeros, zeros};
+  MigrationPlan plan = empty_plan(ranks);
   for (std::size_t cell = 0; cell < holdings.cells(); ++cell) {
-    const Rank to = placement[cell];
     for (std::uint32_t share = holdings.first_share[cell]; share < holdings.first_share[cell + 1]; ++share) {
       const Rank from = holdings.rank[share];
-      const std::span<const double> load = holdings.loads[share];
-      plan.bytes_before[from] += load[Columns::state_bytes];
-      if (from == to) continue;
-      plan.messages.push_back({from, to, load[Columns::state_bytes]});
-      plan.shares_out[from] += 1;
-      plan.agents_out[from] += load[Columns::agents];
-      plan.bytes_out[from] += load[Columns::state_bytes];
-      plan.bytes_in[to] += load[Columns::state_bytes];
+      book({from, placement[cell], holdings.loads[share][Columns::state_bytes]},
+           holdings.loads[share][Columns::agents], plan);
+      if (from != placement[cell]) ++plan.news_entries[from];
     }
+  }
+  plan.messages = pack_by_pair(std::move(plan.messages));
+  return plan;
+}
+
+MigrationPlan plan_agent_migration(const Step& step, const Placement& current, const Placement& placement,
+                                   std::size_t ranks) {
+  MigrationPlan plan = empty_plan(ranks);
+  std::set<std::pair<std::uint32_t, Rank>> changed_shares;
+  for (std::size_t row = 0; row < current.size(); ++row) {
+    const std::span<const double> load = step.loads[step.agents.cell[row]];
+    book({current[row], placement[row], load[Columns::state_bytes] / load[Columns::agents]}, 1, plan);
+    if (current[row] != placement[row]) changed_shares.emplace(step.agents.cell[row], current[row]);
+  }
+  std::set<std::tuple<std::uint32_t, Rank, Rank>> entries;
+  for (std::size_t row = 0; row < current.size(); ++row) {
+    const std::uint32_t cell = step.agents.cell[row];
+    if (changed_shares.contains({cell, current[row]}) &&
+        entries.emplace(cell, current[row], placement[row]).second)
+      ++plan.news_entries[current[row]];
   }
   plan.messages = pack_by_pair(std::move(plan.messages));
   return plan;

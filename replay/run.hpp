@@ -1,28 +1,26 @@
 #pragma once
 
-#include <filesystem>
 #include <functional>
 
 #include "balance/run_log.hpp"
-#include "replay/network/exchange_plan.hpp"
-#include "replay/partitioner.hpp"
+#include "balance/trigger.hpp"
+#include "replay/scenario.hpp"
+#include "support/shared_cache.hpp"
 
 namespace ballast {
 
-/// Everything that a replay depends on.
-struct Scenario {
-  std::filesystem::path trace;
-  PlatformFile platform;
-  Allocation allocation;
-  Policy policy;
-  NetworkDetail network_detail = NetworkDetail::merged;
-  Partitioning partitioning = Partitioning::automatic;
-};
-
 using StepSink = std::function<void(const StepRecord&, std::span<const RankRecord>)>;
 
-/// Replays the scenario, and gives each finished step to `sink`. True if dense traffic had to be folded.
-/// It starts SimGrid, so it must run in a child process.
-bool replay(const Scenario& scenario, const StepSink& sink);
+/// What holds for a whole replay.
+struct ReplayFacts {
+  /// Whether dense traffic had to be folded.
+  bool folded = false;
+  /// Any of these would have given the same run.
+  ThresholdRange thresholds;
+};
+
+/// Replays the scenario, and gives each finished step to `sink`. `partitions` holds the partitioners'
+/// answers. It starts SimGrid, so it must run in a child process.
+ReplayFacts replay(const Scenario& scenario, SharedCache& partitions, const StepSink& sink);
 
 }  // namespace ballast

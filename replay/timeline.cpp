@@ -46,8 +46,8 @@ void Timeline::run(Script& script) {
   if (!steps_.empty()) throw std::logic_error("the replay stopped with ranks still waiting");
 }
 
-void Timeline::open_step(std::span<const double> compute_s) {
-  std::vector<Stage> stages = script_->next_step(compute_s);
+void Timeline::open_step(std::span<const TimeSplit> times) {
+  std::vector<Stage> stages = script_->next_step(times);
   script_ended_ = stages.empty();
   if (script_ended_) return;
   OpenStep& step = steps_.emplace_back(
@@ -143,12 +143,7 @@ void Timeline::leave_stage(Rank rank, OpenStage& open) {
   if (++state.stage < step.stages.size()) return enter_stage(rank);
 
   step.end_s[rank] = now_s_;
-  if (step.ranks_left == ranks_.size()) {
-    std::vector<double> compute_s;
-    compute_s.reserve(ranks_.size());
-    for (const TimeSplit& time : step.times) compute_s.push_back(time[Activity::compute]);
-    open_step(compute_s);
-  }
+  if (step.ranks_left == ranks_.size()) open_step(step.times);
   state.stage = 0;
   if (++state.step < first_open_step_ + steps_.size()) enter_stage(rank);
   if (--step.ranks_left == 0) close_step();

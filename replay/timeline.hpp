@@ -13,8 +13,8 @@ namespace ballast {
 class Script {
  public:
   virtual ~Script() = default;
-  /// No stages end the run. `compute_s` is for the step before, and empty at first.
-  [[nodiscard]] virtual std::vector<Stage> next_step(std::span<const double> compute_s) = 0;
+  /// No stages end the run. `times` are each rank's so far in the step before, and empty at first.
+  [[nodiscard]] virtual std::vector<Stage> next_step(std::span<const TimeSplit> times) = 0;
   /// All ranks have left the oldest open step.
   virtual void step_done(std::span<const TimeSplit> times, std::span<const double> end_s) = 0;
 };
@@ -83,7 +83,7 @@ class Timeline {
     }
   };
 
-  void open_step(std::span<const double> compute_s);
+  void open_step(std::span<const TimeSplit> times);
   void close_step();
   void schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage);
   Machine::Ticket ticket_for(Event::Kind kind, std::uint32_t subject, OpenStage* stage);

@@ -1,6 +1,7 @@
 #include "replay/traffic.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -87,6 +88,45 @@ BoardTraffic Neighbourhood::filtered(std::size_t board) const {
     }
     for (const Rank rank : ranks_near_cell_[cell]) traffic.visible[rank] += posted;
   }
+  return traffic;
+}
+
+BoardTraffic along_links(const Step& step, const Holdings& holdings, std::size_t board, std::size_t ranks) {
+  const std::size_t posted = step.loads.columns().messages(board);
+  BoardTraffic traffic{.visible = std::vector<double>(ranks), .external = std::vector<double>(ranks)};
+  std::map<std::pair<Rank, Rank>, double> bytes_by_pair;
+  const auto carry = [&](const Link& link) {
+    const double of_cell = step.loads[link.from][posted];
+    for (std::uint32_t share = holdings.first_share[link.from]; share < holdings.first_share[link.from + 1];
+         ++share) {
+      const Rank from = holdings.rank[share];
+      const double fraction = of_cell > 0 ? holdings.loads[share][posted] / of_cell : 0;
+      bool leaves = false;
+      for (const Rank to : holdings.ranks_of(link.to)) {
+        if (to == from) continue;
+        bytes_by_pair[{from, to}] += fraction * link.bytes;
+        traffic.visible[to] += fraction * link.messages;
+        leaves = true;
+      }
+      traffic.visible[from] += fraction * link.messages;
+      if (leaves) traffic.external[from] += fraction * link.messages;
+    }
+    check_message_count(bytes_by_pair.size());
+  };
+
+  auto link = step.links.begin();
+  for (std::uint32_t cell = 0; cell < step.cells.size(); ++cell) {
+    Link rest{cell, cell, step.loads[cell][posted],
+              step.loads[cell][step.loads.columns().message_bytes(board)]};
+    for (; link != step.links.end() && link->from == cell; ++link) {
+      carry(*link);
+      rest.messages = std::max(0.0, rest.messages - link->messages);
+      rest.bytes = std::max(0.0, rest.bytes - link->bytes);
+    }
+    carry(rest);
+  }
+  for (const auto& [pair, bytes] : bytes_by_pair)
+    traffic.messages.push_back({pair.first, pair.second, bytes});
   return traffic;
 }
 

@@ -36,6 +36,11 @@ class Neighbourhood {
   std::vector<std::vector<std::pair<std::uint32_t, std::uint32_t>>> shares_of_rank_;
 };
 
+/// A message goes once to each other rank that holds the cell at the far end of its link. One on no link
+/// stays within its cell.
+[[nodiscard]] BoardTraffic along_links(const Step& step, const Holdings& holdings, std::size_t board,
+                                       std::size_t ranks);
+
 /// Every rank gets every message. `loads` has a row for each rank.
 [[nodiscard]] BoardTraffic broadcast(const LoadTable& loads, std::size_t board);
 

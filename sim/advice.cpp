@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "balance/balancer.hpp"
 #include "sim/units.hpp"
 
 namespace ballast {
@@ -9,10 +10,6 @@ namespace {
 
 /// A smaller gain or loss is within what the network's shortcuts can shift.
 constexpr double telling_gain = 0.01;
-
-double overhead_s(const RunSummary& run) {
-  return run.time[Activity::balancing] + run.time[Activity::migration];
-}
 
 /// Whether the trigger fired at nearly every chance; it rests for a step after each rebalance.
 bool fires_for_ever(const Run& run, const Policy& policy) {
@@ -40,7 +37,8 @@ std::optional<std::string> obstacle(const Run& run, const Policy& policy) {
         heaviest_share);
   }
   if (!fires_for_ever(run, policy)) return std::nullopt;
-  if (policy.threshold_fraction < policy.tolerance_fraction) {
+  if (balancer_kind(policy.balancer).uses_tolerance &&
+      policy.threshold_fraction < policy.tolerance_fraction) {
     return fmt::format(
         "the trigger keeps firing because the threshold ({}) is below the partitioner's tolerance ({}), so "
         "raise it",
@@ -60,13 +58,15 @@ std::string without_rebalances(const Prediction& prediction, const Policy& polic
       "the slowest rank takes {:.2f} times the mean, and ranks idle for {} of the run", run.imbalance_mean,
       show_percent(run.makespan_s > 0 ? run.time[Activity::idle] / run.makespan_s : 0));
   if (!policy.can_rebalance()) return fmt::format("Balancing is switched off: {}.", load);
+  if (policy.trigger == "oracle")
+    return fmt::format("No schedule was found that beats the baseline: {}.", load);
   return fmt::format("The trigger never fires, so balancing changes nothing: {}.", load);
 }
 
 std::string why_no_gain(const RunSummary& baseline, const RunSummary& balanced) {
-  const double saved_s = baseline.makespan_s - (balanced.makespan_s - overhead_s(balanced));
+  const double saved_s = baseline.makespan_s - (balanced.makespan_s - balanced.time.rebalance_s());
   if (saved_s <= 0) return "the new placements run no faster than the first";
-  return fmt::format("it pays {} for {} to save {}", show_seconds(overhead_s(balanced)),
+  return fmt::format("it pays {} for {} to save {}", show_seconds(balanced.time.rebalance_s()),
                      count_of(balanced.rebalances, "rebalance"), show_seconds(saved_s));
 }
 

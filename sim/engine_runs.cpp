@@ -1,6 +1,9 @@
 #include "sim/engine_runs.hpp"
 
+#include <fmt/format.h>
+
 #include "emulation/launcher.hpp"
+#include "replay/network/survey.hpp"
 
 namespace ballast {
 namespace {
@@ -26,6 +29,18 @@ Run run_of(Outcome outcome) {
   run.summary = summarise(run.steps);
   append_rank_records(run.rank_records.get(), outcome.ranks);
   return run;
+}
+
+/// The oracle knows the future from a recording.
+Setting oracle_schedule(const Job& job, Scenario scenario) {
+  if (scenario.platform.xml.empty()) {
+    throw InputError({}, "the oracle replays the run on a platform, but there is none",
+                     "use 'ballast validate --native' with the platform that calibrate wrote");
+  }
+  const TemporaryDirectory folder;
+  scenario.trace = folder.path() / "model.trace";
+  record_trace(job, default_recording_ranks, false, scenario.trace);
+  return {"schedule", fmt::format("{}", fmt::join(predict(scenario).balanced.schedule(), " "))};
 }
 
 }  // namespace
@@ -57,7 +72,14 @@ Emulation emulate(Job job, const Scenario& scenario, bool native) {
   job = at_grid_size(std::move(job), scenario.policy);
   job.speeds_flops_per_s = scenario.allocation.speed_of_rank();
   check_engine_ranks(job.speeds_flops_per_s.size());
+  for (Setting& setting :
+       job.policy) {  // The engine runs in another folder, so a plug-in needs its whole path.
+    if (setting.key == "balancer") setting.value = scenario.policy.balancer;
+  }
+  if (!scenario.platform.xml.empty()) job.network = survey_in_child(scenario);
   if (native) job.costs = CostKind::measured;
+  if (scenario.policy.can_rebalance() && scenario.policy.trigger == "oracle")
+    job.policy.push_back(oracle_schedule(job, scenario));
   const std::optional<SmpiPlatform> platform = native ? std::nullopt : std::optional(smpi_platform(scenario));
 
   // One after the other: each measures its own time, which a busy neighbour would lengthen.

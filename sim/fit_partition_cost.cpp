@@ -7,8 +7,9 @@
 #include <functional>
 #include <numeric>
 
+#include "balance/balancer.hpp"
 #include "balance/partition_cost.hpp"
-#include "replay/partitioner.hpp"
+#include "replay/network/survey.hpp"
 #include "support/csv_reader.hpp"
 
 namespace ballast {
@@ -70,33 +71,35 @@ std::vector<Sample> read_samples(const char* path, TermsOf terms_of) {
   const Field field = [&](const char* name) { return csv.number(csv.column(name).value()); };
   std::vector<Sample> samples;
   while (csv.next_row()) {
-    const auto [terms, total] = terms_of(field);
+    const std::string balancer(csv.text(csv.column("balancer").value()));
+    const auto [terms, total] = terms_of(balancer, field);
     if (total == 0) continue;
-    Sample& sample = samples.emplace_back(Sample{std::string(csv.text(csv.column("balancer").value())),
-                                                 static_cast<std::size_t>(field("run"))});
+    Sample& sample = samples.emplace_back(Sample{balancer, static_cast<std::size_t>(field("run"))});
     for (const double term : terms) sample.terms.push_back(term / total);
   }
   return samples;
 }
 
-PartitionSize size_of(const Field& field) {
-  return {static_cast<std::size_t>(field("cells")), static_cast<std::size_t>(field("pins")),
-          static_cast<std::size_t>(field("ranks"))};
+PartitionSize size_of(std::string_view balancer, const Field& field) {
+  return {
+      static_cast<std::size_t>(field(balancer_kind(balancer).sight == Sight::agents ? "agents" : "cells")),
+      static_cast<std::size_t>(field("pins")), static_cast<std::size_t>(field("ranks"))};
 }
 
-auto compute_sample(const Field& field) {
-  return std::pair{compute_terms(size_of(field)), field("balancing_s") * field("speed_flops_per_s")};
+auto compute_sample(std::string_view balancer, const Field& field) {
+  return std::pair{compute_terms(balancer, size_of(balancer, field)),
+                   field("balancing_s") * field("speed_flops_per_s")};
 }
 
-auto network_sample(const Field& field) {
+auto network_sample(std::string_view balancer, const Field& field) {
   const PartitionNetwork network = partition_network(
       {}, static_cast<std::size_t>(field("cores")), {2 * field("link_latency_s"), field("link_bytes_per_s")},
       {field("loopback_latency_s"), field("loopback_bytes_per_s")});
-  return std::pair{network_terms(size_of(field), network), field("balancing_s")};
+  return std::pair{network_terms(size_of(balancer, field), network), field("balancing_s")};
 }
 
 /// Each rank packs, and then unpacks.
-auto packing_sample(const Field& field) {
+auto packing_sample(std::string_view /*balancer*/, const Field& field) {
   const double moved_bytes = field("migrated_bytes");
   const double held_bytes = moved_bytes > 0 ? field("agents") * moved_bytes / field("migrated_agents") : 0;
   return std::pair{std::array{2 * moved_bytes, 2 * held_bytes},
@@ -108,14 +111,16 @@ void print_fit(const char* compute_path, const char* network_path) {
       "#pragma once\n\n// Written by scripts/fit-partition-cost.\n\n#include "
       "\"balance/partition_cost.hpp\"\n\nnamespace ballast {{\n\n");
   fmt::print("inline constexpr std::array partition_fits{{\n");
-  for (const std::string balancer : {"phg", "phg-partition", "phg-refine"}) {
+  for (const BalancerKind& kind : balancer_kinds().subspan(1)) {  // The first is `none`.
     std::array samples{read_samples(compute_path, compute_sample),
                        read_samples(network_path, network_sample)};
     for (std::vector<Sample>& part : samples)
-      std::erase_if(part, [&](const Sample& sample) { return sample.balancer != balancer; });
-    fmt::print("// Compute: {}.\n// Network: {}.\nPartitionFit{{\"{}\", {{{:.4g}}}, {{{:.4g}}}}},\n",
-               held_out_errors(samples[0]), held_out_errors(samples[1]), balancer,
-               fmt::join(fit(samples[0]), ", "), fmt::join(fit(samples[1]), ", "));
+      std::erase_if(part, [&](const Sample& sample) { return sample.balancer != kind.name; });
+    fmt::print("// Compute: {}.\n", held_out_errors(samples[0]));
+    if (is_phg(kind.name)) fmt::print("// Network: {}.\n", held_out_errors(samples[1]));
+    fmt::print("PartitionFit{{\"{}\", {{{:.4g}}}, {{{:.4g}}}}},\n", kind.name,
+               fmt::join(fit(samples[0]), ", "),
+               fmt::join(is_phg(kind.name) ? fit(samples[1]) : std::vector<double>{}, ", "));
   }
   const std::vector<Sample> packing = read_samples(compute_path, packing_sample);
   const std::vector<double> weights = fit(packing);

@@ -82,9 +82,10 @@ std::vector<Option> platform_options() {
 
 std::vector<Option> replay_options() {
   return {{"partitioner",
-           fmt::format("parallel: Zoltan runs on every rank, as it would live; serial: on one, which is\n"
-                       "quicker; auto (default): parallel up to {} ranks, or {} ranks x steps",
-                       most_parallel_ranks, most_parallel_rank_steps)},
+           fmt::format(
+               "parallel: the balancer runs on every rank, as it would live; serial: on one, which is\n"
+               "quicker; auto (default): parallel up to {} ranks, but for PHG up to {}, or {} ranks x steps",
+               most_parallel_ranks, most_parallel_phg_ranks, most_parallel_phg_rank_steps)},
           {"network", "merged (default), or exact: a SimGrid flow for each message, which is slow"}};
 }
 

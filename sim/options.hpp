@@ -3,7 +3,7 @@
 // The groups of options that several commands share, and what they mean.
 
 #include "emulation/job.hpp"
-#include "replay/run.hpp"
+#include "replay/scenario.hpp"
 #include "sim/command.hpp"
 
 namespace ballast {

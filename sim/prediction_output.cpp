@@ -1,5 +1,8 @@
 #include "sim/prediction_output.hpp"
 
+#include <fmt/format.h>
+
+#include "balance/partition_cost.hpp"
 #include "sim/advice.hpp"
 #include "sim/info_command.hpp"
 #include "sim/units.hpp"
@@ -94,11 +97,8 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
                     "the gain is {} or {}.",
                     show_percent(prediction.gain() + balancing_share / 4),
                     show_percent(prediction.gain() - balancing_share / 4)));
-    if (!runs_in_parallel(scenario.partitioning, scenario.allocation.host_of_rank().size(),
-                          prediction.balanced.steps.size())) {
-      notes.emplace_back(
-          "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by about 5%, "
-          "at worst 40%; --partitioner parallel is slower but closer.");
+    if (!scenario.partitions_in_parallel(prediction.balanced.steps.size())) {
+      notes.push_back(serial_note(scenario.policy));
     }
   }
   return notes;
@@ -106,9 +106,17 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
 
 }  // namespace
 
+std::string serial_note(const Policy& policy) {
+  return is_phg(policy.balancer)
+             ? "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by about "
+               "5%, at worst 40%; --partitioner parallel is slower but closer."
+             : "The balancer ran on one rank, so the time of its messages is a rough guess; --partitioner "
+               "parallel times them.";
+}
+
 Answer describe_prediction(const Scenario& scenario, const Prediction& prediction) {
   const Allocation& allocation = scenario.allocation;
-  const std::size_t ranks = allocation.host_of_rank().size();
+  const std::size_t ranks = allocation.ranks();
   const double ideal_s = prediction.ideal_makespan_s(allocation);
   const std::string advice = advise(prediction, scenario.policy);
   const std::vector<std::string> notes = all_notes(scenario, prediction);
@@ -127,6 +135,7 @@ Answer describe_prediction(const Scenario& scenario, const Prediction& predictio
             {"baseline", run_to_json(prediction.baseline.summary)},
             {"balanced", run_to_json(prediction.balanced.summary)},
             {"gain", prediction.gain()},
+            {"rebalance_steps", prediction.balanced.schedule()},
             {"ideal_makespan_s", ideal_s},
             {"advice", advice},
             {"notes", notes},
@@ -141,6 +150,9 @@ Answer describe_prediction(const Scenario& scenario, const Prediction& predictio
   text +=
       fmt::format("\ngain {}, ideal makespan {}\n", show_percent(prediction.gain()), show_seconds(ideal_s));
   if (prediction.seeds.size() > 1) text += describe_range(json["range"] = range_to_json(prediction));
+  if (policy.trigger == "oracle" && prediction.balanced.summary.rebalances > 0)
+    text += fmt::format("the oracle's run is --trigger schedule --schedule {}\n",
+                        fmt::join(prediction.balanced.schedule(), ","));
   text += advice + "\n";
   for (const std::string& note : notes) text += fmt::format("Note: {}\n", note);
   return {json, text};

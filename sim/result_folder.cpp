@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include "support/csv_text.hpp"
-#include "support/interrupt.hpp"
 
 namespace ballast {
 namespace {
@@ -45,19 +44,12 @@ void write_ranks(OutputFile& file, std::string_view name, const Run& run, const 
   std::vector<std::string> host_of_rank;
   for (const UsedHost& host : allocation.hosts)
     host_of_rank.insert(host_of_rank.end(), host.ranks, csv_text(host.name));
-  std::vector<RankRecord> records(host_of_rank.size());
-  std::rewind(run.rank_records.get());
-  for (std::size_t step = 0; step < run.steps.size(); ++step) {
-    stop_if_interrupted();
-    if (std::fread(records.data(), sizeof(RankRecord), records.size(), run.rank_records.get()) !=
-        records.size()) {
-      throw std::runtime_error("a temporary file has lost the ranks' records");
-    }
+  run.visit_rank_records(host_of_rank.size(), [&](std::size_t step, std::span<const RankRecord> records) {
     for (std::size_t rank = 0; rank < records.size(); ++rank) {
       file.write(fmt::format("{},{},{},{},{}\n", name, step, rank, host_of_rank[rank],
                              record_fields(records[rank])));
     }
-  }
+  });
 }
 
 }  // namespace

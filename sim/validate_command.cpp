@@ -47,7 +47,7 @@ Answer compare(const Scenario& scenario, const Prediction& predicted, const Trut
   Answer answer;
   answer.text = fmt::format(
       "{} on {} with {}, {} costs\n\n{:<20}{:>12}{:>12}{:>14}\n", predicted.header.model,
-      scenario.platform.name, count_of(scenario.allocation.host_of_rank().size(), "rank"),
+      scenario.platform.name, count_of(scenario.allocation.ranks(), "rank"),
       name_of(cost_kinds, predicted.header.costs), "", "predicted", native ? "real" : "emulated", "error");
   const auto row = [&](const char* label, const char* key, double prediction, double actual,
                        std::string (*show)(double)) {
@@ -87,7 +87,7 @@ Answer run_validate(const Arguments& arguments) {
   const Job job = job_from(arguments, native ? CostKind::measured : CostKind::counted);
   Scenario scenario = scenario_from(arguments);
   const std::size_t repeats = repeats_from(arguments);
-  check_engine_ranks(scenario.allocation.host_of_rank().size());
+  check_engine_ranks(scenario.allocation.ranks());
 
   const TemporaryDirectory folder;
   const std::filesystem::path trace = folder.path() / "model.trace";

@@ -7,7 +7,8 @@ add_library(ballast_support STATIC
   interrupt.cpp
   numbers.cpp
   progress.cpp
+  shared_cache.cpp
   text.cpp
   text_reader.cpp
   yaml_settings.cpp)
-target_link_libraries(ballast_support PUBLIC fmt::fmt nlohmann_json::nlohmann_json PRIVATE yaml-cpp)
+target_link_libraries(ballast_support PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::xxhash PRIVATE yaml-cpp)

@@ -69,16 +69,15 @@ ChildProcess::~ChildProcess() {
   waitpid(pid_, nullptr, 0);
 }
 
-bool ChildProcess::ended_within(int milliseconds) {
-  for (int waited = 0; !status_ && waited < milliseconds; ++waited) {
-    int status = 0;
-    if (waitpid(pid_, &status, WNOHANG) != 0) {
-      status_ = status;
-    } else {
-      usleep(1000);
-    }
-  }
+bool ChildProcess::has_ended() {
+  int status = 0;
+  if (!status_ && waitpid(pid_, &status, WNOHANG) != 0) status_ = status;
   return status_.has_value();
+}
+
+bool ChildProcess::ended_within(int milliseconds) {
+  for (int waited = 0; waited < milliseconds && !has_ended(); ++waited) usleep(1000);
+  return has_ended();
 }
 
 bool ChildProcess::wait(const std::function<void()>& while_waiting) {

@@ -23,6 +23,9 @@ class ChildProcess {
 
   /// Calls `while_waiting` many times a second until the child has ended. True if it exited with status 0.
   bool wait(const std::function<void()>& while_waiting = {});
+  /// Does not wait. Once it is true, `wait` is not needed.
+  [[nodiscard]] bool has_ended();
+
   /// After `wait`: what `work` returned, or nothing if the child crashed. Rethrows what it threw.
   [[nodiscard]] std::optional<std::string> result() const;
   /// After `wait`: all that the child printed, and the signal that ended it, if one did.

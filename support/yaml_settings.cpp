@@ -39,6 +39,13 @@ YAML::Node load_document(const std::filesystem::path& path) {
 
 }  // namespace
 
+std::filesystem::path path_in(const Setting& setting) {
+  const std::filesystem::path beside =
+      std::filesystem::path(setting.source.file).parent_path() / setting.value;
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(beside, ignored) ? beside : std::filesystem::path(setting.value);
+}
+
 std::vector<Setting> read_yaml_settings(const std::filesystem::path& path) {
   std::vector<Setting> settings;
   std::map<std::string, std::size_t> first_lines;

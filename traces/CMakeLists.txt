@@ -10,4 +10,4 @@ add_library(ballast_traces STATIC
   trace_reader.cpp
   trace_writer.cpp
   zones.cpp)
-target_link_libraries(ballast_traces PUBLIC ballast_support PkgConfig::xxhash PRIVATE PkgConfig::zstd)
+target_link_libraries(ballast_traces PUBLIC ballast_support PRIVATE PkgConfig::zstd)

@@ -36,6 +36,8 @@ std::int32_t Header::widest_reach() const {
   return widest;
 }
 
+bool Header::has_links() const { return std::ranges::any_of(boards, &BoardInfo::linked); }
+
 Json header_to_json(const Header& header) {
   Json json{{"model", header.model},
             {"parameters", Json::object()},
@@ -46,6 +48,7 @@ Json header_to_json(const Header& header) {
             {"costs", name_of(cost_kinds, header.costs)},
             {"reference_speed_flops_per_s", header.reference_speed_flops_per_s},
             {"follows_agents", header.follows_agents}};
+  if (!header.extrapolation.empty()) json["extrapolation"] = header.extrapolation;
   for (const auto& [name, value] : header.parameters) json["parameters"][name] = value;
   for (std::size_t i = 0; i < header.grid.domain.dimensions; ++i) {
     const Axis& axis = header.grid.domain.axes[i];
@@ -57,6 +60,7 @@ Json header_to_json(const Header& header) {
                               {"range", board.range},
                               {"posting_phase", board.posting_phase},
                               {"reading_phase", board.reading_phase}});
+    if (board.linked) json["boards"].back()["linked"] = true;
   }
   return json;
 }
@@ -69,11 +73,14 @@ Header header_from_json(const Json& json) {
   header.costs = choose(cost_kinds, "kind of cost", json.at("costs").get<std::string>()).value;
   header.reference_speed_flops_per_s = json.at("reference_speed_flops_per_s");
   header.follows_agents = json.at("follows_agents");
+  header.extrapolation = json.value("extrapolation", "");
   for (const auto& entry : json.at("parameters").items())
     header.parameters.emplace_back(entry.key(), entry.value());
   for (const Json& entry : json.at("boards")) {
     BoardInfo board{"", entry.at("range"), entry.at("posting_phase"), entry.at("reading_phase")};
     entry.at("name").get_to(board.name);
+    board.linked = entry.value("linked", false);
+    require(!board.linked || !header.has_links(), "two boards are linked");
     require(board.range >= 0, "a board's range is negative");
     require(std::max(board.posting_phase, board.reading_phase) < header.phases.size(),
             "a board has no phase");

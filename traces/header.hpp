@@ -27,6 +27,8 @@ struct BoardInfo {
   double range = 0;
   std::size_t posting_phase = 0;
   std::size_t reading_phase = 0;
+  /// Its messages go along the steps' links, not to the zone. One board at most is like this.
+  bool linked = false;
 };
 
 /// What holds for a whole trace.
@@ -40,9 +42,12 @@ struct Header {
   double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
   /// Whether the steps hold moves and a row for each agent, or only the cells' totals.
   bool follows_agents = false;
+  /// If the trace was rescaled from a smaller run, a sentence that says how.
+  std::string extrapolation;
 
   /// The reach of the widest board, and at least 1: the cells whose ranks deal with each other.
   [[nodiscard]] std::int32_t widest_reach() const;
+  [[nodiscard]] bool has_links() const;
 };
 
 [[nodiscard]] nlohmann::ordered_json header_to_json(const Header& header);

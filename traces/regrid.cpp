@@ -119,6 +119,12 @@ Step Regridder::apply(Step step) {
   }
   step.loads = std::move(loads);
   step.moves = carry_moves(step.moves, cutting);
+  const auto largest_piece = [&](std::uint32_t cell) {
+    return std::ranges::max(cutting.of(cell), {}, &Piece::fraction).cell;
+  };
+  for (Link& link : step.links)
+    link = {largest_piece(link.from), largest_piece(link.to), link.messages, link.bytes};
+  merge_links(step.links);
   step.cells = cutting.cells;
   previous_ = std::move(cutting);
   return step;

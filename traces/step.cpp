@@ -28,6 +28,19 @@ void merge_moves(std::vector<Move>& moves) {
   moves.resize(kept);
 }
 
+void merge_links(std::vector<Link>& links) {
+  std::ranges::stable_sort(links, {}, [](const Link& link) { return std::pair{link.from, link.to}; });
+  std::vector<Link> merged;
+  for (const Link& link : links) {
+    if (link.from == link.to) continue;
+    if (merged.empty() || merged.back().from != link.from || merged.back().to != link.to)
+      merged.push_back({link.from, link.to});
+    merged.back().messages += link.messages;
+    merged.back().bytes += link.bytes;
+  }
+  links = std::move(merged);
+}
+
 LoadTable loads_by_group(const Step& step, std::span<const std::uint32_t> group_of_agent,
                          std::size_t groups) {
   const Columns& columns = step.loads.columns();

@@ -20,6 +20,16 @@ struct Move {
   bool operator==(const Move&) const = default;
 };
 
+/// What one cell posts to another on the linked board. Both are positions in the step's cells.
+struct Link {
+  std::uint32_t from = 0;
+  std::uint32_t to = 0;
+  double messages = 0;
+  double bytes = 0;
+
+  bool operator==(const Link&) const = default;
+};
+
 /// A row for each agent, which lets a replay follow agents that stay on their rank as they wander.
 struct AgentRows {
   static constexpr std::uint32_t no_origin = std::numeric_limits<std::uint32_t>::max();
@@ -43,6 +53,8 @@ struct Step {
   LoadTable loads;            ///< A row for each cell.
   /// For each board, what it costs one reader to look at one message that is visible on its rank.
   std::vector<double> scan_flops;
+  /// Sorted by `from`, then `to`. A link that carries nothing still makes its ends neighbours.
+  std::vector<Link> links;
   /// What changed since the previous step. Moves are sorted by `to`, then `from`.
   std::vector<Move> moves;
   std::uint64_t births = 0;
@@ -57,6 +69,8 @@ struct Step {
 
 /// Sorts moves and joins those between the same two cells.
 void merge_moves(std::vector<Move>& moves);
+/// The same for links. Those from a cell to itself are dropped.
+void merge_links(std::vector<Link>& links);
 
 /// Shares each cell's load among its agents, and sums it by the group that each agent is in.
 [[nodiscard]] LoadTable loads_by_group(const Step& step, std::span<const std::uint32_t> group_of_agent,

@@ -132,9 +132,29 @@ void take_moves(ByteReader& bytes, const PreviousSizes& previous, Step& step) {
   require(std::ranges::is_sorted(moves, {}, &Move::to), "the moves are out of order");
 }
 
+void put_links(std::string& bytes, const std::vector<Link>& links) {
+  append_varint(bytes, links.size());
+  put_differences(bytes, links.size(), [&](std::size_t i) { return links[i].from; });
+  put_differences(bytes, links.size(), [&](std::size_t i) { return links[i].to; });
+  put_amounts(bytes, links.size(), [&](std::size_t i) { return links[i].messages; });
+  put_amounts(bytes, links.size(), [&](std::size_t i) { return links[i].bytes; });
+}
+
+void take_links(ByteReader& bytes, Step& step) {
+  std::vector<Link>& links = step.links;
+  links.resize(take_length(bytes));
+  take_differences(bytes, links.size(), [&](std::size_t i, std::uint32_t cell) { links[i].from = cell; });
+  take_differences(bytes, links.size(), [&](std::size_t i, std::uint32_t cell) { links[i].to = cell; });
+  take_amounts(bytes, links.size(), [&](std::size_t i, double messages) { links[i].messages = messages; });
+  take_amounts(bytes, links.size(), [&](std::size_t i, double amount) { links[i].bytes = amount; });
+  for (const Link& link : links)
+    require(std::max(link.from, link.to) < step.cells.size() && link.from != link.to,
+            "a link joins no two cells");
+}
+
 }  // namespace
 
-std::string encode_step(const Step& step) {
+std::string encode_step(const Step& step, const Header& header) {
   std::string bytes;
   const std::size_t cells = step.cells.size();
   append_varint(bytes, cells);
@@ -151,6 +171,7 @@ std::string encode_step(const Step& step) {
   put_differences(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].to; });
   put_differences(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].from; });
   put_amounts(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].agents; });
+  if (header.has_links()) put_links(bytes, step.links);
   put_agent_rows(bytes, step.agents);
   return bytes;
 }
@@ -164,6 +185,7 @@ Step decode_step(std::string_view bytes, const Header& header, const PreviousSiz
   step.births = reader.varint();
   step.deaths = reader.varint();
   take_moves(reader, previous, step);
+  if (header.has_links()) take_links(reader, step);
   if (detail == Detail::agents && header.follows_agents) take_agent_rows(reader, previous, step);
   return step;
 }

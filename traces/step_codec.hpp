@@ -11,7 +11,7 @@ namespace ballast {
 enum class Detail { cells, agents };
 
 /// The bytes of one frame before compression, as docs/trace-format.md lays them out.
-[[nodiscard]] std::string encode_step(const Step& step);
+[[nodiscard]] std::string encode_step(const Step& step, const Header& header);
 
 /// The sizes of the step before, which a step's moves and origins point into.
 struct PreviousSizes {

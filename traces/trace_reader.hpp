@@ -16,6 +16,8 @@ class TraceReader {
 
   [[nodiscard]] const Header& header() const { return header_; }
   [[nodiscard]] std::size_t steps() const { return steps_; }
+  /// Before the first step is read.
+  void set_detail(Detail detail) { detail_ = detail; }
   [[nodiscard]] std::optional<Step> next();
 
  private:

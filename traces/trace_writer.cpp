@@ -9,14 +9,14 @@
 
 namespace ballast {
 
-TraceWriter::TraceWriter(Sink sink, const Header& header) : sink_(std::move(sink)) {
+TraceWriter::TraceWriter(Sink sink, const Header& header) : sink_(std::move(sink)), header_(header) {
   const std::string text =
       fmt::format("{}{}\n{}\n", trace_magic, trace_version, json_text(header_to_json(header)));
   sink_(fmt::format("{}{:016x}\n", text, XXH3_64bits(text.data(), text.size())));
 }
 
 void TraceWriter::write(const Step& step) {
-  const std::string bytes = encode_step(step);
+  const std::string bytes = encode_step(step, header_);
   if (step.cells.size() > most_cells || bytes.size() > largest_step_bytes) {
     throw InputError({},
                      fmt::format("step {} is past the limit of {} cells or {} MiB", steps_, most_cells,

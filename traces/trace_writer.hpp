@@ -20,6 +20,7 @@ class TraceWriter {
   void write_frame(std::string_view frame);
 
   Sink sink_;
+  Header header_;
   std::uint32_t steps_ = 0;
 };
 

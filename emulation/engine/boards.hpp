@@ -10,12 +10,22 @@ class Boards {
   explicit Boards(RankState& rank);
 
   [[nodiscard]] std::vector<MessageBoard>& all() { return boards_; }
+  /// What this rank has sent along each of the model's links in this step.
+  [[nodiscard]] const std::vector<double>& link_messages() const { return link_messages_; }
+
   /// Empties the boards and posts the step's receives.
   void begin_step();
   /// Sends and receives the boards that `phase` has posted to.
   void exchange(std::size_t phase, const std::vector<Deeds>& deeds);
 
  private:
+  /// Calls `visit(cell, first_message, count)` for each of this rank's cells.
+  template <class Visit>
+  void visit_posts(std::size_t board, const std::vector<Deeds>& deeds, Visit visit) const;
+  void count_link_messages(std::size_t board, const std::vector<Deeds>& deeds);
+  /// Each gives the messages for each rank.
+  [[nodiscard]] std::vector<std::string> pack_by_zone(std::size_t board, const std::vector<Deeds>& deeds);
+  [[nodiscard]] std::vector<std::string> pack_by_address(std::size_t board);
   void send_filtered(std::size_t board, const std::vector<Deeds>& deeds);
   void broadcast(std::size_t board);
   [[nodiscard]] std::vector<Rank> peers_for(std::size_t board);
@@ -24,6 +34,9 @@ class Boards {
   RankState& rank_;
   std::vector<MessageBoard> boards_;
   std::vector<Exchange> exchanges_;
+  /// For each board, the ranks that it is exchanged with in this step.
+  std::vector<std::vector<Rank>> peers_;
+  std::vector<double> link_messages_;
 };
 
 }  // namespace ballast

@@ -25,10 +25,11 @@ std::string own_part(RankState& rank, std::span<const CellId> cells_before) {
     }
   }
   std::string part;
-  append_bytes(part,
-               CensusHead{rank.ledger.record().time[Activity::compute],
-                          static_cast<std::uint32_t>(rank.agents_of_rank[rank.world.rank]),
-                          static_cast<std::uint32_t>(population.size()), counts.size() / sizeof(CellCount)});
+  append_bytes(part, CensusHead{rank.ledger.record().time[Activity::compute],
+                                static_cast<std::uint32_t>(rank.agents_of_rank[rank.world.rank]),
+                                static_cast<std::uint32_t>(population.size()),
+                                static_cast<std::uint32_t>(counts.size() / sizeof(CellCount)),
+                                static_cast<float>(rank.ledger.record().time.rebalance_s())});
   return part + counts + gaps;
 }
 
@@ -51,6 +52,7 @@ Census take_census(RankState& rank, std::span<const CellId> cells_before) {
     const auto head = reader.value<CensusHead>();
     census.compute_s.push_back(head.compute_s);
     census.agents_before.push_back(head.agents_before);
+    census.rebalance_s += head.rebalance_s / static_cast<double>(rank.world.ranks);
     rank.agents_of_rank[sender] = head.agents_now;
     for (std::size_t i = 0; i < head.new_cells; ++i) {
       const auto count = reader.value<CellCount>();

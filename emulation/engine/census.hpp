@@ -8,6 +8,8 @@ namespace ballast {
 struct Census {
   std::vector<double> compute_s;
   std::vector<double> agents_before;
+  /// What the rebalance that opened the step took, as a mean over the ranks.
+  double rebalance_s = 0;
   /// Agents in a cell that turns out to be another rank's: a new cell, or one too far off for the hand-over.
   std::vector<Transfer> transfers;
 };

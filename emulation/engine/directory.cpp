@@ -42,6 +42,11 @@ bool Directory::holds(std::size_t first_entry, Rank rank) const {
   return false;
 }
 
+std::span<const Rank> Directory::holders(const CellId& cell) const {
+  const auto entries = std::ranges::equal_range(cells_, cell);
+  return std::span(ranks_).subspan(entries.begin() - cells_.begin(), entries.size());
+}
+
 std::optional<Rank> Directory::owner(const CellId& cell) const {
   const std::optional<std::uint32_t> found = find_cell(cells_, cell);
   return found ? std::optional(ranks_[*found]) : std::nullopt;

@@ -37,6 +37,7 @@ class Directory {
   [[nodiscard]] const std::vector<Rank>& ranks() const { return ranks_; }
   /// Whether `rank` holds the cell whose entries start at `first_entry`.
   [[nodiscard]] bool holds(std::size_t first_entry, Rank rank) const;
+  [[nodiscard]] std::span<const Rank> holders(const CellId& cell) const;
   /// For cell ownership, where a cell has one rank.
   [[nodiscard]] std::optional<Rank> owner(const CellId& cell) const;
 

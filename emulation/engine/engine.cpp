@@ -7,11 +7,7 @@
 namespace ballast {
 
 Engine::Engine(const Job& job)
-    : job_(job),
-      rank_(job),
-      boards_(rank_),
-      balancer_(rank_, job.speeds_flops_per_s),
-      newborn_(rank_.model.state_bytes) {
+    : job_(job), rank_(job), boards_(rank_), balancer_(rank_, job), newborn_(rank_.model.state_bytes) {
   if (!job.trace.empty()) recorder_.emplace(job, rank_.model, rank_.ledger);
 }
 
@@ -20,14 +16,16 @@ Outcome Engine::run() {
   std::ofstream progress;
   if (rank_.world.rank == 0) progress.open(progress_file);
   rank_.ledger.start();
-  const auto boards = static_cast<std::ptrdiff_t>(rank_.model.boards.size());
+
   Census census;
   for (std::size_t step = 0; step < rank_.model.steps; ++step) {
     rank_.ledger.open_step();
     steps_.emplace_back();
     if (step > 0) {
       carry_out(rank_, census.transfers, Activity::communication);
-      balancer_.consider(step, census, {board_log_.end() - boards, board_log_.end()}, steps_.back());
+      balancer_.consider(step, census,
+                         {std::span(board_log_).last(rank_.model.boards.size()), boards_.link_messages()},
+                         steps_.back());
     }
     census = run_step(step);
     if (progress.is_open()) progress << '.' << std::flush;
@@ -85,7 +83,7 @@ Census Engine::run_step(std::size_t step) {
     run_phase(step, phase);
     boards_.exchange(phase, deeds_);
   }
-  if (recorder_) recorder_->end_step();
+  if (recorder_) recorder_->end_step(rank_.links, boards_.link_messages());
 
   const std::vector<CellId> cells_before = population.cells();
   rank_.ledger.upkeep([&] { population.apply(deeds_, newborn_, parents_); });

@@ -32,7 +32,7 @@ void HandOver::run() {
       const Rank owner = rank_.directory.owner(cell).value_or(self);
       destinations.push_back(std::ranges::binary_search(neighbours_, owner) ? owner : self);
     }
-    parcels = rank_.population.send_away(destinations, self);
+    parcels = rank_.population.send_away(rank_.population.whole_cells(destinations), self);
   });
   for (const Rank peer : neighbours_) exchange_.send(peer, parcels[peer], likely_bytes(self));
   const std::vector<std::string_view> arrived = exchange_.finish(Activity::communication);
@@ -40,10 +40,21 @@ void HandOver::run() {
 }
 
 void carry_out(RankState& rank, const std::vector<Transfer>& transfers, Activity activity) {
+  if (transfers.empty()) return;
+  Placement destinations(rank.population.cells().size(), rank.world.rank);
+  for (const Transfer& transfer : transfers) {
+    if (transfer.from == rank.world.rank)
+      destinations[find_cell(rank.population.cells(), transfer.cell).value()] = transfer.to;
+  }
+  carry_out(rank, transfers, rank.population.whole_cells(destinations), activity);
+}
+
+void carry_out(RankState& rank, const std::vector<Transfer>& transfers, std::span<const Portion> portions,
+               Activity activity) {
   Population& population = rank.population;
   const Rank self = rank.world.rank;
   const std::size_t agent_bytes = population.agents().record_bytes();
-  Placement destinations(population.cells().size(), self);
+
   std::map<Rank, std::size_t> incoming_bytes;
   double agents_out = 0;
   double agents_in = 0;
@@ -55,7 +66,6 @@ void carry_out(RankState& rank, const std::vector<Transfer>& transfers, Activity
       incoming_bytes[transfer.from] += transfer.agents * agent_bytes;
       agents_in += agents;
     } else if (transfer.from == self) {
-      destinations[find_cell(population.cells(), transfer.cell).value()] = transfer.to;
       agents_out += agents;
     }
   }
@@ -70,7 +80,7 @@ void carry_out(RankState& rank, const std::vector<Transfer>& transfers, Activity
   const std::size_t agents_before = population.size();
   Exchange exchange(rank.ledger, Channel::transfer);
   for (const auto& [from, bytes] : incoming_bytes) exchange.expect(from, bytes);
-  const Parcels parcels = population.send_away(destinations, self);
+  const Parcels parcels = population.send_away(portions, self);
   book_packing(agents_out, agents_before);
   for (const auto& [to, parcel] : parcels) exchange.send(to, parcel, parcel.size());
   take_in(population, exchange.finish(activity));

@@ -32,6 +32,9 @@ struct Transfer {
 /// `agents_of_rank`. All ranks call it with the same list. As `migration`, packing is charged and what moves
 /// is counted.
 void carry_out(RankState& rank, const std::vector<Transfer>& transfers, Activity activity);
+/// The same where cells may be split: `portions` say which of this rank's agents go.
+void carry_out(RankState& rank, const std::vector<Transfer>& transfers, std::span<const Portion> portions,
+               Activity activity);
 
 struct Claim {
   Presence presence;

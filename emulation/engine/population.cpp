@@ -3,6 +3,7 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "emulation/model/vectors.hpp"
 
@@ -53,21 +54,33 @@ void Population::apply(const std::vector<Deeds>& deeds, const Records<AgentHead>
   group();
 }
 
-Parcels Population::send_away(const Placement& destinations, Rank self) {
+std::vector<Portion> Population::whole_cells(const Placement& destinations) const {
+  std::vector<Portion> portions(cells_.size());
+  for (std::size_t cell = 0; cell < cells_.size(); ++cell)
+    portions[cell] = {cell, agents_in(cell), destinations[cell]};
+  return portions;
+}
+
+Parcels Population::send_away(std::span<const Portion> portions, Rank self) {
   Parcels parcels;
   spare_.clear();
   std::vector<CellId> kept_cells;
-  std::vector<std::size_t> kept_starts{0};
-  for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
-    const std::string_view bytes = agents_.bytes(starts_[cell], agents_in(cell));
-    if (destinations[cell] != self) {
-      parcels[destinations[cell]] += bytes;
+  std::vector<std::size_t> kept_starts;
+  std::size_t first = 0;
+  for (const Portion& portion : portions) {
+    const std::string_view bytes =
+        agents_.bytes(std::exchange(first, first + portion.agents), portion.agents);
+    if (portion.to != self) {
+      parcels[portion.to] += bytes;
       continue;
     }
+    if (kept_cells.empty() || kept_cells.back() != cells_[portion.cell]) {
+      kept_cells.push_back(cells_[portion.cell]);
+      kept_starts.push_back(spare_.size());
+    }
     spare_.append(bytes);
-    kept_cells.push_back(cells_[cell]);
-    kept_starts.push_back(spare_.size());
   }
+  kept_starts.push_back(spare_.size());
   std::swap(agents_, spare_);
   cells_ = std::move(kept_cells);
   starts_ = std::move(kept_starts);

@@ -12,6 +12,13 @@ namespace ballast {
 /// Packed agents, by the rank that they go to.
 using Parcels = std::map<Rank, std::string>;
 
+/// Agents that lie side by side in one cell, and the rank that they are to be on.
+struct Portion {
+  std::size_t cell = 0;
+  std::size_t agents = 0;
+  Rank to = 0;
+};
+
 /// This rank's agents, grouped by cell.
 class Population {
  public:
@@ -31,8 +38,10 @@ class Population {
   /// Moves the agents, drops the dead, takes in the newborn and groups them.
   void apply(const std::vector<Deeds>& deeds, const Records<AgentHead>& newborn,
              std::span<const std::size_t> parents);
-  /// Packs and removes the cells whose destination is not `self`.
-  [[nodiscard]] Parcels send_away(const Placement& destinations, Rank self);
+  /// Each cell whole, with its destination.
+  [[nodiscard]] std::vector<Portion> whole_cells(const Placement& destinations) const;
+  /// Packs and removes the agents whose destination is not `self`. The portions are all agents, in order.
+  [[nodiscard]] Parcels send_away(std::span<const Portion> portions, Rank self);
 
   /// Adds up over ranks, in any order.
   [[nodiscard]] std::uint64_t checksum() const;

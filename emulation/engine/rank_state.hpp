@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 
+#include "emulation/engine/cell_links.hpp"
 #include "emulation/engine/directory.hpp"
 #include "emulation/engine/messaging.hpp"
 #include "emulation/engine/population.hpp"
@@ -15,6 +16,7 @@ struct RankState {
       : model(make_model(job.model)),
         policy(policy_from(job.policy)),
         hand_over_reach(model.header().widest_reach()),
+        links(model),
         ledger(job),
         population(model),
         agents_of_rank(world.ranks) {}
@@ -36,6 +38,7 @@ struct RankState {
   Model model;
   Policy policy;
   std::int32_t hand_over_reach;
+  CellLinks links;
   Ledger ledger;
   Population population;
   Directory directory;

@@ -116,29 +116,33 @@ void Recorder::cell_done(std::size_t first, std::size_t end) {
       std::max(0.0, cpu_s) * header_.reference_speed_flops_per_s;
 }
 
-void Recorder::end_step() {
+void Recorder::end_step(const CellLinks& links, const std::vector<double>& link_messages) {
   std::string part;
   append_list(part, agents_);
   append_list(part, work_);
   append_list(part, scans_);
+  append_list(part, link_messages);
   const std::vector<std::string> parts = collect_at_root(ledger_, part);
-  if (writer_) write_step(parts);
+  if (writer_) write_step(links, parts);
 }
 
-void Recorder::write_step(const std::vector<std::string>& parts) {
+void Recorder::write_step(const CellLinks& links, const std::vector<std::string>& parts) {
   std::vector<AgentSample> agents;
   std::vector<PhaseSample> work;
   std::vector<ScanTiming> scans(model_.boards.size());
+  std::vector<double> link_messages(links.size());
   for (const std::string& part : parts) {
     ByteReader reader(part);
     append_all(agents, reader.list<AgentSample>());
     append_all(work, reader.list<PhaseSample>());
     const std::vector<ScanTiming> timed = reader.list<ScanTiming>();
+    std::ranges::transform(link_messages, reader.list<double>(), link_messages.begin(), std::plus{});
     for (std::size_t board = 0; board < scans.size(); ++board) {
       scans[board] = {scans[board].cpu_s + timed[board].cpu_s, scans[board].looks + timed[board].looks};
     }
   }
   Step step = builder_.build(agents, work);
+  step.links = links.among(step.cells, link_messages);
   for (std::size_t board = 0; board < scans.size(); ++board) {
     const double look_s = scans[board].cpu_s / std::max(1.0, scans[board].looks);
     step.scan_flops[board] = header_.costs == CostKind::measured

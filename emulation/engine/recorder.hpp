@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "emulation/engine/cell_links.hpp"
 #include "emulation/engine/messaging.hpp"
 #include "emulation/engine/population.hpp"
 #include "emulation/engine/work_meter.hpp"
@@ -25,7 +26,7 @@ class Recorder {
   /// After the agents from `first` up to `end`, which make one cell.
   void cell_done(std::size_t first, std::size_t end);
   /// A collective call.
-  void end_step();
+  void end_step(const CellLinks& links, const std::vector<double>& link_messages);
   void finish();
 
  private:
@@ -35,7 +36,7 @@ class Recorder {
   };
 
   void time_board(std::size_t board, const MessageBoard& messages, const Population& population);
-  void write_step(const std::vector<std::string>& parts);
+  void write_step(const CellLinks& links, const std::vector<std::string>& parts);
   void write(std::string_view bytes);
 
   const Model& model_;

@@ -7,8 +7,17 @@
 
 namespace ballast {
 
+namespace {
+
+/// Stands for a range of 0, so that a message reaches its very place and no other.
+constexpr double least_range = 1e-150;
+
+}  // namespace
+
 MessageBoard::MessageBoard(const Grid& grid, double range, std::size_t body_bytes)
-    : bins_{grid.domain, range}, range_(range), messages_(body_bytes) {
+    : bins_{grid.domain, range > 0 ? range : grid.cell_size},
+      range_(range > 0 ? range : least_range),
+      messages_(body_bytes) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const Axis& bounds = grid.domain.axes[axis];
     periods_[axis] =
@@ -33,7 +42,7 @@ void MessageBoard::build_index() {
     bins.push_back(bin);
     message_of_entry_.push_back(message);
   }
-  index_.emplace(bins_, 1, bins);
+  index_.emplace(bins_, range_ > least_range ? 1 : 0, bins);
 }
 
 Point MessageBoard::offset(const Point& from, const Point& to) const {

@@ -45,7 +45,12 @@ class Agent {
 
   template <class Message>
   void post(Board<Message> board, const Message& message) {
-    new (turn_.post(board.index)) Message(message);
+    new (turn_.post(board.index, std::nullopt)) Message(message);
+  }
+  /// Posts on the linked board, to the agents that stand at `place`. It is this agent's own, or linked to it.
+  template <class Message>
+  void send(Board<Message> board, const Point& place, const Message& message) {
+    new (turn_.post(board.index, place)) Message(message);
   }
 
   /// Calls `visit(offset, message)` for each other agent's message that is nearer than the board's range.
@@ -95,7 +100,7 @@ class ModelBuilder {
   /// Declares the parameters `steps`, `seed`, `cell_size` and `work_factor`, which every model has.
   ModelBuilder(Parameters& parameters, const Domain& domain, const ModelDefaults& defaults) {
     model_.steps = parameters.count("steps", defaults.steps, 1, most_steps);
-    model_.seed = parameters.count("seed", 1, 0, 1e15);
+    model_.seed = parameters.seed();
     model_.grid = {domain, parameters.number("cell_size", defaults.cell_size, positive)};
     model_.work_factor = parameters.number("work_factor", 1, {1, 1e9, true});
     model_.state_bytes = sizeof(State);
@@ -107,6 +112,16 @@ class ModelBuilder {
     model_.message_bytes.push_back(std::is_empty_v<Message> ? 0 : sizeof(Message));
     return {{model_.boards.size() - 1}};
   }
+
+  /// A board whose messages go from one place to another. A model has one at most.
+  template <Plain Message>
+  Board<Message> linked_board(const std::string& name) {
+    const Board<Message> made = board<Message>(name, 0);
+    model_.boards.back().linked = true;
+    return made;
+  }
+  /// Lets agents at either place send to the other.
+  void link(const Point& one, const Point& other) { model_.links.emplace_back(one, other); }
 
   /// `found` takes a `Founding<State>&`.
   template <class Found>

@@ -16,6 +16,8 @@ void check_declarations(const Model& model) {
     throw std::logic_error(fmt::format("{} needs founders, 1 to {} phases and at most {} boards", model.name,
                                        most_phases, most_boards));
   }
+  if (std::ranges::count(model.boards, true, &BoardInfo::linked) > 1)
+    throw std::logic_error(fmt::format("{} has more than one linked board", model.name));
   for (const BoardInfo& board : model.boards) {
     if (board.posting_phase < board.reading_phase && board.reading_phase < model.phases.size()) continue;
     throw std::logic_error(fmt::format("board '{}' of {} needs a phase that posts and a later one that reads",

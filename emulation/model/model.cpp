@@ -15,11 +15,13 @@ constexpr std::uint64_t offspring_bit = std::uint64_t{1} << 63U;
 
 }  // namespace
 
-void* Turn::post(std::size_t board) {
+void* Turn::post(std::size_t board, const std::optional<Point>& address) {
+  if (address.has_value() != model.boards[board].linked)
+    refuse(*this, board, address ? "must use post, not send, on" : "must use send, not post, on");
   if (model.boards[board].posting_phase != phase) refuse(*this, board, "does not declare that it posts to");
   if ((deeds.posted >> board & 1U) != 0) refuse(*this, board, "posts twice to");
   deeds.posted |= 1U << board;
-  return boards[board].messages().add({head.id, head.position});
+  return boards[board].messages().add({head.id, address.value_or(head.position)});
 }
 
 std::span<const Sighting> Turn::read(std::size_t board) {

@@ -47,7 +47,7 @@ struct Turn {
   std::size_t neighbours_read = 0;
 
   /// Each returns the place for the body. They throw std::logic_error if the model breaks its declaration.
-  void* post(std::size_t board);
+  void* post(std::size_t board, const std::optional<Point>& address);
   void* spawn(const Point& offset);
   std::span<const Sighting> read(std::size_t board);
 };
@@ -79,6 +79,8 @@ struct Model {
   std::size_t state_bytes = 0;
   std::vector<BoardInfo> boards;
   std::vector<std::size_t> message_bytes;
+  /// The pairs of places that the linked board joins.
+  std::vector<std::pair<Point, Point>> links;
   std::vector<Phase> phases;
   /// Makes all the founders, the same on every rank.
   std::function<void(const AddFounder&)> found;

@@ -21,6 +21,11 @@ std::size_t Parameters::count(const std::string& name, std::size_t fallback, dou
   return static_cast<std::size_t>(number(name, static_cast<double>(fallback), {least, most, true}));
 }
 
+std::uint64_t Parameters::seed() {
+  std::erase_if(values_, [](const auto& value) { return value.first == "seed"; });
+  return count("seed", 1, 0, 1e15);
+}
+
 void Parameters::refuse_unknown(const std::string& model) const {
   std::vector<std::string> names;
   names.reserve(values_.size());

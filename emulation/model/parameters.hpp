@@ -26,6 +26,9 @@ class Parameters {
   std::size_t count(const std::string& name, std::size_t fallback, double least = 0,
                     double most = most_agents);
 
+  /// Every model has it, and it alone may be asked for again.
+  std::uint64_t seed();
+
   /// Throws an InputError for a setting that no call asked for.
   void refuse_unknown(const std::string& model) const;
   [[nodiscard]] const std::vector<std::pair<std::string, double>>& values() const { return values_; }

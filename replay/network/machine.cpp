@@ -161,6 +161,8 @@ void Machine::set_resolution(double resolution_s) { state_->wanted_resolution_s 
 
 bool Machine::busy() const { return !state_->running.empty(); }
 
+double Machine::clock_s() { return s4u::Engine::get_clock(); }
+
 double Machine::advance(double now_s, double limit_s, std::vector<Ticket>& ended) {
   State& state = *state_;
   ended.clear();

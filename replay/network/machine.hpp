@@ -32,6 +32,8 @@ class Machine {
   /// Flows that end within this time of each other end together, which saves solving for each.
   void set_resolution(double resolution_s);
   [[nodiscard]] bool busy() const;
+  /// SimGrid's date, which is the run's only on a platform with profiles.
+  [[nodiscard]] static double clock_s();
   /// Runs from `now_s` until something ends, or until `limit_s`. Returns the new time and fills `ended`.
   double advance(double now_s, double limit_s, std::vector<Ticket>& ended);
 

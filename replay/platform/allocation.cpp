@@ -23,7 +23,8 @@ constexpr std::size_t most_names_shown = 4;
 std::string encode(const HostGroup& group) {
   Json json{{"hosts", Json::array()}, {"passed_over", group.passed_over}};
   for (const UsedHost& host : group.hosts) {
-    json["hosts"].push_back({host.name, host.speed_flops_per_s, host.cores, host.ranks, host.cluster});
+    json["hosts"].push_back(
+        {host.name, host.speed_flops_per_s, host.cores, host.ranks, host.cluster, host.wattage});
   }
   const std::vector<std::uint8_t> bytes = Json::to_cbor(json);  // A host's name need not be UTF-8.
   return {bytes.begin(), bytes.end()};
@@ -44,7 +45,7 @@ HostGroup probe_in_child(const PlatformFile& platform, const RankRequest& reques
   const Json json = Json::from_cbor(*answer);
   HostGroup group{.passed_over = json.at("passed_over")};
   for (const Json& host : json.at("hosts"))
-    group.hosts.push_back({host[0], host[1], host[2], host[3], host[4]});
+    group.hosts.push_back({host[0], host[1], host[2], host[3], host[4], host[5]});
   return group;
 }
 
@@ -93,6 +94,12 @@ void fill(std::vector<UsedHost>& hosts, const RankRequest& request) {
 }
 
 }  // namespace
+
+std::size_t Allocation::ranks() const {
+  std::size_t sum = 0;
+  for (const UsedHost& host : hosts) sum += host.ranks;
+  return sum;
+}
 
 std::vector<std::uint32_t> Allocation::host_of_rank() const {
   std::vector<std::uint32_t> indices;

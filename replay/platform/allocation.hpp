@@ -23,6 +23,8 @@ struct UsedHost {
   std::size_t ranks = 0;
   /// Hosts of one cluster share this number. Any other host has its own.
   std::size_t cluster = 0;
+  /// SimGrid's "idle:least:most" watts, or empty.
+  std::string wattage;
 };
 
 /// Which rank runs where. Ranks fill the hosts in order.
@@ -30,6 +32,7 @@ struct Allocation {
   std::vector<UsedHost> hosts;
   std::vector<std::string> notes;
 
+  [[nodiscard]] std::size_t ranks() const;
   [[nodiscard]] std::vector<std::uint32_t> host_of_rank() const;
   /// A rank on an oversubscribed host has part of a core.
   [[nodiscard]] std::vector<double> speed_of_rank() const;

@@ -1,5 +1,7 @@
 #include "replay/platform/host_probe.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <csetjmp>
 #include <csignal>
@@ -10,6 +12,8 @@
 #include <simgrid/s4u/NetZone.hpp>
 
 #include "replay/platform/simgrid_loader.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
 
 namespace ballast {
 namespace {
@@ -52,6 +56,18 @@ const char* route_fault(const s4u::Host* from, const s4u::Host* to) {
   return nullptr;
 }
 
+/// The entry for the host's present speed, if it has two or three numbers as the energy plug-in needs.
+std::string wattage_of(const s4u::Host& host) {
+  const char* all = host.get_property("wattage_per_state");
+  const std::vector<std::string_view> states = split(all != nullptr ? all : "", ',');
+  if (host.get_pstate() >= states.size()) return "";
+  std::vector<double> watts;
+  for (const std::string_view part : split(states[host.get_pstate()], ':'))
+    watts.push_back(parse_number(part).value_or(-1));
+  if (watts.size() < 2 || watts.size() > 3 || std::ranges::min(watts) < 0) return "";
+  return fmt::format("{}:{}:{}", watts.front(), watts[watts.size() - 2], watts.back());
+}
+
 struct Candidate {
   s4u::Host* host;
   UsedHost description;
@@ -70,7 +86,8 @@ std::vector<Candidate> list_candidates(const PlatformFile& platform, const RankR
     Candidate candidate{
         host,
         {host->get_name(), host->get_speed(), cores, std::min(cores, request.ranks_per_host.value_or(cores)),
-         in_cluster ? cluster_numbers.emplace(zone, candidates.size()).first->second : candidates.size()},
+         in_cluster ? cluster_numbers.emplace(zone, candidates.size()).first->second : candidates.size(),
+         wattage_of(*host)},
         nullptr};
     if (!(host->get_speed() * host->get_available_speed() > 0)) candidate.fault = "speed 0";
     if (!host->is_on() || platform.switched_off.contains(host->get_name()) ||

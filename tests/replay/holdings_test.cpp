@@ -45,17 +45,17 @@ TEST(Holdings, AgentsWorkAndBytesAreConservedByFollowingAndByMigration) {
     world.header.follows_agents = seed % 3 != 0;
     Random random(seed, 2, 0, 0);
     const Ownership ownership = seed % 4 < 2 ? Ownership::agent : Ownership::cell;
-    const auto owners =
-        make_owners(world.header, ownership, {world.header.grid, world.steps[0].cells, ranks, {}}, ranks);
+    Owners owners(world.header, ownership, {world.header.grid, world.steps[0].cells, ranks, {}}, ranks);
     Holdings holdings = ownership == Ownership::agent
-                            ? owners->deal(world.steps[0])
-                            : owners->assign(world.steps[0], random_placement(world.steps[0], random));
+                            ? owners.deal(world.steps[0])
+                            : owners.assign(world.steps[0], random_placement(world.steps[0], random));
     for (std::size_t i = 1; i < world.steps.size(); ++i) {
       const Step& step = world.steps[i];
-      holdings = owners->follow(world.steps[i - 1], step);
+      holdings = owners.follow(world.steps[i - 1], holdings, step);
       if (i % 2 == 1) continue;
       const Placement placement = random_placement(step, random);
-      expect_migration_conserves(step, holdings, placement, owners->assign(step, placement));
+      const Holdings before = std::exchange(holdings, owners.assign(step, placement));
+      expect_migration_conserves(step, before, placement, holdings);
     }
   }
 }
@@ -75,9 +75,8 @@ class Meeting : public testing::Test {
   }
 
   Holdings follow(Ownership ownership) {
-    const auto owners = make_owners(header_, ownership, {header_.grid, apart_.cells, 2, {}}, 2);
-    static_cast<void>(owners->assign(apart_, {1, 0}));
-    return owners->follow(apart_, together_);
+    Owners owners(header_, ownership, {header_.grid, apart_.cells, 2, {}}, 2);
+    return owners.follow(apart_, owners.assign(apart_, {1, 0}), together_);
   }
 
   Header header_{.phases = {"only"}, .follows_agents = true};

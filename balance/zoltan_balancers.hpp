@@ -1,0 +1,16 @@
+#pragma once
+
+#include "balance/balancer.hpp"
+
+namespace ballast {
+
+// Zoltan's partitioners, which run on all of MPI_COMM_WORLD: the hypergraph one in its three approaches, and
+// the three geometric ones.
+[[nodiscard]] std::unique_ptr<Balancer> make_phg_repartition(const BalancerOptions& options);
+[[nodiscard]] std::unique_ptr<Balancer> make_phg_partition(const BalancerOptions& options);
+[[nodiscard]] std::unique_ptr<Balancer> make_phg_refine(const BalancerOptions& options);
+[[nodiscard]] std::unique_ptr<Balancer> make_rcb(const BalancerOptions& options);
+[[nodiscard]] std::unique_ptr<Balancer> make_rib(const BalancerOptions& options);
+[[nodiscard]] std::unique_ptr<Balancer> make_hsfc(const BalancerOptions& options);
+
+}  // namespace ballast

@@ -1,0 +1,103 @@
+#include "replay/oracle.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "replay/step_planner.hpp"
+#include "replay/timeline.hpp"
+
+namespace ballast {
+namespace {
+
+/// The search spends about this many rebalances and plain steps, but never fewer than the least in a step.
+constexpr std::size_t rebalance_budget = 200;
+constexpr std::size_t step_budget = 800;
+constexpr std::size_t least_paths = 12;
+
+/// One step alone. The census is nearly a barrier, so the steps' times nearly add up to the makespan.
+class LoneStep : public Script {
+ public:
+  explicit LoneStep(std::vector<Stage> stages) : stages_(std::move(stages)) {}
+  std::vector<Stage> next_step(std::span<const TimeSplit> /*times*/) override {
+    return std::exchange(stages_, {});
+  }
+  void step_done(std::span<const TimeSplit> rank_times, std::span<const double> end_s) override {
+    times.assign(rank_times.begin(), rank_times.end());
+    duration_s = std::ranges::max(end_s);
+  }
+
+  std::vector<TimeSplit> times;
+  double duration_s = 0;
+
+ private:
+  std::vector<Stage> stages_;
+};
+
+/// A schedule so far, and where it has led.
+struct Path {
+  StepPlanner planner;
+  std::vector<std::size_t> schedule;
+  double elapsed_s = 0;
+  /// Of the last step: its time without the rebalance, and each rank's compute time.
+  double pace_s = 0;
+  std::vector<double> compute_s;
+};
+
+void take_step(Path& path, bool rebalances, const Scenario& scenario, Machine& machine) {
+  LoneStep step(path.planner.plan(rebalances, path.compute_s).stages);
+  Timeline(machine, scenario.allocation, scenario.platform.network, scenario.network_detail).run(step);
+  path.elapsed_s += step.duration_s;
+  path.pace_s = step.duration_s;
+  for (const TimeSplit& time : step.times)
+    path.pace_s -= time.rebalance_s() / static_cast<double>(step.times.size());
+  path.compute_s = seconds_of(step.times, Activity::compute);
+}
+
+/// A path that has just paid for a rebalance is behind, but may be quicker from now on. So paths are picked
+/// in turn as the best after 0, 1, 3, 7, ... more steps at their pace. They come back by rising time.
+std::vector<Path> most_promising(std::vector<Path> paths, std::size_t width, std::size_t steps_left) {
+  std::vector<Path> kept;
+  const auto keep = [&](std::vector<Path>::iterator path) {
+    kept.push_back(std::move(*path));
+    paths.erase(path);
+  };
+  // So the oracle never loses to the baseline.
+  keep(std::ranges::find_if(paths, [](const Path& path) { return path.schedule.empty(); }));
+  for (std::size_t ahead = 0; kept.size() < width && !paths.empty();) {
+    keep(std::ranges::min_element(paths, {}, [&](const Path& path) {
+      return path.elapsed_s + static_cast<double>(ahead) * path.pace_s;
+    }));
+    ahead = ahead == steps_left ? 0 : std::min(2 * ahead + 1, steps_left);
+  }
+  std::ranges::stable_sort(kept, {}, &Path::elapsed_s);
+  return kept;
+}
+
+}  // namespace
+
+std::vector<std::size_t> best_schedule(const Scenario& scenario, SharedCache& partitions,
+                                       const std::function<void()>& step_done) {
+  Machine machine(scenario.platform, scenario.allocation);
+  StepWindow window(scenario.trace, scenario.policy);
+  Partitioner partitioner(scenario, window.steps(), machine, partitions);
+  const std::size_t width = std::max(least_paths, step_budget / window.steps());
+  const std::size_t branches = std::max<std::size_t>(1, rebalance_budget / window.steps());
+
+  std::vector<Path> paths;
+  paths.push_back({StepPlanner(scenario.policy, window, partitioner)});
+  take_step(paths[0], false, scenario, machine);
+  for (step_done(); window.advance(); step_done()) {
+    const std::size_t staying = paths.size();
+    // A rebalance wipes out most of what went before, so only the paths that are ahead try one.
+    for (std::size_t i = 0; i < std::min(branches, staying) && window.index() > scenario.policy.warmup_steps;
+         ++i) {
+      paths.push_back(Path(paths[i]));
+      paths.back().schedule.push_back(window.index());
+    }
+    for (std::size_t i = 0; i < paths.size(); ++i) take_step(paths[i], i >= staying, scenario, machine);
+    paths = most_promising(std::move(paths), width, window.steps() - window.index() - 1);
+  }
+  return paths[0].schedule;
+}
+
+}  // namespace ballast

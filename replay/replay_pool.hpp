@@ -1,0 +1,68 @@
+#pragma once
+
+#include <list>
+#include <map>
+
+#include "replay/child_replay.hpp"
+
+namespace ballast {
+
+/// A replay's totals, or why there are none.
+struct Figures {
+  struct Totals {
+    RunSummary summary;
+    double ideal_makespan_s = 0;
+    /// Where the hosts say what they draw.
+    std::optional<double> energy_j;
+    ReplayFacts facts;
+  };
+
+  Totals totals;
+  /// Empty if the replay ran to its end.
+  std::string error;
+  /// The error lies in the input, so it would come again.
+  bool input_fault = false;
+
+  [[nodiscard]] double makespan_s() const { return totals.summary.makespan_s; }
+  /// Throws the error, if there is one.
+  void require() const;
+};
+
+/// Runs many replays, one on each core. A run that it has seen is not made again, even if it is asked for
+/// under another threshold or with other keys that cannot change it.
+class ReplayPool {
+ public:
+  using Done = std::function<void(const Figures&)>;
+
+  /// `while_waiting` is called many times a second. 0 cores are all.
+  explicit ReplayPool(std::function<void()> while_waiting = {}, std::size_t cores = 0);
+
+  /// Returns once the replay is under way. This call, a later one or `finish` calls `done`.
+  void submit(Scenario scenario, Done done);
+  void finish() { wait_until_running(0); }
+  [[nodiscard]] const Figures* known(const Scenario& scenario) const;
+
+  [[nodiscard]] std::size_t replays() const { return replays_; }
+  [[nodiscard]] std::size_t shared_partitions() const { return commons_.partitions.hits(); }
+
+ private:
+  struct Running {
+    Running(const Scenario& scenario, ReplayCommons& commons);
+    std::string family;
+    double threshold_fraction;
+    std::vector<Done> listeners;
+    ChildProcess child;
+  };
+
+  void wait_until_running(std::size_t most);
+
+  std::function<void()> while_waiting_;
+  std::size_t cores_;
+  ReplayCommons commons_;
+  std::list<Running> running_;
+  /// By family, which is everything but the threshold.
+  std::multimap<std::string, Figures> finished_;
+  std::size_t replays_ = 0;
+};
+
+}  // namespace ballast

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+
+#include "replay/network/exchange_plan.hpp"
+
+namespace ballast {
+
+/// On how many ranks a replay runs the balancer. On all of them it finds the very partitions of a live run,
+/// but PHG takes several times as long as on one.
+enum class Partitioning { automatic, serial, parallel };
+
+/// Up to where `automatic` is parallel.
+inline constexpr std::size_t most_parallel_phg_ranks = 32;
+inline constexpr std::size_t most_parallel_phg_rank_steps = 1280;
+inline constexpr std::size_t most_parallel_ranks = 1024;
+
+/// Everything that a replay depends on.
+struct Scenario {
+  std::filesystem::path trace;
+  PlatformFile platform;
+  Allocation allocation;
+  Policy policy;
+  NetworkDetail network_detail = NetworkDetail::merged;
+  Partitioning partitioning = Partitioning::automatic;
+
+  [[nodiscard]] bool partitions_in_parallel(std::size_t steps) const;
+  /// The same for two scenarios whose platforms, hosts and ways to simulate are the same.
+  [[nodiscard]] std::string machine_key() const;
+};
+
+}  // namespace ballast

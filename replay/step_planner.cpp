@@ -1,0 +1,202 @@
+#include "replay/step_planner.hpp"
+
+#include <numeric>
+
+#include "balance/compute_only.hpp"
+#include "balance/protocol.hpp"
+#include "replay/rebalance.hpp"
+
+namespace ballast {
+namespace {
+
+void append_news(std::vector<double> entries, double entry_bytes, std::vector<Stage>& stages) {
+  for (double& count : entries) count *= entry_bytes;
+  append_collective(entries, Activity::balancing, stages);
+}
+
+}  // namespace
+
+StepPlanner::StepPlanner(const Policy& policy, StepWindow& window, Partitioner& partitioner)
+    : policy_(&policy),
+      window_(&window),
+      partitioner_(&partitioner),
+      ranks_(partitioner.options().speeds_flops_per_s.size()),
+      owners_(window.header(), policy.ownership,
+              {window.header().grid, window.now().cells, ranks_, policy.rank_grid}, ranks_),
+      holdings_(policy.initial_placement == InitialPlacement::round_robin
+                    ? owners_.deal(window.now())
+                    : owners_.assign(window.now(), partitioner.place_first(window.header(), window.now()))),
+      boards_(window.header().boards.size()) {}
+
+std::vector<double> StepPlanner::agents_now() const {
+  std::vector<double> agents(ranks_);
+  for (std::size_t share = 0; share < holdings_.rank.size(); ++share)
+    agents[holdings_.rank[share]] += holdings_.loads[share][Columns::agents];
+  return agents;
+}
+
+PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s) {
+  PlannedStep planned{.record = {.rebalanced = rebalances}, .ranks = std::vector<RankRecord>(ranks_)};
+  append_exchange(std::exchange(late_hand_over_, {}), Activity::communication, 0, planned.stages);
+  if (rebalances) {
+    const bool by_agent =
+        balancer_kind(policy_->balancer).sight == Sight::agents && window_->header().follows_agents;
+    by_agent ? rebalance_agents(compute_s, planned) : rebalance_cells(planned);
+  }
+  agents_before_ = agents_now();
+
+  const std::size_t first_phase_stage = planned.stages.size();
+  Neighbourhoods near;
+  append_phases(near, planned);
+  append_step_end(near, first_phase_stage, planned.stages);
+  return planned;
+}
+
+Placement StepPlanner::partition(const Hypergraph& graph, const Placement& current,
+                                 std::span<const std::size_t> sums, PlannedStep& planned) {
+  const std::size_t step = window_->index();
+  Partitioner::Result result =
+      partitioner_->place(graph, current, step - std::exchange(placed_at_step_, step), sums);
+  planned.stages.push_back(
+      {.kind = Stage::Kind::pause, .activity = Activity::balancing, .pause_s = result.duration_s});
+  return std::move(result.placement);
+}
+
+void StepPlanner::rebalance_cells(PlannedStep& planned) {
+  const Header& header = window_->header();
+  const Step& before = window_->before();
+  const Step& now = window_->now();
+  const Placement current = main_holders(now, holdings_);
+  if (policy_->ownership == Ownership::agent) {
+    append_news(holdings_.cells_by_rank(ranks_), sizeof(CellCount), planned.stages);
+    append_migration(plan_migration(holdings_, current, ranks_), planned.stages, planned.ranks);
+  }
+
+  Hypergraph graph = whole_hypergraph(now.cells, {});
+  if (balancer_kind(policy_->balancer).sight >= Sight::traffic) {
+    graph.edges = window_->zones(header.widest_reach());
+    graph.links = expected_links(before, now);
+  }
+  weigh(graph, expected_loads(before, now), header.boards, boards_, policy_->messages);
+  // The ranks first add up the boards' totals and the links' messages, and then the pins and the work.
+  const std::array<std::size_t, 2> sums{
+      boards_.size() * sizeof(BoardTotals) / sizeof(double) + before.links.size(), 2};
+  const Placement placement = partition(graph, current, sums, planned);
+
+  MigrationPlan plan = plan_migration(hold_cells(now, current), placement, ranks_);
+  append_news(plan.news_entries, sizeof(CellTransfer), planned.stages);
+  append_migration(std::move(plan), planned.stages, planned.ranks);
+  holdings_ = owners_.assign(now, placement);
+
+  planned.record.pins = graph.pins();
+  if (graph.size() == 0) return;
+  planned.record.heaviest_cell_share =
+      heaviest_cell_share(std::ranges::max(graph.work_flops),
+                          std::accumulate(graph.work_flops.begin(), graph.work_flops.end(), 0.0),
+                          partitioner_->options().speeds_flops_per_s);
+}
+
+void StepPlanner::rebalance_agents(std::span<const double> compute_s, PlannedStep& planned) {
+  const Placement& current = holdings_.rank_of_agent;
+  Placement placement = partition(
+      agent_vertices(current, compute_s, agents_before_, partitioner_->options().speeds_flops_per_s), current,
+      {}, planned);
+  MigrationPlan plan = plan_agent_migration(window_->now(), current, placement, ranks_);
+  append_news(plan.news_entries, sizeof(CellTransfer), planned.stages);
+  append_migration(std::move(plan), planned.stages, planned.ranks);
+  holdings_ = hold_agents(window_->now(), std::move(placement));
+}
+
+const Neighbourhood& StepPlanner::neighbourhood(std::int32_t reach, Neighbourhoods& known) const {
+  return known.try_emplace(reach, holdings_, window_->zones(reach), ranks_).first->second;
+}
+
+/// Books a board's messages, adds its scan to the phase that reads it, and returns what it sends.
+std::vector<Message> StepPlanner::use_board(std::size_t board, const LoadTable& loads, Neighbourhoods& near,
+                                            std::vector<Stage>& phases, PlannedStep& planned) {
+  const Header& header = window_->header();
+  const Step& step = window_->now();
+  const BoardInfo& info = header.boards[board];
+  const Columns& columns = loads.columns();
+  BoardTraffic traffic;
+  if (policy_->messages == Delivery::broadcast) {
+    traffic = broadcast(loads, board);
+  } else {
+    traffic = info.linked ? along_links(step, holdings_, board, ranks_)
+                          : neighbourhood(header.grid.reach(info.range), near).filtered(board);
+  }
+
+  double all_scan_flops = 0;
+  for (Rank rank = 0; rank < ranks_; ++rank) {
+    const double scan_flops =
+        loads[rank][columns.readers(board)] * traffic.visible[rank] * step.scan_flops[board];
+    phases[info.reading_phase].flops[rank] += scan_flops;
+    all_scan_flops += scan_flops;
+    planned.ranks[rank].scan_flops += scan_flops;
+    planned.ranks[rank].messages += loads[rank][columns.messages(board)];
+    planned.ranks[rank].external_messages += traffic.external[rank];
+  }
+  boards_[board] = {loads.total(columns.readers(board)), loads.total(columns.messages(board)),
+                    all_scan_flops};
+  planned.record.even_scan_flops +=
+      even_scan_flops(boards_[board], step.scan_flops[board], policy_->messages, ranks_);
+
+  // Nothing says that an imported simulation tells a neighbour that it has no news.
+  if (!header.follows_agents) {
+    std::erase_if(traffic.messages, [&](const Message& message) {
+      return message.bytes == 0 && traffic.external[message.from] == 0;
+    });
+  }
+  return std::move(traffic.messages);
+}
+
+void StepPlanner::append_phases(Neighbourhoods& near, PlannedStep& planned) {
+  const Header& header = window_->header();
+  const LoadTable loads = holdings_.loads_by_rank(ranks_);
+  const std::vector<double> cells = holdings_.cells_by_rank(ranks_);
+  std::vector<Stage> phases(header.phases.size());
+  for (Rank rank = 0; rank < ranks_; ++rank) {
+    for (std::size_t phase = 0; phase < phases.size(); ++phase)
+      phases[phase].flops.push_back(loads[rank][Columns::flops(phase)]);
+    RankRecord& record = planned.ranks[rank];
+    record.agents = loads[rank][Columns::agents];
+    record.cells = cells[rank];
+    record.own_flops = loads.own_flops(rank);
+  }
+
+  std::vector<std::vector<Message>> messages;
+  for (std::size_t board = 0; board < header.boards.size(); ++board)
+    messages.push_back(use_board(board, loads, near, phases, planned));
+  const std::size_t first_phase_stage = planned.stages.size();
+  for (std::size_t phase = 0; phase < phases.size(); ++phase) {
+    planned.stages.push_back(std::move(phases[phase]));
+    for (std::size_t board = 0; board < header.boards.size(); ++board) {
+      if (header.boards[board].posting_phase == phase)
+        append_exchange(std::move(messages[board]), Activity::communication, first_phase_stage,
+                        planned.stages);
+    }
+  }
+}
+
+/// The hand-over and the census, whose sizes depend on where the agents are in the next step.
+void StepPlanner::append_step_end(Neighbourhoods& near, std::size_t first_phase_stage,
+                                  std::vector<Stage>& stages) {
+  const Header& header = window_->header();
+  const Step& now = window_->now();
+  std::vector<double> census(ranks_, sizeof(CensusHead));
+  if (const std::optional<Step>& next = window_->next()) {
+    Holdings upcoming = owners_.follow(now, holdings_, *next);
+    if (keeps_directory(*policy_)) census = census_bytes(now, holdings_, *next, upcoming, ranks_);
+    if (header.follows_agents && policy_->ownership == Ownership::cell) {
+      HandOver crossing = hand_over(neighbourhood(header.widest_reach(), near).pairs(), now, holdings_.rank,
+                                    *next, upcoming.rank);
+      append_exchange(std::move(crossing.early), Activity::communication, first_phase_stage, stages);
+      late_hand_over_ = std::move(crossing.late);
+      for (const Rank rank : crossing.claims) census[rank] += sizeof(CellCount);
+    }
+    holdings_ = std::move(upcoming);
+  }
+  append_collective(census, Activity::communication, stages);
+}
+
+}  // namespace ballast
