@@ -12,10 +12,14 @@ namespace ballast {
 namespace {
 
 /// Each agent brings what it, or its parent, did in the last step, as in a live run.
-LoadTable loads_brought_by_agents(const Step& before, const Step& now) {
+LoadTable loads_brought_by_agents(const Header& header, const Step& before, const Step& now) {
   std::vector<std::uint32_t> rows(before.agents.size());
   std::iota(rows.begin(), rows.end(), 0);
-  const LoadTable of_agent = loads_by_group(before, rows, rows.size());
+  LoadTable of_agent = loads_by_group(before, rows, rows.size());
+  for (std::size_t phase = 0; header.effort_per_look && phase < header.phases.size(); ++phase) {
+    for (const std::uint32_t row : rows)
+      of_agent[row][Columns::flops(phase)] = before.agents.effort[phase][row];
+  }
   LoadTable brought(now.loads.columns(), now.cells.size());
   for (std::size_t row = 0; row < now.agents.size(); ++row) {
     if (now.agents.origin[row] < rows.size())
@@ -59,9 +63,9 @@ void book(const Message& parcel, double agents, MigrationPlan& plan) {
 
 }  // namespace
 
-LoadTable expected_loads(const Step& before, const Step& now) {
+LoadTable expected_loads(const Header& header, const Step& before, const Step& now) {
   LoadTable expected =
-      now.agents.size() > 0 ? loads_brought_by_agents(before, now) : loads_like_before(before, now);
+      now.agents.size() > 0 ? loads_brought_by_agents(header, before, now) : loads_like_before(before, now);
   for (std::size_t cell = 0; cell < now.cells.size(); ++cell)
     expected[cell][Columns::state_bytes] = now.loads[cell][Columns::state_bytes];
   return expected;

@@ -7,7 +7,7 @@
 namespace ballast {
 
 /// What a balancer can know of the coming step: its cells and agents, and the work that they did in the last.
-[[nodiscard]] LoadTable expected_loads(const Step& before, const Step& now);
+[[nodiscard]] LoadTable expected_loads(const Header& header, const Step& before, const Step& now);
 
 /// The links that carried anything in the last step, between cells that are still there.
 [[nodiscard]] std::vector<Hypergraph::Link> expected_links(const Step& before, const Step& now);

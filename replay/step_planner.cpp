@@ -77,7 +77,7 @@ void StepPlanner::rebalance_cells(PlannedStep& planned) {
     graph.edges = window_->zones(header.widest_reach());
     graph.links = expected_links(before, now);
   }
-  weigh(graph, expected_loads(before, now), header.boards, boards_, policy_->messages);
+  weigh(graph, expected_loads(header, before, now), header.boards, boards_, policy_->messages);
   // The ranks first add up the boards' totals and the links' messages, and then the pins and the work.
   const std::array<std::size_t, 2> sums{
       boards_.size() * sizeof(BoardTotals) / sizeof(double) + before.links.size(), 2};
@@ -126,18 +126,18 @@ std::vector<Message> StepPlanner::use_board(std::size_t board, const LoadTable& 
                           : neighbourhood(header.grid.reach(info.range), near).filtered(board);
   }
 
-  double all_scan_flops = 0;
+  double all_looks = 0;
   for (Rank rank = 0; rank < ranks_; ++rank) {
-    const double scan_flops =
-        loads[rank][columns.readers(board)] * traffic.visible[rank] * step.scan_flops[board];
+    const double looks = loads[rank][columns.readers(board)] * traffic.visible[rank];
+    const double scan_flops = looks * step.scan_flops[board];
     phases[info.reading_phase].flops[rank] += scan_flops;
-    all_scan_flops += scan_flops;
+    all_looks += looks;
     planned.ranks[rank].scan_flops += scan_flops;
     planned.ranks[rank].messages += loads[rank][columns.messages(board)];
     planned.ranks[rank].external_messages += traffic.external[rank];
   }
   boards_[board] = {loads.total(columns.readers(board)), loads.total(columns.messages(board)),
-                    all_scan_flops};
+                    all_looks * header.effort_per_look.value_or(step.scan_flops[board])};
   planned.record.even_scan_flops +=
       even_scan_flops(boards_[board], step.scan_flops[board], policy_->messages, ranks_);
 

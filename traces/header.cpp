@@ -48,6 +48,7 @@ Json header_to_json(const Header& header) {
             {"costs", name_of(cost_kinds, header.costs)},
             {"reference_speed_flops_per_s", header.reference_speed_flops_per_s},
             {"follows_agents", header.follows_agents}};
+  if (header.effort_per_look) json["effort_per_look"] = *header.effort_per_look;
   if (!header.extrapolation.empty()) json["extrapolation"] = header.extrapolation;
   for (const auto& [name, value] : header.parameters) json["parameters"][name] = value;
   for (std::size_t i = 0; i < header.grid.domain.dimensions; ++i) {
@@ -73,6 +74,8 @@ Header header_from_json(const Json& json) {
   header.costs = choose(cost_kinds, "kind of cost", json.at("costs").get<std::string>()).value;
   header.reference_speed_flops_per_s = json.at("reference_speed_flops_per_s");
   header.follows_agents = json.at("follows_agents");
+  if (json.contains("effort_per_look")) header.effort_per_look = json.at("effort_per_look").get<double>();
+  require(header.effort_per_look.value_or(0) >= 0, "the effort of a look is negative");
   header.extrapolation = json.value("extrapolation", "");
   for (const auto& entry : json.at("parameters").items())
     header.parameters.emplace_back(entry.key(), entry.value());

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <nlohmann/json_fwd.hpp>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -42,6 +43,9 @@ struct Header {
   double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
   /// Whether the steps hold moves and a row for each agent, or only the cells' totals.
   bool follows_agents = false;
+  /// If the flops were measured but a live balancer goes by counts, the count for one look at a message.
+  /// The agents' efforts are the other counts.
+  std::optional<double> effort_per_look;
   /// If the trace was rescaled from a smaller run, a sentence that says how.
   std::string extrapolation;
 

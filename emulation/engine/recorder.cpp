@@ -12,6 +12,7 @@ constexpr std::size_t timed_readers = 64;
 Header header_of(const Job& job, const Model& model) {
   Header header = model.header();
   header.costs = job.costs;
+  if (job.costs == CostKind::measured) header.effort_per_look = counted_scan_flops;
   header.reference_speed_flops_per_s = job.reference_speed_flops_per_s;
   return header;
 }
