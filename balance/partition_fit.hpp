@@ -7,39 +7,52 @@
 namespace ballast {
 
 inline constexpr std::array partition_fits{
-    // Compute: 57 timings, held-out error: median 8%, most 46%.
-    // Network: 114 timings, held-out error: median 4%, most 25%.
+    // Compute: 57 timings, held-out error: median 8%, most 32%.
+    // Network: 114 timings, held-out error: median 5%, most 24%.
     PartitionFit{"phg",
-                 {0, 5569, 0, 368.9, 2512, 0, 4.189e+05, 1.808e+04},
-                 {4.618, 14.59, 0.1756, 0, 63.74, 0.1891, 127.5, 0, 0, 135.3, 4.237, 33.25, 0, 95.38, 162.3}},
-    // Compute: 32 timings, held-out error: median 9%, most 35%.
-    // Network: 64 timings, held-out error: median 11%, most 36%.
+                 {5857, 1.761e+04, 0, 116.3, 1622, 0, 3.878e+05, 1.059e+04},
+                 {7.498, 17.86, 0.1709, 0, 67.5, 0.1773, 116.2, 0, 0, 138.6, 2.621, 34.58, 0, 97.65, 158}},
+    // Compute: 32 timings, held-out error: median 10%, most 30%.
+    // Network: 64 timings, held-out error: median 10%, most 38%.
     PartitionFit{"phg-partition",
-                 {7281, 0, 0, 87.78, 3484, 0, 5e+05, 8101},
-                 {0, 2.958, 0.08944, 132.9, 0, 0, 109.1, 34.23, 0.09887, 241.2, 0, 51.9, 0, 81.22, 225.5}},
-    // Compute: 32 timings, held-out error: median 18%, most 52%.
+                 {7074, 0, 0, 46.15, 5776, 0, 3.926e+05, 9961},
+                 {0.1833, 7.586, 0.1837, 133.4, 3.268, 0.1106, 113.4, 28.62, 0.0005783, 238, 0, 56.49, 0,
+                  82.48, 225.3}},
+    // Compute: 32 timings, held-out error: median 22%, most 68%.
     // Network: 64 timings, held-out error: median 9%, most 42%.
     PartitionFit{"phg-refine",
-                 {2610, 0, 1.828e+04, 48.44, 3700, 0, 2.702e+05, 0},
-                 {15.27, 0, 0.002621, 59.86, 0, 0.02929, 73.22, 0, 0, 0, 69.97, 0.7627, 0, 13.91, 172.3}},
-    PartitionFit{"rcb", {}},
-    PartitionFit{"rib", {}},
-    PartitionFit{"hsfc", {}},
-    PartitionFit{"graph", {}},
-    PartitionFit{"greedy", {}},
-    PartitionFit{"greedy-comm", {}},
-    PartitionFit{"refine", {}},
-    PartitionFit{"refine-comm", {}},
-    PartitionFit{"topology", {}},
-    PartitionFit{"hierarchical", {}},
-    PartitionFit{"compute-only", {}},
-    PartitionFit{"k-medoids", {}},
-    PartitionFit{"diffusion", {}},
-
+                 {1978, 1.964e+04, 4610, 79.74, 4761, 0, 2.354e+05, 0},
+                 {14.96, 0.1486, 0.002469, 59.69, 0, 0.02933, 73.49, 0, 0, 0, 69.55, 1.023, 0, 13.84, 173.1}},
+    // Compute: 20 timings, held-out error: median 51%, most 84%.
+    PartitionFit{"rcb", {6.511e+05, 8.469e+04, 0, 1216, 0, 569.6, 0, 0}, {}},
+    // Compute: 20 timings, held-out error: median 50%, most 101%.
+    PartitionFit{"rib", {3.533e+05, 6.145e+04, 0, 0, 2173, 226.7, 0, 0}, {}},
+    // Compute: 20 timings, held-out error: median 35%, most 79%.
+    PartitionFit{"hsfc", {3.96e+05, 4.46e+04, 0, 2280, 0, 322.2, 0, 0}, {}},
+    // Compute: 20 timings, held-out error: median 47%, most 183%.
+    PartitionFit{"graph", {3e+06, 1.087e+06, 0, 0, 2450, 2141, 0, 169.6}, {}},
+    // Compute: 20 timings, held-out error: median 24%, most 78%.
+    PartitionFit{"greedy", {2.406e+05, 6.523e+04, 0, 0, 2138, 1102, 0, 0}, {}},
+    // Compute: 20 timings, held-out error: median 46%, most 81%.
+    PartitionFit{"greedy-comm", {0, 2.142e+05, 0, 0, 0, 3053, 487.3, 52.05}, {}},
+    // Compute: 20 timings, held-out error: median 50%, most 81%.
+    PartitionFit{"refine", {0, 6.782e+04, 0, 1031, 2996, 180.7, 0, 0}, {}},
+    // Compute: 20 timings, held-out error: median 64%, most 169%.
+    PartitionFit{"refine-comm", {0, 2.238e+05, 2354, 0, 0, 1594, 336, 0.1713}, {}},
+    // Compute: 20 timings, held-out error: median 76%, most 322%.
+    PartitionFit{"topology", {0, 4.451e+04, 609.4, 0, 4869, 2830, 0, 33.89}, {}},
+    // Compute: 20 timings, held-out error: median 66%, most 185%.
+    PartitionFit{"hierarchical", {0, 3.181e+05, 5059, 0, 832.3, 3744, 106, 0}, {}},
+    // Compute: 20 timings, held-out error: median 51%, most 204%.
+    PartitionFit{"compute-only", {2.375e+05, 4.422e+04, 0, 168.4, 0, 72.76, 0, 0}, {}},
+    // Compute: 20 timings, held-out error: median 49%, most 102%.
+    PartitionFit{"k-medoids", {0, 7.945e+05, 1.155e+04, 0, 0, 9809, 0, 459.9}, {}},
+    // Compute: 20 timings, held-out error: median 34%, most 90%.
+    PartitionFit{"diffusion", {4.428e+04, 4.184e+05, 603.7, 2437, 0, 0, 0, 44.11}, {}},
 };
 
-// 108 timings, held-out error: median 61%, most 170%.
-inline constexpr double packing_flops_per_moved_byte = 38.26;
-inline constexpr double packing_flops_per_held_byte = 2.164;
+// 338 timings, held-out error: median 70%, most 436%.
+inline constexpr double packing_flops_per_moved_byte = 26.13;
+inline constexpr double packing_flops_per_held_byte = 1.751;
 
 }  // namespace ballast

@@ -282,4 +282,6 @@ std::unique_ptr<Balancer> make_hsfc(const BalancerOptions& options) {
   return std::make_unique<ZoltanBalancer>("HSFC", nullptr, options);
 }
 
+std::string zoltan_version() { return fmt::format("{:.2f}", ZOLTAN_VERSION_NUMBER); }
+
 }  // namespace ballast

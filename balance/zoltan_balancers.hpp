@@ -13,4 +13,6 @@ namespace ballast {
 [[nodiscard]] std::unique_ptr<Balancer> make_rib(const BalancerOptions& options);
 [[nodiscard]] std::unique_ptr<Balancer> make_hsfc(const BalancerOptions& options);
 
+[[nodiscard]] std::string zoltan_version();
+
 }  // namespace ballast

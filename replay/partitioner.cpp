@@ -99,14 +99,18 @@ Partitioner::Result Partitioner::place(const Hypergraph& graph, const Placement&
 
 Partitioner::Result Partitioner::run_balancer(const Hypergraph& graph, const Placement& current,
                                               std::size_t lifetime_steps, std::span<const std::size_t> sums) {
+  // Setting up is not timed: which call comes first depends on what other replays have answered.
+  if (!balancers_[0]) {
+    uplinks_ = downlinks_ = std::vector<LinkCalendar>(scenario_.allocation.hosts.size());
+    inner_ranks_.run(
+        [&](Rank rank) { balancers_[rank] = make_balancer(scenario_.policy.balancer, options_); });
+  }
   const std::vector<Hypergraph> parts =
       parallel_ ? parts_of(graph, current, inner_ranks_.size()) : std::vector<Hypergraph>{};
-  uplinks_.assign(scenario_.allocation.hosts.size(), {});
-  downlinks_ = uplinks_;
+  uplinks_ = downlinks_ = std::vector<LinkCalendar>(scenario_.allocation.hosts.size());
 
   Result result{current};
   result.duration_s = inner_ranks_.run([&](Rank rank) {
-    if (!balancers_[rank]) balancers_[rank] = make_balancer(scenario_.policy.balancer, options_);
     if (!parallel_) {
       result.placement = balancers_[rank]->place(graph, current, lifetime_steps);
       return;

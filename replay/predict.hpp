@@ -11,6 +11,11 @@ namespace ballast {
   return baseline_makespan_s > 0 ? 1 - makespan_s / baseline_makespan_s : 0;
 }
 
+/// By what fraction a makespan lies above another.
+[[nodiscard]] inline double excess_of(double makespan_s, double least_s) {
+  return least_s > 0 ? makespan_s / least_s - 1 : 0;
+}
+
 /// The figures of one seed of the partitioner.
 struct SeedResult {
   std::uint32_t seed = 0;

@@ -19,8 +19,8 @@ std::string family_of(const Scenario& scenario) {
 }
 
 /// The replay has a process of its own, which leaves this one's SimGrid for the energy.
-std::string total_up(const Scenario& scenario, ReplayCommons& commons) {
-  const bool metered = has_wattage(scenario.allocation);
+std::string total_up(const Scenario& scenario, bool meters_energy, ReplayCommons& commons) {
+  const bool metered = meters_energy && has_wattage(scenario.allocation);
   const Run run = ChildReplay(scenario, metered, commons).finish();
   Figures::Totals totals{run.summary, run.ideal_makespan_s(scenario.allocation), std::nullopt, run.facts};
   if (metered) totals.energy_j = energy_j(scenario.allocation, run);
@@ -50,13 +50,14 @@ void Figures::require() const {
   if (!error.empty()) throw std::runtime_error(error);
 }
 
-ReplayPool::Running::Running(const Scenario& scenario, ReplayCommons& commons)
+ReplayPool::Running::Running(const Scenario& scenario, bool meters_energy, ReplayCommons& commons)
     : family(family_of(scenario)),
       threshold_fraction(scenario.policy.threshold_fraction),
-      child([&] { return total_up(scenario, commons); }) {}
+      child([&] { return total_up(scenario, meters_energy, commons); }) {}
 
-ReplayPool::ReplayPool(std::function<void()> while_waiting, std::size_t cores)
-    : while_waiting_(std::move(while_waiting)), cores_(cores > 0 ? cores : usable_cores()) {}
+ReplayPool::ReplayPool(Options options) : options_(std::move(options)) {
+  if (options_.cores == 0) options_.cores = usable_cores();
+}
 
 const Figures* ReplayPool::known(const Scenario& scenario) const {
   const double threshold_fraction = scenario.policy.essence().threshold_fraction;
@@ -74,17 +75,35 @@ void ReplayPool::submit(Scenario scenario, Done done) {
     if (other.family == family && other.threshold_fraction == scenario.policy.threshold_fraction)
       return other.listeners.push_back(std::move(done));
   }
-  if (known(scenario) == nullptr) wait_until_running(cores_ - 1);
+  if (known(scenario) == nullptr) wait_until_running(options_.cores - 1);
   if (const Figures* figures = known(scenario)) return done(*figures);
-  running_.emplace_back(scenario, commons_).listeners.push_back(std::move(done));
+  running_.emplace_back(scenario, options_.meters_energy, commons_).listeners.push_back(std::move(done));
   ++replays_;
+}
+
+void ReplayPool::submit_with_baseline(const Scenario& scenario,
+                                      std::function<void(const Figures&, const Figures&)> done) {
+  struct Pair {
+    std::array<std::optional<Figures>, 2> runs;
+    std::function<void(const Figures&, const Figures&)> done;
+  };
+  const auto pair = std::make_shared<Pair>(Pair{.done = std::move(done)});
+  for (const std::size_t run : {0, 1}) {
+    Scenario one = scenario;
+    if (run == 0) one.policy = scenario.policy.baseline();
+    submit(std::move(one), [pair, run](const Figures& figures) {
+      pair->runs[run] = figures;
+      const auto& [baseline, balanced] = pair->runs;
+      if (baseline && balanced) pair->done(*baseline, *balanced);
+    });
+  }
 }
 
 void ReplayPool::wait_until_running(std::size_t most) {
   while (running_.size() > most) {
     const auto ended = std::ranges::find_if(running_, [](Running& one) { return one.child.has_ended(); });
     stop_if_interrupted();
-    if (while_waiting_) while_waiting_();
+    if (options_.while_waiting) options_.while_waiting();
     if (ended == running_.end()) {
       usleep(1000);
       continue;

@@ -12,7 +12,7 @@ struct Figures {
   struct Totals {
     RunSummary summary;
     double ideal_makespan_s = 0;
-    /// Where the hosts say what they draw.
+    /// If it was asked for, and the hosts say what they draw.
     std::optional<double> energy_j;
     ReplayFacts facts;
   };
@@ -34,11 +34,21 @@ class ReplayPool {
  public:
   using Done = std::function<void(const Figures&)>;
 
-  /// `while_waiting` is called many times a second. 0 cores are all.
-  explicit ReplayPool(std::function<void()> while_waiting = {}, std::size_t cores = 0);
+  struct Options {
+    /// 0 for all.
+    std::size_t cores = 0;
+    bool meters_energy = false;
+    /// Called many times a second.
+    std::function<void()> while_waiting;
+  };
+
+  explicit ReplayPool(Options options);
 
   /// Returns once the replay is under way. This call, a later one or `finish` calls `done`.
   void submit(Scenario scenario, Done done);
+  /// `done` gets the baseline first.
+  void submit_with_baseline(const Scenario& scenario,
+                            std::function<void(const Figures&, const Figures&)> done);
   void finish() { wait_until_running(0); }
   [[nodiscard]] const Figures* known(const Scenario& scenario) const;
 
@@ -47,7 +57,7 @@ class ReplayPool {
 
  private:
   struct Running {
-    Running(const Scenario& scenario, ReplayCommons& commons);
+    Running(const Scenario& scenario, bool meters_energy, ReplayCommons& commons);
     std::string family;
     double threshold_fraction;
     std::vector<Done> listeners;
@@ -56,8 +66,7 @@ class ReplayPool {
 
   void wait_until_running(std::size_t most);
 
-  std::function<void()> while_waiting_;
-  std::size_t cores_;
+  Options options_;
   ReplayCommons commons_;
   std::list<Running> running_;
   /// By family, which is everything but the threshold.

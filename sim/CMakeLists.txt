@@ -1,23 +1,42 @@
 add_library(ballast_sim STATIC
   advice.cpp
   calibrate_command.cpp
+  case_row.cpp
   emulate_command.cpp
   engine_runs.cpp
   import_command.cpp
   info_command.cpp
   options.cpp
+  plan/cluster_file.cpp
+  plan/plan_command.cpp
+  plan/plan_output.cpp
+  plan/sizing.cpp
   predict_command.cpp
   prediction_output.cpp
   record_command.cpp
+  rescale_command.cpp
   result_folder.cpp
+  scenario_settings.cpp
+  sweep/cases.cpp
+  sweep/journal.cpp
+  sweep/slurm.cpp
+  sweep/study.cpp
+  sweep/sweep.cpp
+  sweep/sweep_command.cpp
+  sweep/sweep_results.cpp
+  tune/search.cpp
+  tune/tune_command.cpp
+  tune/tuning.cpp
+  tune/tuning_output.cpp
   units.cpp
-  validate_command.cpp)
+  validate_command.cpp
+  versions.cpp)
+set_source_files_properties(versions.cpp PROPERTIES COMPILE_DEFINITIONS BALLAST_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ballast_sim PUBLIC ballast_emulation ballast_replay)
 
 add_executable(fit-partition-cost fit_partition_cost.cpp)
 target_link_libraries(fit-partition-cost PRIVATE ballast_replay)
 
 add_executable(ballast main.cpp)
-target_compile_definitions(ballast PRIVATE BALLAST_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ballast PRIVATE ballast_sim CLI11::CLI11)
 add_dependencies(ballast engine_native engine_smpi probe)

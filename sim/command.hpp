@@ -12,7 +12,7 @@ namespace ballast {
 
 /// One argument of a command. `main` gives these to CLI11, so that only one file has to compile it.
 struct Option {
-  enum class Kind { value, required, flag, repeated, positional, positionals };
+  enum class Kind { value, required, flag, repeated, list, positional, positionals };
 
   /// With '_' where the flag has '-'. `output` is also `-o`.
   std::string name;
@@ -57,6 +57,10 @@ struct CommandSpec {
 [[nodiscard]] CommandSpec emulate_command();
 [[nodiscard]] CommandSpec validate_command();
 [[nodiscard]] CommandSpec calibrate_command();
+[[nodiscard]] CommandSpec sweep_command();
+[[nodiscard]] CommandSpec tune_command();
+[[nodiscard]] CommandSpec plan_command();
+[[nodiscard]] CommandSpec rescale_command();
 
 /// "--grid-size" for "grid_size".
 [[nodiscard]] std::string flag_of(std::string name);

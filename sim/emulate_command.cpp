@@ -11,14 +11,14 @@ Answer run_emulate(const Arguments& arguments) {
   const bool native = arguments.has("native");
   const Scenario scenario = native ? native_scenario_from(arguments) : scenario_from(arguments);
 
-  std::optional<ResultFolder> folder;
+  std::optional<OutputFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
   const Emulation emulation = emulate(job, scenario, native);
   Answer answer = describe_prediction(scenario, emulation.runs);
   answer.json["state_checksum"] = checksum_text(emulation.state_checksum);
   answer.text += fmt::format("Checksum {} of the final state, with and without balancing\n",
                              checksum_text(emulation.state_checksum));
-  if (folder) folder->write(scenario.allocation, emulation.runs, answer.json);
+  if (folder) write_prediction(*folder, scenario.allocation, emulation.runs, answer.json);
   return answer;
 }
 

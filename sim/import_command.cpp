@@ -1,4 +1,5 @@
 #include "sim/info_command.hpp"
+#include "sim/units.hpp"
 #include "support/choice.hpp"
 #include "traces/import_cells.hpp"
 
@@ -18,7 +19,7 @@ Answer run_import(const Arguments& arguments) {
   const std::vector<std::string> notes = importer(options);
   Answer answer = describe_trace(arguments.text("output"));
   answer.json["notes"] = notes;
-  for (const std::string& note : notes) answer.text += fmt::format("Note: {}\n", note);
+  answer.text += show_notes(notes);
   return answer;
 }
 

@@ -49,6 +49,8 @@ Answer describe_trace(const std::filesystem::path& trace) {
       header.follows_agents ? ", plus the reading of boards, which depends on the placement" : "");
   text += fmt::format("  messages  {}, {}\n", show_count(summary.messages_total),
                       show_bytes(summary.message_bytes_total));
+  if (!header.extrapolation.empty())
+    text += fmt::format("The trace is extrapolated. {}\n", header.extrapolation);
   return {json, text};
 }
 

@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "sim/command.hpp"
+#include "sim/versions.hpp"
 #include "support/choice.hpp"
 #include "support/interrupt.hpp"
 
@@ -30,8 +31,9 @@ void declare(CLI::App& app, const Option& option) {
   CLI::Option* declared = app.add_option(name, option.help);
   declared->required(is_positional(option) || option.kind == Option::Kind::required);
   if (!is_positional(option)) declared->type_name("VALUE")->take_last();
-  if (option.kind == Option::Kind::repeated) declared->take_all();
-  if (option.kind == Option::Kind::positionals) declared->expected(1, -1)->allow_extra_args();
+  if (option.kind == Option::Kind::repeated || option.kind == Option::Kind::list) declared->take_all();
+  if (option.kind == Option::Kind::positionals || option.kind == Option::Kind::list)
+    declared->expected(1, -1)->allow_extra_args();
 }
 
 Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
@@ -51,11 +53,14 @@ Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
 }
 
 int run(int argc, char** argv) {
-  const std::vector<CommandSpec> commands{record_command(),   import_command(),  info_command(),
-                                          predict_command(),  emulate_command(), validate_command(),
-                                          calibrate_command()};
+  const std::vector<CommandSpec> commands{record_command(),    import_command(),  info_command(),
+                                          predict_command(),   emulate_command(), validate_command(),
+                                          calibrate_command(), sweep_command(),   tune_command(),
+                                          plan_command(),      rescale_command()};
   CLI::App app("Ballast predicts what dynamic load balancing will buy an agent-based simulation.", "ballast");
-  app.set_version_flag("--version", "ballast " BALLAST_VERSION);
+  std::vector<std::string> version_lines;
+  for (const auto& [name, version] : versions()) version_lines.push_back(fmt::format("{} {}", name, version));
+  app.set_version_flag("--version", join(version_lines, "\n"));
   app.require_subcommand(1);
   bool json = false;
   app.add_flag("--json", json)->group("");

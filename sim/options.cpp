@@ -3,18 +3,10 @@
 #include <algorithm>
 
 #include "emulation/calibration/core_speed.hpp"
+#include "sim/scenario_settings.hpp"
 #include "support/child_process.hpp"
 
 namespace ballast {
-namespace {
-
-constexpr std::array<Choice<NetworkDetail>, 2> network_details{
-    {{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}}};
-constexpr std::array<Choice<Partitioning>, 3> partitionings{{{"auto", Partitioning::automatic},
-                                                             {"serial", Partitioning::serial},
-                                                             {"parallel", Partitioning::parallel}}};
-
-}  // namespace
 
 std::string flag_of(std::string name) {
   std::ranges::replace(name, '_', '-');
@@ -74,10 +66,11 @@ Job job_from(const Arguments& arguments, CostKind default_costs) {
 }
 
 std::vector<Option> platform_options() {
-  return {{"platform", "A SimGrid platform file, or one of: " + join(ready_platform_names())},
-          {"ranks", "MPI ranks", Option::Kind::required},
-          {"ranks_per_host", "Ranks on each host (default: one for each core)"},
-          {"oversubscribe", "Let ranks share cores", Option::Kind::flag}};
+  return {
+      {"platform", "A SimGrid platform file, a cluster in YAML, or one of: " + join(ready_platform_names())},
+      {"ranks", "MPI ranks", Option::Kind::required},
+      {"ranks_per_host", "Ranks on each host (default: one for each core)"},
+      {"oversubscribe", "Let ranks share cores", Option::Kind::flag}};
 }
 
 std::vector<Option> replay_options() {
@@ -89,23 +82,27 @@ std::vector<Option> replay_options() {
           {"network", "merged (default), or exact: a SimGrid flow for each message, which is slow"}};
 }
 
-Scenario scenario_from(const Arguments& arguments) {
+Option cores_option() { return {"cores", "Replays at once (default: one for each core)"}; }
+
+std::size_t cores_from(const Arguments& arguments) { return arguments.count("cores", 1, 4096).value_or(0); }
+
+std::vector<Setting> scenario_settings_from(const Arguments& arguments) {
   if (!arguments.has("platform")) {
     throw InputError({}, "--platform is required",
                      "name a SimGrid platform file, or one of: " + join(ready_platform_names()));
   }
-  const RankRequest request{.ranks = arguments.count("ranks", 1, most_ranks).value_or(1),
-                            .ranks_per_host = arguments.count("ranks_per_host", 1, most_ranks),
-                            .oversubscribe = arguments.has("oversubscribe")};
-  // Member by member: GCC 12 destroys members twice if an initialiser in braces throws.
-  Scenario scenario;
-  scenario.policy = policy_from(policy_settings_from(arguments));
-  if (arguments.has("network"))
-    scenario.network_detail = choose(network_details, "network detail", arguments.text("network")).value;
-  if (arguments.has("partitioner"))
-    scenario.partitioning = choose(partitionings, "way to partition", arguments.text("partitioner")).value;
-  scenario.platform = read_platform(arguments.text("platform"));
-  scenario.allocation = allocate(scenario.platform, request);
+  std::vector<Setting> settings;
+  for (const std::string& key : scenario_keys()) {
+    if (arguments.has(key)) settings.push_back({key, arguments.text(key)});
+  }
+  return settings;
+}
+
+Scenario scenario_from(const Arguments& arguments) {
+  const ScenarioRequest request(scenario_settings_from(arguments));
+  Scenario scenario = request.scenario;
+  scenario.platform = platform_in(request.platform);
+  scenario.allocation = allocate(scenario.platform, request.ranks);
   return scenario;
 }
 

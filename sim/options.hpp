@@ -13,6 +13,10 @@ namespace ballast {
 
 [[nodiscard]] std::vector<Option> platform_options();
 [[nodiscard]] std::vector<Option> replay_options();
+[[nodiscard]] Option cores_option();
+/// 0 for all.
+[[nodiscard]] std::size_t cores_from(const Arguments& arguments);
+[[nodiscard]] std::vector<Setting> scenario_settings_from(const Arguments& arguments);
 /// The platform, the ranks on it, the policy and how to replay; not the trace.
 [[nodiscard]] Scenario scenario_from(const Arguments& arguments);
 /// The same for a run under the real mpirun, where the platform is this machine.

@@ -9,11 +9,11 @@ Answer run_predict(const Arguments& arguments) {
   Scenario scenario = scenario_from(arguments);
   scenario.trace = arguments.text("trace");
 
-  std::optional<ResultFolder> folder;
+  std::optional<OutputFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
   const Prediction prediction = predict(scenario, {repeats_from(arguments), folder.has_value()});
   Answer answer = describe_prediction(scenario, prediction);
-  if (folder) folder->write(scenario.allocation, prediction, answer.json);
+  if (folder) write_prediction(*folder, scenario.allocation, prediction, answer.json);
   return answer;
 }
 

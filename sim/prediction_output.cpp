@@ -10,19 +10,6 @@
 namespace ballast {
 namespace {
 
-Json run_to_json(const RunSummary& run) {
-  Json json{{"makespan_s", run.makespan_s}};
-  for (std::size_t i = 0; i < activity_names.size(); ++i)
-    json[fmt::format("{}_s", activity_names[i])] = run.time.seconds[i];
-  json.update(Json{{"rebalances", run.rebalances},
-                   {"migrated_agents", json_count(run.migrated_agents)},
-                   {"migrated_bytes", json_count(run.migrated_bytes)},
-                   {"imbalance_mean", run.imbalance_mean},
-                   {"imbalance_max", run.imbalance_max},
-                   {"external_message_share", run.external_message_share}});
-  return json;
-}
-
 Json hosts_to_json(const Allocation& allocation) {
   Json hosts = Json::array();
   for (const UsedHost& host : allocation.hosts) {
@@ -92,11 +79,13 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
   if (!prediction.seeds.empty() && balanced.rebalances > 0) {
     const double balancing_share =
         balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
+    // The quicker balancers' times are fitted less well.
+    const bool phg = is_phg(scenario.policy.balancer);
     notes.push_back(
-        fmt::format("Part of the partitioner's time is a fit. If that time is a quarter shorter or longer, "
-                    "the gain is {} or {}.",
-                    show_percent(prediction.gain() + balancing_share / 4),
-                    show_percent(prediction.gain() - balancing_share / 4)));
+        fmt::format("Part of the partitioner's time is a fit. If that time is {}, the gain is {} or {}.",
+                    phg ? "a quarter shorter or longer" : "halved or doubled",
+                    show_percent(prediction.gain() + balancing_share * (phg ? 0.25 : 0.5)),
+                    show_percent(prediction.gain() - balancing_share * (phg ? 0.25 : 1))));
     if (!scenario.partitions_in_parallel(prediction.balanced.steps.size())) {
       notes.push_back(serial_note(scenario.policy));
     }
@@ -105,6 +94,19 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
 }
 
 }  // namespace
+
+Json run_to_json(const RunSummary& run) {
+  Json json{{"makespan_s", run.makespan_s}};
+  for (std::size_t i = 0; i < activity_names.size(); ++i)
+    json[fmt::format("{}_s", activity_names[i])] = run.time.seconds[i];
+  json.update(Json{{"rebalances", run.rebalances},
+                   {"migrated_agents", json_count(run.migrated_agents)},
+                   {"migrated_bytes", json_count(run.migrated_bytes)},
+                   {"imbalance_mean", run.imbalance_mean},
+                   {"imbalance_max", run.imbalance_max},
+                   {"external_message_share", run.external_message_share}});
+  return json;
+}
 
 std::string serial_note(const Policy& policy) {
   return is_phg(policy.balancer)
@@ -154,7 +156,7 @@ Answer describe_prediction(const Scenario& scenario, const Prediction& predictio
     text += fmt::format("the oracle's run is --trigger schedule --schedule {}\n",
                         fmt::join(prediction.balanced.schedule(), ","));
   text += advice + "\n";
-  for (const std::string& note : notes) text += fmt::format("Note: {}\n", note);
+  text += show_notes(notes);
   return {json, text};
 }
 

@@ -5,6 +5,8 @@
 
 namespace ballast {
 
+[[nodiscard]] Json run_to_json(const RunSummary& run);
+
 /// What it means that a replay did not partition in parallel.
 [[nodiscard]] std::string serial_note(const Policy& policy);
 

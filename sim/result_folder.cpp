@@ -1,8 +1,6 @@
 #include "sim/result_folder.hpp"
 
 #include <fmt/format.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include "support/csv_text.hpp"
 
@@ -20,14 +18,20 @@ std::string record_fields(const RankRecord& record) {
                      record.external_messages, record.migrated_agents, record.migrated_bytes);
 }
 
+std::string field_of(const Json& value) {
+  if (value.is_string()) return csv_text(value.get<std::string>());
+  if (value.is_boolean()) return value.get<bool>() ? "TRUE" : "FALSE";
+  if (value.is_number_float()) return fmt::format("{}", value.get<double>());
+  return value.is_null() ? "" : value.dump();
+}
+
 void write_runs(OutputFile& file, const Json& summary) {
-  std::string header = "run";
-  for (const auto& entry : summary.at("baseline").items()) header += "," + entry.key();
-  file.write(header + ",ideal_makespan_s\n");
-  for (const char* run : {"baseline", "balanced"}) {
-    std::string row = run;
-    for (const Json& value : summary.at(run)) row += "," + value.dump();
-    file.write(fmt::format("{},{}\n", row, summary.at("ideal_makespan_s").dump()));
+  for (const std::string_view run : {"baseline", "balanced"}) {
+    Json row{{"run", run}};
+    row.update(summary.at(run));
+    row["ideal_makespan_s"] = summary.at("ideal_makespan_s");
+    if (run == "baseline") write_header(file, row);
+    write_row(file, row);
   }
 }
 
@@ -54,44 +58,46 @@ void write_ranks(OutputFile& file, std::string_view name, const Run& run, const 
 
 }  // namespace
 
-ResultFolder::Folder::Folder(std::filesystem::path folder) : path(std::move(folder)) {
-  std::error_code error;
-  is_new = std::filesystem::create_directories(path, error);
-  if (error)
-    throw InputError({path}, "cannot make this folder: " + error.message(),
-                     "give -o a folder that can be written");
-}
-
-ResultFolder::Folder::~Folder() {
-  if (is_new) rmdir(path.c_str());
-}
-
-ResultFolder::ResultFolder(const std::filesystem::path& folder)
-    : folder_(folder),
-      summary_(folder / "summary.json"),
-      runs_(folder / "runs.csv"),
-      steps_(folder / "steps.csv"),
-      ranks_(folder / "ranks.csv") {}
-
-void ResultFolder::write(const Allocation& allocation, const Prediction& prediction, const Json& summary) {
-  Json versioned{{"format_version", result_format_version}};
+void write_summary(OutputFolder& folder, std::string_view kind, const Json& summary) {
+  Json versioned{{"format_version", result_format_version}, {"kind", kind}};
   versioned.update(summary);
-  summary_.write(json_text(versioned, 2) + "\n");
-  write_runs(runs_, summary);
-  steps_.write(fmt::format("run,step,imbalance,rebalanced,empty_ranks,pins,{}\n", record_columns));
-  ranks_.write(fmt::format("run,step,rank,host,{}\n", record_columns));
+  folder.file("summary.json").write(json_text(versioned, 2) + "\n");
+}
+
+void write_header(OutputFile& file, const Json& row) {
+  std::vector<std::string> names;
+  for (const auto& entry : row.items()) names.push_back(entry.key());
+  file.write(join(names, ",") + "\n");
+}
+
+void write_row(OutputFile& file, const Json& row) {
+  std::vector<std::string> fields;
+  for (const Json& value : row) fields.push_back(field_of(value));
+  file.write(join(fields, ",") + "\n");
+}
+
+void write_table(OutputFolder& folder, std::string_view kind, const Json& summary, const std::string& name,
+                 const Json& rows) {
+  write_summary(folder, kind, summary);
+  write_header(folder.file(name), rows.at(0));
+  for (const Json& row : rows) write_row(folder.file(name), row);
+  folder.commit();
+}
+
+void write_prediction(OutputFolder& folder, const Allocation& allocation, const Prediction& prediction,
+                      const Json& summary) {
+  write_summary(folder, "prediction", summary);
+  write_runs(folder.file("runs.csv"), summary);
+  OutputFile& steps = folder.file("steps.csv");
+  OutputFile& ranks = folder.file("ranks.csv");
+  steps.write(fmt::format("run,step,imbalance,rebalanced,empty_ranks,pins,{}\n", record_columns));
+  ranks.write(fmt::format("run,step,rank,host,{}\n", record_columns));
   for (const auto& [name, run] :
        {std::pair{"baseline", &prediction.baseline}, std::pair{"balanced", &prediction.balanced}}) {
-    write_steps(steps_, name, *run);
-    write_ranks(ranks_, name, *run, allocation);
+    write_steps(steps, name, *run);
+    write_ranks(ranks, name, *run, allocation);
   }
-
-  const std::array files{&ranks_, &steps_, &runs_, &summary_};
-  for (OutputFile* file : files) file->flush();
-  // The lock keeps two commands from mixing their files.
-  const File lock{std::fopen(folder_.path.c_str(), "re")};
-  if (lock) flock(fileno(lock.get()), LOCK_EX);
-  for (OutputFile* file : files) file->commit();
+  folder.commit();
 }
 
 }  // namespace ballast

@@ -1,37 +1,28 @@
 #pragma once
 
+// What commands write into the folder that -o names. docs/commands.md describes the files.
+
 #include "replay/predict.hpp"
 #include "support/json.hpp"
+#include "support/output_folder.hpp"
 
 namespace ballast {
 
 inline constexpr int result_format_version = 1;
 
-/// The files of `predict -o`. Opening it first finds a bad folder before the long work is done.
-class ResultFolder {
- public:
-  explicit ResultFolder(const std::filesystem::path& folder);
+/// summary.json. `kind` says which command's folder this is.
+void write_summary(OutputFolder& folder, std::string_view kind, const Json& summary);
 
-  /// Replaces the folder's files only once all the new ones are whole.
-  void write(const Allocation& allocation, const Prediction& prediction, const Json& summary);
+/// The keys of a flat object, and its values, as lines of a CSV file. Null is an empty field.
+void write_header(OutputFile& file, const Json& row);
+void write_row(OutputFile& file, const Json& row);
 
- private:
-  /// Makes the folder, and removes it again if it is new and was left empty.
-  struct Folder {
-    explicit Folder(std::filesystem::path folder);
-    Folder(const Folder&) = delete;
-    Folder& operator=(const Folder&) = delete;
-    ~Folder();
+/// Writes and commits the summary and one CSV file, which has at least one row.
+void write_table(OutputFolder& folder, std::string_view kind, const Json& summary, const std::string& name,
+                 const Json& rows);
 
-    std::filesystem::path path;
-    bool is_new = false;
-  };
-
-  Folder folder_;
-  OutputFile summary_;
-  OutputFile runs_;
-  OutputFile steps_;
-  OutputFile ranks_;
-};
+/// Writes and commits the folder of `predict` or `emulate`.
+void write_prediction(OutputFolder& folder, const Allocation& allocation, const Prediction& prediction,
+                      const Json& summary);
 
 }  // namespace ballast

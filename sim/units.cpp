@@ -38,4 +38,34 @@ std::string show_count(double count) {
   return digits;
 }
 
+std::string show_energy(double joules) {
+  return joules < 3600 ? with_prefix(joules, "J") : with_prefix(joules / 3600, "Wh");
+}
+
+std::string show_value(const Json& value) {
+  if (value.is_string()) return value;
+  return value.is_number_float() ? fmt::format("{}", value.get<double>())
+                                 : (value.is_null() ? "-" : value.dump());
+}
+
+std::string show_table(const std::vector<std::vector<std::string>>& rows) {
+  std::vector<std::size_t> widths(rows.at(0).size());
+  for (const std::vector<std::string>& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::string text;
+  for (const std::vector<std::string>& row : rows) {
+    text += fmt::format("{:<{}}", row[0], widths[0]);
+    for (std::size_t i = 1; i < row.size(); ++i) text += fmt::format("  {:>{}}", row[i], widths[i]);
+    text += '\n';
+  }
+  return text;
+}
+
+std::string show_notes(const std::vector<std::string>& notes) {
+  std::string text;
+  for (const std::string& note : notes) text += fmt::format("Note: {}\n", note);
+  return text;
+}
+
 }  // namespace ballast

@@ -1,4 +1,5 @@
 add_library(ballast_support STATIC
+  checksum.cpp
   child_process.cpp
   csv_reader.cpp
   csv_text.cpp
@@ -6,9 +7,12 @@ add_library(ballast_support STATIC
   input_error.cpp
   interrupt.cpp
   numbers.cpp
+  output_folder.cpp
   progress.cpp
+  quantities.cpp
   shared_cache.cpp
   text.cpp
   text_reader.cpp
+  value_lists.cpp
   yaml_settings.cpp)
 target_link_libraries(ballast_support PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::xxhash PRIVATE yaml-cpp)

@@ -10,10 +10,13 @@ namespace ballast {
 
 using namespace std::chrono_literals;
 
-Progress::Progress(std::string label)
+constexpr auto log_interval = 10s;
+
+Progress::Progress(std::string label, Where where)
     : label_(std::move(label)),
       on_terminal_(isatty(STDERR_FILENO) != 0),
-      next_draw_(std::chrono::steady_clock::now() + 300ms) {}
+      in_log_(!on_terminal_ && where == Where::terminal_and_log),
+      next_draw_(std::chrono::steady_clock::now() + (in_log_ ? log_interval : 300ms)) {}
 
 Progress::~Progress() {
   if (drawn_) std::fputs("\r\033[K", stderr);
@@ -21,6 +24,10 @@ Progress::~Progress() {
 
 void Progress::show(double done_fraction) {
   const auto now = std::chrono::steady_clock::now();
+  if (in_log_ && now >= next_draw_) {
+    next_draw_ = now + log_interval;
+    fmt::print(stderr, "{}: {:.0f}%\n", label_, 100 * done_fraction);
+  }
   if (!on_terminal_ || now < next_draw_) return;
   next_draw_ = now + 100ms;
   drawn_ = true;

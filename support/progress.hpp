@@ -5,10 +5,13 @@
 
 namespace ballast {
 
-/// A progress bar on stderr. It shows only on a terminal, once the work has proved long.
+/// A progress bar on stderr. It shows once the work has proved long.
 class Progress {
  public:
-  explicit Progress(std::string label);
+  /// A log gets a plain line now and then.
+  enum class Where { terminal, terminal_and_log };
+
+  explicit Progress(std::string label, Where where = Where::terminal);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress();
@@ -18,6 +21,7 @@ class Progress {
  private:
   std::string label_;
   bool on_terminal_;
+  bool in_log_;
   bool drawn_ = false;
   std::chrono::steady_clock::time_point next_draw_;
 };

@@ -11,7 +11,10 @@
 namespace ballast {
 namespace {
 
-constexpr std::size_t largest_file_bytes = 1 << 20;
+constexpr std::size_t deepest_nesting = 8;
+/// Aliases let a small file stand for a huge one.
+constexpr std::size_t most_values = 200'000;
+constexpr std::size_t most_text_bytes = 16 * largest_yaml_bytes;
 constexpr const char* expected_form = "write one 'key: value' on each line";
 
 std::size_t line_of(const YAML::Mark& mark) {
@@ -21,7 +24,7 @@ std::size_t line_of(const YAML::Mark& mark) {
 YAML::Node load_document(const std::filesystem::path& path) {
   std::vector<YAML::Node> documents;
   try {
-    for (const YAML::Node& document : YAML::LoadAll(with_plain_spaces(read_text(path, largest_file_bytes)))) {
+    for (const YAML::Node& document : YAML::LoadAll(with_plain_spaces(read_text(path, largest_yaml_bytes)))) {
       if (!document.IsNull()) documents.push_back(document);
     }
   } catch (const YAML::Exception& error) {
@@ -31,11 +34,56 @@ YAML::Node load_document(const std::filesystem::path& path) {
   if (documents.size() > 1) {
     throw InputError({path, line_of(documents[1].Mark())}, "a second YAML document starts here", "keep one");
   }
-  if (!documents[0].IsMap()) {
-    throw InputError({path, line_of(documents[0].Mark())}, "this is not a list of settings", expected_form);
-  }
   return documents[0];
 }
+
+class Unpacker {
+ public:
+  // NOLINTNEXTLINE(misc-no-recursion): bounded by deepest_nesting.
+  YamlValue unpack(const YAML::Node& node, const std::string& key, const Source& source, std::size_t depth) {
+    YamlValue value{.setting = {key, node.Scalar(), source}};
+    count(value.setting, depth);
+    if (node.IsScalar()) value.kind = YamlValue::Kind::text;
+    if (!node.IsSequence() && !node.IsMap()) return value;
+
+    value.kind = node.IsMap() ? YamlValue::Kind::map : YamlValue::Kind::list;
+    std::map<std::string, std::size_t> first_lines;
+    for (const auto& entry : node) {
+      if (node.IsSequence()) {
+        value.items.push_back(unpack(entry, key, {source.file, line_of(entry.Mark())}, depth + 1));
+        continue;
+      }
+      const Source place{source.file, line_of(entry.first.Mark())};
+      const std::string name = canonical_name(entry.first.Scalar());
+      if (const auto [first, is_new] = first_lines.emplace(name, place.line); !is_new) {
+        throw InputError(place, fmt::format("{} is already set on line {}", quote(name), first->second),
+                         "remove one of the two");
+      }
+      value.items.push_back(unpack(entry.second, name, place, depth + 1));
+    }
+    return value;
+  }
+
+ private:
+  void count(const Setting& setting, std::size_t depth) {
+    text_bytes_ += setting.key.size() + setting.value.size();
+    if (depth > deepest_nesting) {
+      throw InputError(setting.source,
+                       fmt::format("values nest deeper than the limit of {}", deepest_nesting),
+                       "flatten the lists");
+    }
+    if (++values_ > most_values || text_bytes_ > most_text_bytes) {
+      throw InputError(
+          setting.source,
+          fmt::format("with its aliases written out, the file is past the limit of {} values or {} MiB",
+                      most_values, most_text_bytes >> 20),
+          "use fewer values");
+    }
+  }
+
+  std::size_t values_ = 0;
+  std::size_t text_bytes_ = 0;
+};
 
 }  // namespace
 
@@ -46,21 +94,25 @@ std::filesystem::path path_in(const Setting& setting) {
   return std::filesystem::is_regular_file(beside, ignored) ? beside : std::filesystem::path(setting.value);
 }
 
+const Setting& YamlValue::single() const {
+  if (kind == Kind::text) return setting;
+  throw InputError(setting.source, fmt::format("{} needs a single value", quote(setting.key)), expected_form);
+}
+
+YamlValue read_yaml(const std::filesystem::path& path) {
+  const YAML::Node document = load_document(path);
+  return Unpacker().unpack(document, "", {path, line_of(document.Mark())}, 0);
+}
+
+const std::vector<YamlValue>& entries_of(const YamlValue& map) {
+  if (map.kind == YamlValue::Kind::map) return map.items;
+  throw InputError(map.setting.source, "this is not a list of settings", expected_form);
+}
+
 std::vector<Setting> read_yaml_settings(const std::filesystem::path& path) {
+  const YamlValue document = read_yaml(path);
   std::vector<Setting> settings;
-  std::map<std::string, std::size_t> first_lines;
-  for (const auto& entry : load_document(path)) {
-    const Source source{path, line_of(entry.first.Mark())};
-    const std::string key = canonical_name(entry.first.Scalar());
-    if (!entry.second.IsScalar()) {
-      throw InputError(source, fmt::format("{} needs a single value", quote(key)), expected_form);
-    }
-    if (const auto [first, is_new] = first_lines.emplace(key, source.line); !is_new) {
-      throw InputError(source, fmt::format("{} is already set on line {}", quote(key), first->second),
-                       "remove one of the two");
-    }
-    settings.push_back({key, entry.second.Scalar(), source});
-  }
+  for (const YamlValue& entry : entries_of(document)) settings.push_back(entry.single());
   return settings;
 }
 

@@ -3,6 +3,11 @@ add_library(ballast_traces STATIC
   header.cpp
   import_cells.cpp
   regrid.cpp
+  rescale/cell_spreader.cpp
+  rescale/load_factors.cpp
+  rescale/rescale.cpp
+  rescale/stretch.cpp
+  rescale/twins.cpp
   step.cpp
   step_builder.cpp
   step_codec.cpp

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <metis.h>
 
 #include <algorithm>
@@ -59,6 +60,10 @@ Placement place_by_metis(const Workload& load, const BalancerOptions& options) {
     throw std::runtime_error("METIS failed to partition");
   }
   return relabel({part_of_cell.begin(), part_of_cell.end()}, load.current, load.state_bytes, speeds);
+}
+
+std::string metis_version() {
+  return fmt::format("{}.{}.{}", METIS_VER_MAJOR, METIS_VER_MINOR, METIS_VER_SUBMINOR);
 }
 
 }  // namespace ballast

@@ -16,4 +16,6 @@ namespace ballast {
 [[nodiscard]] Placement place_by_medoids(const Workload& load, const BalancerOptions& options);
 [[nodiscard]] Placement diffuse(const Workload& load, const BalancerOptions& options);
 
+[[nodiscard]] std::string metis_version();
+
 }  // namespace ballast

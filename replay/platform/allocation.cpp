@@ -7,6 +7,7 @@
 #include <csignal>
 #include <map>
 
+#include "balance/policy.hpp"
 #include "replay/platform/host_probe.hpp"
 #include "replay/platform/simgrid_loader.hpp"
 #include "support/child_process.hpp"
@@ -150,6 +151,15 @@ Allocation allocate(const PlatformFile& platform, const RankRequest& request) {
                     slowest.name, fastest.speed_flops_per_s / slowest.speed_flops_per_s, fastest.name));
   }
   return allocation;
+}
+
+Allocation allocate_all(const PlatformFile& platform, RankRequest request) {
+  request.ranks = most_ranks;
+  std::size_t room = 0;
+  for (const UsedHost& host : probe_in_child(platform, request).hosts)
+    room += request.ranks_per_host.value_or(host.ranks);
+  request.ranks = std::clamp<std::size_t>(room, 1, most_ranks);
+  return allocate(platform, request);
 }
 
 }  // namespace ballast

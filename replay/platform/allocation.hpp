@@ -42,4 +42,7 @@ struct Allocation {
 /// Loads the platform in a child process and places the ranks on hosts that can compute and reach each other.
 [[nodiscard]] Allocation allocate(const PlatformFile& platform, const RankRequest& request);
 
+/// The same for as many ranks as there is room for, whatever `request.ranks` is.
+[[nodiscard]] Allocation allocate_all(const PlatformFile& platform, RankRequest request);
+
 }  // namespace ballast

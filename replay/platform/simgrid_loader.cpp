@@ -1,6 +1,7 @@
 #include "replay/platform/simgrid_loader.hpp"
 
 #include <fmt/core.h>
+#include <simgrid/version.h>
 
 #include <array>
 #include <simgrid/s4u/Engine.hpp>
@@ -73,6 +74,14 @@ InputError simgrid_complaint(const PlatformFile& platform, std::string_view outp
   return {source,
           fmt::format("SimGrid cannot use this platform: {}", cause.empty() ? "it crashes on it" : cause),
           "mend the file; https://simgrid.org/doc/latest/XML_reference.html describes each element"};
+}
+
+std::string simgrid_version() {
+  int major = 0;
+  int minor = 0;
+  int patch = 0;
+  sg_version_get(&major, &minor, &patch);
+  return fmt::format("{}.{}.{}", major, minor, patch);
 }
 
 }  // namespace ballast

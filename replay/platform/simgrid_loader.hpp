@@ -13,4 +13,6 @@ std::vector<simgrid::s4u::Host*> start_simgrid(const PlatformFile& platform);
 /// An InputError with the cause that SimGrid printed before it gave up on the platform.
 [[nodiscard]] InputError simgrid_complaint(const PlatformFile& platform, std::string_view output);
 
+[[nodiscard]] std::string simgrid_version();
+
 }  // namespace ballast

@@ -8,8 +8,8 @@ namespace {
 const std::vector<double> same_agents{10, 10, 10, 10};
 
 bool fires(const Policy& policy, const std::vector<double>& compute_s, std::size_t step = 0,
-           bool follows_rebalance = false, const std::vector<double>& agents_now = same_agents) {
-  return make_trigger(policy)->fires({step, follows_rebalance, compute_s, same_agents, agents_now});
+           const std::vector<double>& agents_now = same_agents) {
+  return make_trigger(policy)->fires({step, compute_s, same_agents, agents_now});
 }
 
 TEST(Trigger, TheThresholdIsTwoSidedAndOverloadIsNot) {
@@ -21,16 +21,18 @@ TEST(Trigger, TheThresholdIsTwoSidedAndOverloadIsNot) {
 }
 
 TEST(Trigger, OnlyTheThresholdScalesTimesByTheAgentsNowOnARank) {
-  EXPECT_TRUE(fires({}, {1, 1, 1, 1}, 0, false, {14, 10, 10, 10}));
-  EXPECT_FALSE(fires({}, {2, 1, 1, 1}, 0, false, {5, 10, 10, 10}));
-  EXPECT_FALSE(fires({.trigger = "overload"}, {1, 1, 1, 1}, 0, false, {14, 10, 10, 10}));
+  EXPECT_TRUE(fires({}, {1, 1, 1, 1}, 0, {14, 10, 10, 10}));
+  EXPECT_FALSE(fires({}, {2, 1, 1, 1}, 0, {5, 10, 10, 10}));
+  EXPECT_FALSE(fires({.trigger = "overload"}, {1, 1, 1, 1}, 0, {14, 10, 10, 10}));
 }
 
 TEST(Trigger, ItRestsDuringTheWarmUpAndAfterARebalance) {
   const std::vector<double> uneven{4, 0, 0, 0};
   EXPECT_FALSE(fires({.warmup_steps = 5}, uneven, 4));
   EXPECT_TRUE(fires({.warmup_steps = 5}, uneven, 5));
-  EXPECT_FALSE(fires({}, uneven, 5, true));
+  const auto trigger = make_trigger({});
+  for (std::size_t step = 0; step < 4; ++step)
+    EXPECT_EQ(trigger->fires({step, uneven, same_agents, same_agents}), step % 2 == 0);
   EXPECT_FALSE(fires({.balancer = "none"}, uneven));
   EXPECT_FALSE(fires({.threshold_fraction = 0}, {0, 0, 0, 0}));
   EXPECT_FALSE(fires({.threshold_fraction = 0}, {0.1 * 3, 0.3, 0.3, 0.3}));
@@ -46,6 +48,18 @@ TEST(Trigger, OnceAndPeriodicGoByTheStepAlone) {
   };
   EXPECT_THAT(firing_steps({.trigger = "once", .warmup_steps = 2}), ElementsAre(2));
   EXPECT_THAT(firing_steps({.trigger = "periodic", .period_steps = 3, .warmup_steps = 3}), ElementsAre(5, 8));
+}
+
+TEST(Trigger, CostBenefitFiresWhenTheLostTimeExceedsWhatTheLastRebalanceTook) {
+  // Each step loses 1 s. The guess is 2.5 s, but the first rebalance takes 4.5 s.
+  const std::vector<double> compute_s{3, 2, 2, 1};
+  const auto trigger = make_trigger({.trigger = "cost-benefit"}, 2.5);
+  std::vector<std::size_t> steps;
+  for (std::size_t step = 0; step < 14; ++step) {
+    if (trigger->fires({step, compute_s, same_agents, same_agents, step == 3 ? 4.5 : 0}))
+      steps.push_back(step);
+  }
+  EXPECT_THAT(steps, ElementsAre(2, 7, 12));
 }
 
 TEST(Policy, FractionsMayBePercentagesAndRoundRobinImpliesAgentOwnership) {

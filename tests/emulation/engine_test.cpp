@@ -1,3 +1,4 @@
+#include "balance/balancer.hpp"
 #include "emulation/calibration/calibration.hpp"
 #include "tests/helpers/fixture.hpp"
 #include "traces/trace_reader.hpp"
@@ -67,17 +68,36 @@ TEST_P(Engine, ReplayFindsThePartitionsOfTheLiveRun) {
 }
 
 std::string case_name(const testing::TestParamInfo<const char*>& given) {
-  return std::array{"sir", "tumour", "keratinocyte", "long_jumps"}.at(given.index);
+  return std::array{"sir", "tumour", "keratinocyte", "long_jumps", "demographic"}.at(given.index);
 }
 
 INSTANTIATE_TEST_SUITE_P(
     Models, Engine,
     testing::Values("sir --agents 2500 --set side=175 --steps 12", "tumour --agents 2500 --steps 5",
                     "keratinocyte --agents 600 --set spread=150 --set cycle_steps=10 --steps 12",
-                    "sir --agents 300 --set side=200 --set stride=70 --set range=25 --steps 7"),
+                    "sir --agents 300 --set side=200 --set stride=70 --set range=25 --steps 7",
+                    "demographic --agents 1600 --set regions=64 --set residence_steps=4 --steps 9"),
     case_name);
 
 using LiveBalancing = Sandbox;
+
+TEST_F(LiveBalancing, EveryBalancerAndTriggerDoesInAReplayWhatItDoesLive) {
+  std::vector<std::string> policies{"--balancer rcb --trigger cost-benefit",
+                                    "--balancer hsfc --trigger oracle --set work_factor=10",
+                                    "--balancer rib --trigger once --cost measured"};
+  for (const BalancerKind& kind : balancer_kinds().subspan(4))
+    policies.push_back("--balancer " + std::string(kind.name));
+  for (const std::string& policy : policies) {
+    SCOPED_TRACE(policy);
+    const Json result =
+        ballast("validate tumour --agents 2000 --steps 5  --platform ethernet --ranks 6 " + policy);
+    EXPECT_GT(result["emulated"]["balanced"]["migrated_bytes"], 0);
+    // Which agents compute-only picks depends on their order in memory.
+    EXPECT_LT(result["migrated_bytes_error"], policy.ends_with("compute-only") ? 0.05 : 1e-9);
+    if (policy.ends_with("measured")) continue;
+    EXPECT_LT(result["makespan_error"], 0.05);
+  }
+}
 
 TEST_F(LiveBalancing, RealMpiSmpiAndReplayAllMoveTheSameAgents) {
   // Real ranks have a Zoltan each, so this finds state that leaks between simulated ones.

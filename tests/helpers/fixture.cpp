@@ -40,7 +40,7 @@ Json Sandbox::ballast(const std::string& arguments) {
   if (ended.status != 0)
     throw std::runtime_error(
         fmt::format("ballast {} gave status {}: {}", arguments, ended.status, ended.err));
-  EXPECT_EQ(ended.err, "");
+  EXPECT_THAT(ended.err, testing::MatchesRegex("(Sweeping [^\n]*\n)*"));
   return Json::parse(ended.out);
 }
 

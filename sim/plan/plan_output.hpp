@@ -1,0 +1,12 @@
+#pragma once
+
+#include "sim/command.hpp"
+#include "sim/plan/sizing.hpp"
+
+namespace ballast {
+
+/// The recommendation, and every size that was tried as a flat row under `sizes`.
+[[nodiscard]] Answer describe_plan(std::span<const Sizing> sizings, const Goal& goal,
+                                   std::vector<std::string> notes);
+
+}  // namespace ballast

@@ -1,0 +1,149 @@
+#include "traces/rescale/rescale.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/interrupt.hpp"
+#include "support/progress.hpp"
+#include "traces/rescale/enlarger.hpp"
+#include "traces/rescale/load_factors.hpp"
+#include "traces/trace_reader.hpp"
+#include "traces/trace_writer.hpp"
+
+namespace ballast {
+namespace {
+
+/// The small run, at the stage that a step of the large one stands for.
+class SmallRun {
+ public:
+  SmallRun(const std::filesystem::path& trace, std::optional<std::size_t> large_steps)
+      : reader_(trace, Detail::agents),
+        large_steps_(large_steps.value_or(reader_.steps())),
+        step_(reader_.next().value()) {}
+
+  [[nodiscard]] const TraceReader& reader() const { return reader_; }
+  [[nodiscard]] std::size_t large_steps() const { return large_steps_; }
+
+  const Step& at(std::size_t large_step, Enlarger* enlarger = nullptr) {
+    for (; index_ < large_step * reader_.steps() / large_steps_; ++index_) {
+      step_ = reader_.next().value();
+      if (enlarger) enlarger->follow(step_);
+    }
+    return step_;
+  }
+
+ private:
+  TraceReader reader_;
+  std::size_t large_steps_;
+  Step step_;
+  std::size_t index_ = 0;
+};
+
+void check_alike(const Header& small, const Header& large, const Source& source) {
+  const auto refuse_unless = [&](bool same, const char* what) {
+    if (!same) {
+      throw InputError(source, fmt::format("this trace and the small one differ in their {}", what),
+                       "give the first steps of the same model, recorded or imported in the same way");
+    }
+  };
+  refuse_unless(small.phases == large.phases, "phases");
+  refuse_unless(std::ranges::equal(small.boards, large.boards, {}, &BoardInfo::name, &BoardInfo::name),
+                "boards");
+  refuse_unless(small.grid.domain.dimensions == large.grid.domain.dimensions, "dimensions");
+  refuse_unless(small.follows_agents == large.follows_agents, "rows of agents");
+}
+
+/// The large run's links last as they are, and carry their share of what their cell posts.
+void carry_links(const Header& header, const Step& real, Step& step) {
+  const auto linked = std::ranges::find_if(header.boards, &BoardInfo::linked);
+  const std::size_t column =
+      columns_of(header).messages(static_cast<std::size_t>(linked - header.boards.begin()));
+  for (const Link& link : real.links) {
+    const std::optional<std::uint32_t> from = find_cell(step.cells, real.cells[link.from]);
+    const std::optional<std::uint32_t> to = find_cell(step.cells, real.cells[link.to]);
+    if (!from || !to) continue;
+    const double growth =
+        link.messages > 0 ? step.loads[*from][column] / std::max(link.messages, real.loads[link.from][column])
+                          : 0;
+    step.links.push_back({*from, *to, growth * link.messages, growth * link.bytes});
+  }
+}
+
+/// What the first steps of both runs tell.
+struct Calibration {
+  LoadFactors factors;
+  Step last_real;
+  double agent_factor = 1;
+};
+
+Calibration calibrate(SmallRun& small, TraceReader& large, std::size_t steps) {
+  Calibration found;
+  for (std::size_t step = 0; step < steps; ++step) {
+    found.last_real = large.next().value();
+    found.factors.add(small.at(step), found.last_real);
+  }
+  found.agent_factor =
+      found.last_real.loads.total(Columns::agents) / small.at(steps - 1).loads.total(Columns::agents);
+  return found;
+}
+
+}  // namespace
+
+void rescale(const RescaleOptions& options) {
+  const std::filesystem::path& real_trace = options.first_steps.empty() ? options.small : options.first_steps;
+  SmallRun small(options.small, options.steps);
+  TraceReader large(real_trace, Detail::agents);
+  Header header = large.header();
+  check_alike(small.reader().header(), header, {real_trace});
+  const std::size_t real_steps = options.first_steps.empty() ? 1 : large.steps();
+  if (!options.first_steps.empty() && real_steps >= small.large_steps()) {
+    throw InputError(
+        {real_trace},
+        fmt::format("these first steps are {}, but the whole run has {}", real_steps, small.large_steps()),
+        "name the small recording first, or give the large run's length with --steps");
+  }
+  OutputFile output(options.output);
+  const Calibration calibration = calibrate(small, large, real_steps);
+  if (!std::isnormal(calibration.agent_factor))
+    throw InputError({real_trace}, fmt::format("one of the runs has no agents in step {}", real_steps - 1),
+                     "record fewer first steps");
+
+  const Step& start = small.at(real_steps - 1);
+  const Stretch stretch(small.reader().header().grid, start, header.grid, calibration.last_real);
+  const std::unique_ptr<Enlarger> enlarger =
+      header.follows_agents
+          ? make_twins(start, header, calibration.last_real, stretch)
+          : make_cell_spreader(small.reader().header().grid, header, stretch, calibration.agent_factor);
+
+  header.extrapolation = fmt::format(
+      "Only the first {} recorded. The rest follow a run of {}, with {:.3g} times its agents and {:.3g} "
+      "times its extent.",
+      real_steps == 1 ? "step was" : fmt::format("{} steps were", real_steps),
+      count_of(small.reader().steps(), "step"), calibration.agent_factor,
+      fmt::join(std::span(stretch.factors()).first(header.grid.domain.dimensions), " x "));
+  for (auto& [name, value] : header.parameters) {
+    if (name == "steps") value = static_cast<double>(small.large_steps());
+  }
+
+  TraceWriter writer([&](std::string_view bytes) { output.write(bytes); }, header);
+  TraceReader real(real_trace, Detail::agents);
+  Progress progress("Rescaling");
+  for (std::size_t index = 0; index < small.large_steps(); ++index) {
+    stop_if_interrupted();
+    progress.show(static_cast<double>(index) / static_cast<double>(small.large_steps()));
+    if (index < real_steps) {
+      writer.write(real.next().value());
+      continue;
+    }
+    Step step = enlarger->enlarge(small.at(index, enlarger.get()));
+    calibration.factors.apply(step);
+    if (header.has_links()) carry_links(header, calibration.last_real, step);
+    writer.write(step);
+  }
+  writer.finish();
+  output.commit();
+}
+
+}  // namespace ballast
