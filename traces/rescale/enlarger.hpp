@@ -16,10 +16,18 @@ class Enlarger {
   [[nodiscard]] virtual Step enlarge(const Step& small) = 0;
 };
 
+/// For each birth and each move of its twin, what an agent of the large run does.
+struct Habits {
+  double births = 1;
+  /// As a part of the twin's stretched way.
+  double way = 1;
+};
+
 /// Each agent of the large run has a twin at the same place in the small one, and from then on moves, works,
 /// breeds and dies as its twin does.
 [[nodiscard]] std::unique_ptr<Enlarger> make_twins(const Step& small_step, const Header& large,
-                                                   const Step& large_step, const Stretch& stretch);
+                                                   const Step& large_step, const Stretch& stretch,
+                                                   const Habits& habits);
 
 /// For traces that do not follow their agents: each cell is stretched, and shared out by overlap.
 [[nodiscard]] std::unique_ptr<Enlarger> make_cell_spreader(const Grid& small, const Header& large,

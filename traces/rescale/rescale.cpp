@@ -15,6 +15,9 @@
 namespace ballast {
 namespace {
 
+/// Runs whose loads part by more than this factor within the first steps are not one run at two grains.
+constexpr double most_trusted_drift = 1.3;
+
 /// The small run, at the stage that a step of the large one stands for.
 class SmallRun {
  public:
@@ -25,6 +28,7 @@ class SmallRun {
 
   [[nodiscard]] const TraceReader& reader() const { return reader_; }
   [[nodiscard]] std::size_t large_steps() const { return large_steps_; }
+  [[nodiscard]] bool is_past_first_step() const { return index_ > 0; }
 
   const Step& at(std::size_t large_step, Enlarger* enlarger = nullptr) {
     for (; index_ < large_step * reader_.steps() / large_steps_; ++index_) {
@@ -71,22 +75,49 @@ void carry_links(const Header& header, const Step& real, Step& step) {
   }
 }
 
+/// A run's births and moves, by the steps of the large run.
+struct Turnover {
+  Events births;
+  Events moves;
+
+  void add(const Step& step, double large_steps) {
+    births.count += static_cast<double>(step.births);
+    for (const Move& move : step.moves) moves.count += move.agents;
+    moves.agent_steps = births.agent_steps += large_steps * step.loads.total(Columns::agents);
+  }
+};
+
 /// What the first steps of both runs tell.
 struct Calibration {
   LoadFactors factors;
+  Turnover small;
+  Turnover large;
   Step last_real;
   double agent_factor = 1;
 };
 
 Calibration calibrate(SmallRun& small, TraceReader& large, std::size_t steps) {
+  const double slowness =
+      static_cast<double>(small.large_steps()) / static_cast<double>(small.reader().steps());
   Calibration found;
   for (std::size_t step = 0; step < steps; ++step) {
     found.last_real = large.next().value();
     found.factors.add(small.at(step), found.last_real);
+    if (!small.is_past_first_step()) continue;
+    found.small.add(small.at(step), slowness);
+    found.large.add(found.last_real, 1);
   }
   found.agent_factor =
       found.last_real.loads.total(Columns::agents) / small.at(steps - 1).loads.total(Columns::agents);
   return found;
+}
+
+Habits habits_from(const Calibration& found, const Grid& small, const Grid& large, const Stretch& stretch) {
+  // The cells that a stretched way crosses, for each that its twin does.
+  const double crossings = std::ranges::max(std::span(stretch.factors()).first(small.domain.dimensions)) *
+                           small.cell_size / large.cell_size;
+  return {rate_factor(found.small.births, found.large.births, 1),
+          rate_factor(found.small.moves, found.large.moves, crossings) / crossings};
 }
 
 }  // namespace
@@ -111,11 +142,12 @@ void rescale(const RescaleOptions& options) {
                      "record fewer first steps");
 
   const Step& start = small.at(real_steps - 1);
-  const Stretch stretch(small.reader().header().grid, start, header.grid, calibration.last_real);
+  const Grid& small_grid = small.reader().header().grid;
+  const Stretch stretch(small_grid, start, header.grid, calibration.last_real);
   const std::unique_ptr<Enlarger> enlarger =
-      header.follows_agents
-          ? make_twins(start, header, calibration.last_real, stretch)
-          : make_cell_spreader(small.reader().header().grid, header, stretch, calibration.agent_factor);
+      header.follows_agents ? make_twins(start, header, calibration.last_real, stretch,
+                                         habits_from(calibration, small_grid, header.grid, stretch))
+                            : make_cell_spreader(small_grid, header, stretch, calibration.agent_factor);
 
   header.extrapolation = fmt::format(
       "Only the first {} recorded. The rest follow a run of {}, with {:.3g} times its agents and {:.3g} "
@@ -123,6 +155,10 @@ void rescale(const RescaleOptions& options) {
       real_steps == 1 ? "step was" : fmt::format("{} steps were", real_steps),
       count_of(small.reader().steps(), "step"), calibration.agent_factor,
       fmt::join(std::span(stretch.factors()).first(header.grid.domain.dimensions), " x "));
+  if (const double drift = calibration.factors.drift(); drift > most_trusted_drift) {
+    header.extrapolation += fmt::format(
+        " Do not rely on it: within those steps, the two runs already part by a factor of {:.1f}.", drift);
+  }
   for (auto& [name, value] : header.parameters) {
     if (name == "steps") value = static_cast<double>(small.large_steps());
   }

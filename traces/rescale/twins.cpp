@@ -47,9 +47,11 @@ void pair_up(std::span<Placed> small, std::span<Placed> large, std::vector<std::
 
 class Twins : public Enlarger {
  public:
-  Twins(const Step& small, const Header& header, const Step& large, const Stretch& stretch)
+  Twins(const Step& small, const Header& header, const Step& large, const Stretch& stretch,
+        const Habits& habits)
       : header_(header),
         stretch_(stretch),
+        habits_(habits),
         builder_(header, std::vector<double>(header.boards.size())),
         agent_factor_(static_cast<double>(large.agents.size()) / static_cast<double>(small.agents.size())) {
     std::vector<Placed> twins;
@@ -78,16 +80,14 @@ class Twins : public Enlarger {
       const CellId& cell = cells.emplace_back(small.cells[small.agents.cell[row]]);
       const std::uint32_t origin = small.agents.origin[row];
       if (origin >= twin_cells_.size()) {
-        for (owed_ += agent_factor_; owed_ >= 0.5; --owed_)
-          next.push_back(
-              {next_id_++, UINT64_MAX, row, scatter(stretch_.place_of(cell), stretch_.factors()), {}});
+        bear({0, UINT64_MAX, row, scatter(stretch_.place_of(cell), stretch_.factors()), {}}, agent_factor_,
+             next);
         continue;
       }
       for (Follower follower : std::ranges::equal_range(followers_, origin, {}, &Follower::twin)) {
-        if (has_heir[origin]) follower.id = next_id_++;
         follower.twin = row;
         if (cell != twin_cells_[origin]) send(follower, twin_cells_[origin], cell);
-        next.push_back(follower);
+        has_heir[origin] ? bear(follower, habits_.births, next) : next.push_back(follower);
       }
       has_heir[origin] = true;
     }
@@ -129,6 +129,14 @@ class Twins : public Enlarger {
     return middle;
   }
 
+  /// Adds so many like `child`, and carries what is not whole over to the next birth.
+  void bear(Follower child, double count, std::vector<Follower>& next) {
+    for (births_owed_ += count; births_owed_ >= 0.5; --births_owed_) {
+      child.id = next_id_++;
+      next.push_back(child);
+    }
+  }
+
   void send(Follower& follower, const CellId& from, const CellId& to) {
     const Point start = stretch_.place_of(from);
     const Point end = stretch_.place_of(to);
@@ -142,7 +150,7 @@ class Twins : public Enlarger {
       leaps |= !wraps && std::abs(to[axis] - from[axis]) > 1;
     }
     for (std::size_t axis = 0; axis < 3; ++axis)
-      follower.way[axis] = leaps ? 0 : follower.way[axis] + way[axis];
+      follower.way[axis] = leaps ? 0 : follower.way[axis] + habits_.way * way[axis];
     if (leaps) follower.place = scatter(end, stretch_.factors());
   }
 
@@ -169,10 +177,10 @@ class Twins : public Enlarger {
 
   Header header_;
   Stretch stretch_;
+  Habits habits_;
   StepBuilder builder_;
   double agent_factor_;
-  /// Followers that are due to agents with no parent.
-  double owed_ = 0;
+  double births_owed_ = 0;
   std::mt19937_64 random_;
   std::uint64_t next_id_ = 0;
   std::vector<Follower> followers_;
@@ -182,8 +190,8 @@ class Twins : public Enlarger {
 }  // namespace
 
 std::unique_ptr<Enlarger> make_twins(const Step& small_step, const Header& large, const Step& large_step,
-                                     const Stretch& stretch) {
-  return std::make_unique<Twins>(small_step, large, large_step, stretch);
+                                     const Stretch& stretch, const Habits& habits) {
+  return std::make_unique<Twins>(small_step, large, large_step, stretch, habits);
 }
 
 }  // namespace ballast
