@@ -140,6 +140,23 @@ bool partitions_serially(const Sizing& sizing, Scenario scenario, std::size_t st
   });
 }
 
+/// Returns the number of replays.
+std::size_t search(std::vector<Sizing>& sizings, const Scenario& scenario, const Goal& goal, double flops,
+                   std::size_t cores) {
+  // How many rounds there will be is not known, so the bar only closes in on its end.
+  Progress progress("Planning");
+  double rounds = 0;
+  ReplayPool pool({cores, true, [&] { progress.show(rounds / (rounds + 8)); }});
+  for (const Goal& aim : {goal, goal.with_margin()}) {
+    for (bool busy = true; busy; ++rounds) {
+      busy = false;
+      for (Sizing& sizing : sizings) busy |= sizing.advance(scenario, aim, flops, pool);
+      pool.finish();
+    }
+  }
+  return pool.replays();
+}
+
 Answer run_plan(const Arguments& arguments) {
   const Goal goal = goal_from(arguments);
   const ScenarioRequest request(scenario_settings_from(arguments));
@@ -165,15 +182,7 @@ Answer run_plan(const Arguments& arguments) {
                          listed);
   }
 
-  // How many rounds there will be is not known, so the bar only closes in on its end.
-  Progress progress("Planning");
-  double rounds = 0;
-  ReplayPool pool({cores_from(arguments), true, [&] { progress.show(rounds / (rounds + 4)); }});
-  for (bool busy = true; busy; ++rounds) {
-    busy = false;
-    for (Sizing& sizing : sizings) busy |= sizing.advance(scenario, goal, trace.flops_total, pool);
-    pool.finish();
-  }
+  const std::size_t replays = search(sizings, scenario, goal, trace.flops_total, cores_from(arguments));
   note_gaps(sizings, listed, notes);
   if (std::ranges::any_of(sizings,
                           [&](const Sizing& one) { return partitions_serially(one, scenario, trace.steps); }))
@@ -183,7 +192,7 @@ Answer run_plan(const Arguments& arguments) {
   answer.json.update(Json{{"model", trace.header.model},
                           {"trace", scenario.trace},
                           {"policy", policy_columns(scenario.policy, trace.header.grid.cell_size)},
-                          {"replays", pool.replays()}});
+                          {"replays", replays}});
   if (folder) write_table(*folder, "plan", answer.json, "sizes.csv", answer.json.at("sizes"));
   return answer;
 }

@@ -6,9 +6,6 @@
 namespace ballast {
 namespace {
 
-/// The largest error of a replay that the validation allows. A deadline that is met by less is in doubt.
-constexpr double safe_margin_fraction = 0.05;
-
 template <class Value>
 Json or_null(const std::optional<Value>& value) {
   return value ? Json(*value) : Json();
@@ -105,9 +102,8 @@ std::string what_balancing_saves(const Pick& pick, const Goal& goal) {
     return fmt::format("Balancing saves {}: without it, the deadline needs {}.",
                        count_of(needs.at("nodes_saved"), "node"), needs.at("baseline_nodes").dump());
   }
-  return fmt::format("{}; at this size its gain is {}.",
-                     goal.deadline_s ? "Balancing saves no node" : "Both ways were tried",
-                     show_percent(gain));
+  return fmt::format("At this size balancing gains {}{}.", show_percent(gain),
+                     goal.deadline_s ? ", and saves no node" : "");
 }
 
 std::string advice_on(std::span<const Sizing> sizings, const Goal& goal, const Pick& best) {
@@ -125,7 +121,7 @@ std::string advice_on(std::span<const Sizing> sizings, const Goal& goal, const P
 
   std::string advice = fmt::format("The cheapest that meets the deadline is {}. {}", best.text(),
                                    what_balancing_saves(best, goal));
-  const Goal safe{*goal.deadline_s / (1 + safe_margin_fraction), goal.budget};
+  const Goal safe = goal.with_margin();
   if (best.offer->meets(safe)) return advice;
   advice += fmt::format(" It has only {} to spare, which is within a prediction's error",
                         show_percent(1 - best.offer->makespan_s() / *goal.deadline_s));

@@ -48,13 +48,13 @@ std::size_t Sizing::next_doubling(const Goal& goal) const {
     if (nodes == most) break;
     ++futile_doublings;
     if (!offers_.contains(nodes)) continue;
-    const bool was_enough = std::ranges::max(quickest_s) <= goal.deadline_s.value_or(0);
-    if (was_enough) break;  // One size more than is needed shows what it would bring.
+
     for (const std::size_t run : {0, 1}) {
       const double makespan_s = offers_.at(nodes)[run].makespan_s();
       if (makespan_s < quickest_s[run] && quickest_s[run] > goal.deadline_s.value_or(0)) futile_doublings = 0;
       quickest_s[run] = std::min(quickest_s[run], makespan_s);
     }
+    if (std::ranges::max(quickest_s) <= goal.deadline_s.value_or(0)) break;
   }
   return 0;
 }
@@ -79,29 +79,46 @@ std::size_t Sizing::next_between(const Goal& goal, double flops, bool balanced) 
   for (std::size_t nodes = 1; nodes <= last; ++nodes) {
     speed_flops_per_s += static_cast<double>(hosts_[nodes - 1].ranks) * hosts_[nodes - 1].speed_flops_per_s;
     if (nodes < first || flops > target_s * speed_flops_per_s) continue;
-    if (is_round(nodes) && !tried(nodes)) return nodes;
+    const bool open =
+        !tried(nodes) && (balanced || !scouted_s_.contains(nodes) || scouted_s_.at(nodes) <= target_s);
+    if (is_round(nodes) && open) return nodes;
     if (is_round(nodes)) untried_before_enough = 0;
-    if (!tried(nodes) && untried_before_enough == 0) untried_before_enough = nodes;
+    if (open && untried_before_enough == 0) untried_before_enough = nodes;
   }
   return enough ? untried_before_enough : 0;
 }
 
 bool Sizing::advance(Scenario scenario, const Goal& goal, double flops, ReplayPool& pool) {
+  scenario.platform = candidate_.platform;
   std::set<std::size_t> sizes(listed_.begin(), listed_.end());
-  if (listed_.empty()) {
-    sizes = {next_doubling(goal)};
-    if (sizes.contains(0)) sizes = {next_between(goal, flops, false), next_between(goal, flops, true)};
+  if (listed_.empty()) sizes = {next_doubling(goal)};
+  bool scouts = false;
+  if (sizes.contains(0)) {
+    const std::size_t unbalanced = next_between(goal, flops, false);
+    scouts = unbalanced > 0 && goal.deadline_s && !scouted_s_.contains(unbalanced);
+    if (scouts) scout(at_size(scenario, unbalanced), pool);
+    sizes = {scouts ? 0 : unbalanced, next_between(goal, flops, true)};
   }
   std::erase_if(sizes,
                 [&](std::size_t nodes) { return nodes == 0 || nodes > hosts_.size() || tried(nodes); });
-  scenario.platform = candidate_.platform;
-  for (const std::size_t nodes : sizes) submit(scenario, nodes, pool);
-  return !sizes.empty();
+  for (const std::size_t nodes : sizes) submit(at_size(scenario, nodes), pool);
+  return scouts || !sizes.empty();
 }
 
-void Sizing::submit(Scenario scenario, std::size_t nodes, ReplayPool& pool) {
+Scenario Sizing::at_size(Scenario scenario, std::size_t nodes) const {
   scenario.allocation.hosts.assign(hosts_.begin(), hosts_.begin() + static_cast<std::ptrdiff_t>(nodes));
-  Offer size{.nodes = nodes, .ranks = scenario.allocation.ranks()};
+  return scenario;
+}
+
+void Sizing::scout(Scenario scenario, ReplayPool& pool) {
+  scenario.policy = scenario.policy.baseline();
+  pool.submit(scenario, [this, nodes = scenario.allocation.hosts.size()](const Figures& baseline) {
+    scouted_s_[nodes] = baseline.error.empty() ? baseline.makespan_s() : HUGE_VAL;
+  });
+}
+
+void Sizing::submit(const Scenario& scenario, ReplayPool& pool) {
+  Offer size{.nodes = scenario.allocation.hosts.size(), .ranks = scenario.allocation.ranks()};
   for (const UsedHost& host : scenario.allocation.hosts) size.cores += host.cores;
 
   pool.submit_with_baseline(scenario, [this, size](const Figures& baseline, const Figures& balanced) {

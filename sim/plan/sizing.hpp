@@ -11,6 +11,11 @@ namespace ballast {
 struct Goal {
   std::optional<double> deadline_s;
   std::optional<double> budget;
+
+  /// With room for the largest error of a replay that the validation allows.
+  [[nodiscard]] Goal with_margin() const {
+    return {deadline_s ? std::optional(*deadline_s / 1.05) : std::nullopt, budget};
+  }
 };
 
 /// One size of a cluster, run one way.
@@ -56,13 +61,18 @@ class Sizing {
   [[nodiscard]] std::size_t next_doubling(const Goal& goal) const;
   /// The least untried size that could beat what is known, or 0.
   [[nodiscard]] std::size_t next_between(const Goal& goal, double flops, bool balanced) const;
-  void submit(Scenario scenario, std::size_t nodes, ReplayPool& pool);
+  [[nodiscard]] Scenario at_size(Scenario scenario, std::size_t nodes) const;
+  void submit(const Scenario& scenario, ReplayPool& pool);
+  /// A baseline alone is quick to replay, and most of those that are tried are too slow to be of interest.
+  void scout(Scenario scenario, ReplayPool& pool);
 
   Candidate candidate_;
   std::vector<UsedHost> hosts_;
   std::vector<std::size_t> listed_;
   std::map<std::size_t, std::array<Offer, 2>> offers_;
   std::map<std::size_t, Figures> failures_;
+  /// The baseline's makespan, by size.
+  std::map<std::size_t, double> scouted_s_;
 };
 
 }  // namespace ballast

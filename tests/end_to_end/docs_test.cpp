@@ -19,16 +19,23 @@ std::string code_in(const std::string& page, const std::string& language) {
   return code;
 }
 
-using Docs = Sandbox;
+class Page : public Sandbox, public testing::WithParamInterface<std::string> {};
 
-TEST_F(Docs, EveryCommandInTheReferenceRuns) {
-  for (const char* page : {"docs/commands.md", "docs/models.md"}) {
-    const std::string commands = code_in(page, "sh");
-    ASSERT_THAT(commands, HasSubstr("ballast record"));
-    const Ended ended = shell("set -e\n" + commands);
-    EXPECT_EQ(ended.status, 0) << page << ": " << ended.err;
-  }
+TEST_P(Page, EveryCommandRuns) {
+  std::filesystem::create_directory_symlink(source_folder / "examples", path("examples"));
+  std::filesystem::create_directory_symlink(BALLAST_BINARY_DIR, path("build"));
+  const std::string commands = code_in("docs/" + GetParam() + ".md", "sh");
+  ASSERT_THAT(commands, HasSubstr("ballast record"));
+  const Ended ended = shell("set -e\n" + commands);
+  EXPECT_EQ(ended.status, 0) << ended.err;
 }
+
+INSTANTIATE_TEST_SUITE_P(Docs, Page,
+                         testing::Values("commands", "models", "balancers", "guide-threshold",
+                                         "guide-balancer", "guide-cluster"),
+                         [](const auto& given) { return canonical_name(given.param); });
+
+using Docs = Sandbox;
 
 TEST_F(Docs, TheExampleModelCompiles) {
   write("walkers.cpp", code_in("docs/models.md", "cpp"));

@@ -129,9 +129,10 @@ TEST_F(Rescale, ARescaledTracePredictsARecordingWithFourTimesTheAgents) {
        {std::tuple{"tumour", "--agents 3000", "--agents 12000"},
         {"keratinocyte", "--agents 500 --set spread=300", "--agents 2000 --set spread=600"},
         {"demographic --set regions=64", "--agents 3200", "--agents 12800"}}) {
-    ballast(fmt::format("record {} {} --steps 16 -o small", model, small));
-    ballast(fmt::format("record {} {} --steps 3 -o start", model, large));
-    const Json real = ballast(fmt::format("record {} {} --steps 16 -o real", model, large));
+    ballast(fmt::format("record {} {} --set work_factor=30 --steps 16 -o small", model, small));
+    ballast(fmt::format("record {} {} --set work_factor=30 --steps 3 -o start", model, large));
+    const Json real =
+        ballast(fmt::format("record {} {} --set work_factor=30 --steps 16 -o real", model, large));
     const Json made = ballast("rescale small --first-steps start -o made");
     EXPECT_NEAR(made["agents_last"], real["agents_last"], 0.1 * number(real, "/agents_last")) << model;
     for (const char* how : {"--balancer rcb", "--initial-placement round-robin --balancer none"}) {
@@ -142,6 +143,14 @@ TEST_F(Rescale, ARescaledTracePredictsARecordingWithFourTimesTheAgents) {
       EXPECT_NEAR(makespan_s("made") / makespan_s("real"), 1, 0.1) << model << " " << how;
     }
   }
+}
+
+TEST_F(Rescale, ARunThatTakesAnotherCourseIsFlagged) {
+  // An epidemic spreads far faster in a denser crowd.
+  ballast("record sir --agents 2000 --set side=300 --steps 20 -o small");
+  ballast("record sir --agents 8000 --set side=300 --steps 8 -o start");
+  EXPECT_THAT(ballast("rescale small --first-steps start -o made")["extrapolation"].get<std::string>(),
+              HasSubstr("Do not rely"));
 }
 
 TEST_F(Rescale, TracesThatDoNotBelongTogetherAreRefused) {
