@@ -9,14 +9,17 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)  # smpirun loads the engine as a shared library.
+# Most of the time to build or lint a file goes to the libraries' headers, so files are compiled in batches.
+set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile several files as one")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 # Fused multiply-add would make a state checksum depend on the processor.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -ffp-contract=off
                     -fno-semantic-interposition $<$<BOOL:${BALLAST_WERROR}>:-Werror>)
-# GCC 12 sees overlaps in plain std::string concatenation (its bug 105329).
-add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+# GCC 12 sees overlaps in plain std::string concatenation (its bug 105329). Its note on linkage misreads batched files.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
 include_directories(${PROJECT_SOURCE_DIR})
 
 include(cmake/dependencies.cmake)
@@ -31,7 +34,9 @@ add_subdirectory(balance)
 add_subdirectory(emulation)
 add_subdirectory(replay)
 add_subdirectory(platforms)
+add_subdirectory(recorder)
 add_subdirectory(sim)
+include(cmake/install.cmake)
 
 if(BALLAST_TESTS)
   enable_testing()

@@ -35,7 +35,7 @@ void weigh(Hypergraph& graph, const LoadTable& loads, std::span<const BoardInfo>
             all.scan_flops * std::lerp(load[columns.readers(board)] / all.readers,
                                        load[columns.messages(board)] / all.messages, posting_fraction);
       }
-      if (!boards[board].linked)
+      if (!boards[board].linked && !boards[board].global)
         edge_bytes += std::max(load[columns.message_bytes(board)], load[columns.messages(board)]);
     }
     graph.work_flops.push_back(work_flops);

@@ -54,7 +54,7 @@ std::vector<std::size_t> schedule(const Setting& setting) {
   std::ranges::replace(text, ',', ' ');
   std::set<std::size_t> steps;
   for (const std::string_view step : split(text, ' ')) {
-    if (!step.empty()) steps.insert(whole({setting.key, std::string(step), setting.source}, 1, 1e9));
+    if (!step.empty()) steps.insert(whole({setting.key, std::string(step), setting.source}, 0, 1e9));
   }
   return {steps.begin(), steps.end()};
 }
@@ -119,6 +119,10 @@ std::vector<Key> keys() {
        [](Policy& policy, const Setting& given) {
          policy.messages = chosen(deliveries, "message mode", given).value;
        }},
+      {"data_aware", "Send only the fields of a FLAME model's messages that are read",
+       [](Policy& policy, const Setting& given) {
+         policy.data_aware = chosen(truths, "truth value", given).value;
+       }},
       {"seed", "Seed of the partitioner (default 1)",
        [](Policy& policy, const Setting& given) { policy.seed = whole(given, 0, UINT32_MAX); }},
   };
@@ -153,7 +157,7 @@ Policy Policy::essence() const {
 
 std::vector<PolicyKey> policy_keys() {
   std::vector<PolicyKey> described;
-  for (const Key& key : keys()) described.push_back({key.name, key.help});
+  for (const Key& key : keys()) described.push_back({key.name, key.help, key.name == "data_aware"});
   return described;
 }
 
@@ -183,6 +187,7 @@ Json policy_to_json(const Policy& policy) {
           {"tolerance", policy.tolerance_fraction},
           {"ownership", name_of(ownerships, policy.ownership)},
           {"messages", name_of(deliveries, policy.messages)},
+          {"data_aware", policy.data_aware},
           {"seed", policy.seed}};
 }
 

@@ -40,6 +40,8 @@ struct Policy {
   double tolerance_fraction = 0.05;
   Ownership ownership = Ownership::cell;
   Delivery messages = Delivery::filtered;
+  /// Whether messages carry only the fields that some function reads.
+  bool data_aware = false;
   std::uint32_t seed = 1;
 
   [[nodiscard]] bool can_rebalance() const { return balancer != "none" && trigger != "never"; }
@@ -53,6 +55,8 @@ struct Policy {
 struct PolicyKey {
   std::string name;
   std::string help;
+  /// As a flag, it takes no value.
+  bool is_switch = false;
 };
 [[nodiscard]] std::vector<PolicyKey> policy_keys();
 

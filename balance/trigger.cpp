@@ -37,7 +37,8 @@ class ThresholdTrigger : public Trigger {
 
   bool fires(const StepLoad& load) override {
     // Resting after a rebalance keeps two from running back to back.
-    if (std::exchange(has_just_fired_, false) || load.step < warmup_steps_) return false;
+    if ((std::exchange(has_just_fired_, false) && !load.is_snapshot) || load.step < warmup_steps_)
+      return false;
     const double level = measure(load) - rounding_fraction;
     has_just_fired_ = level > threshold_fraction_;
     has_just_fired_ ? same_.above = std::min(same_.above, level) : same_.least = std::max(same_.least, level);
@@ -73,26 +74,26 @@ class CostBenefitTrigger : public Trigger {
 };
 
 /// A trigger that goes by the number of the step alone.
-template <bool (*is_due)(const Policy&, std::size_t)>
+template <bool (*is_due)(const Policy&, const StepLoad&)>
 class Calendar : public Trigger {
  public:
   Calendar(Policy policy, double /*first_rebalance_s*/) : policy_(std::move(policy)) {}
-  bool fires(const StepLoad& load) override { return is_due(policy_, load.step); }
+  bool fires(const StepLoad& load) override { return is_due(policy_, load); }
 
  private:
   Policy policy_;
 };
 
-bool never(const Policy& /*policy*/, std::size_t /*step*/) { return false; }
+bool never(const Policy& /*policy*/, const StepLoad& /*load*/) { return false; }
 
-bool ends_warmup(const Policy& policy, std::size_t step) { return step == policy.warmup_steps; }
+bool ends_warmup(const Policy& policy, const StepLoad& load) { return load.step == policy.warmup_steps; }
 
-bool ends_period(const Policy& policy, std::size_t step) {
-  return step >= policy.warmup_steps && (step + 1) % policy.period_steps == 0;
+bool ends_period(const Policy& policy, const StepLoad& load) {
+  return load.step >= policy.warmup_steps && load.next_step() % policy.period_steps == 0;
 }
 
-bool is_scheduled(const Policy& policy, std::size_t step) {
-  return std::ranges::binary_search(policy.schedule, step + 1);
+bool is_scheduled(const Policy& policy, const StepLoad& load) {
+  return std::ranges::binary_search(policy.schedule, load.next_step());
 }
 
 template <class Kind>

@@ -17,6 +17,12 @@ struct StepLoad {
   std::span<const double> agents_now;
   /// What the rebalance that opened the step took, as a mean over the ranks.
   double rebalance_s = 0;
+  /// In a sampled trace, `step` is the coming snapshot: a real run would notice its imbalance in the first of
+  /// its many steps, and rebalance then.
+  bool is_snapshot = false;
+
+  /// The step that would begin with the rebalance.
+  [[nodiscard]] std::size_t next_step() const { return is_snapshot ? step : step + 1; }
 };
 
 /// The thresholds from `least` up to, but not including, `above`.

@@ -10,7 +10,7 @@
 
 namespace ballast {
 
-/// What the command asks of the engine. The two talk through files in the engine's working folder.
+/// What the command asks of the engine. The two talk through files in a folder.
 struct Job {
   ModelRequest model;
   std::vector<Setting> policy;
@@ -25,7 +25,19 @@ struct Job {
   /// round-robin.
   Placement first_placement;
   double first_rebalance_s = 0;
+  /// Where a FLAME model writes its states, if anywhere.
+  std::filesystem::path snapshots;
+  std::size_t snapshot_period = 1;
 };
+
+[[nodiscard]] Model model_of(const Job& job);
+
+/// The environment variables that name that folder, and the one in which a user's code is to run.
+inline constexpr const char* job_folder_variable = "BALLAST_JOB_FOLDER";
+inline constexpr const char* user_folder_variable = "BALLAST_USER_FOLDER";
+
+/// For the engine: one of the files below.
+[[nodiscard]] std::filesystem::path in_job_folder(const char* file);
 
 inline constexpr const char* job_file = "job";
 /// Grows by a byte with each step.
@@ -41,6 +53,8 @@ struct Outcome {
   std::vector<StepRecord> steps;
   /// Every rank's record, step by step.
   std::vector<RankRecord> ranks;
+  /// See ForeignCode.
+  std::uint64_t strays = 0;
 };
 
 [[nodiscard]] std::string encode(const Job& job);

@@ -44,19 +44,28 @@ Command smpi_command(const SmpiPlatform& platform, const fs::path& folder) {
 
 /// The cells of the founding agents, with their agents and state.
 Step founding_step(const Model& model) {
-  Records<AgentHead> one(model.state_bytes);
-  one.add({});
-  std::map<CellId, double> agents_by_cell;
+  Records<AgentHead> last(model.state_bytes);
+  std::map<CellId, std::pair<double, double>> totals_by_cell;
+  // A founder is filled in after the call that asks for its place.
+  const auto count_last = [&] {
+    if (last.size() == 0) return;
+    auto& [agents, bytes] =
+        totals_by_cell[model.grid.cell_of(model.grid.domain.confine(last.head(0).position))];
+    ++agents;
+    bytes += static_cast<double>(model.travelling_bytes(last, 0));
+    if (model.foreign) model.foreign->release(last.body(0));
+    last.clear();
+  };
   model.found([&](const Point& position) {
-    ++agents_by_cell[model.grid.cell_of(model.grid.domain.confine(position))];
-    return one.body(0);
+    count_last();
+    return last.add({.position = position});
   });
+  count_last();
   Step step = empty_step(model.header());
-  for (const auto& [cell, agents] : agents_by_cell) {
+  for (const auto& [cell, totals] : totals_by_cell) {
     step.cells.push_back(cell);
     const std::span<double> load = step.loads.append_row();
-    load[Columns::agents] = agents;
-    load[Columns::state_bytes] = agents * static_cast<double>(one.record_bytes());
+    std::tie(load[Columns::agents], load[Columns::state_bytes]) = totals;
   }
   return step;
 }
@@ -95,7 +104,7 @@ Command mpirun_command(std::size_t ranks, const fs::path& host_file) {
 }
 
 Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const std::string& label) {
-  const Model model = make_model(job.model);
+  const Model model = model_of(job);
   const Policy policy = policy_from(job.policy);
   if (model.work_factor != 1 && job.costs == CostKind::measured) {
     throw InputError({}, "work_factor multiplies counted costs, but these are measured",
@@ -117,6 +126,9 @@ Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const s
     command.arguments.push_back(installed_path("libexec/ballast/engine"));
     command.folder = folder;
   }
+  command.environment.push_back(fmt::format("{}={}", job_folder_variable, folder.string()));
+  if (model.foreign)
+    command.environment.push_back(fmt::format("{}={}", user_folder_variable, fs::current_path().string()));
   ChildProcess engine([&]() -> std::string { execute(command); });
   Progress progress(label);
   engine.wait([&] {

@@ -11,6 +11,7 @@
 #include "replay/platform/simgrid_loader.hpp"
 #include "support/bytes.hpp"
 #include "support/interrupt.hpp"
+#include "support/progress.hpp"
 
 namespace ballast {
 namespace {
@@ -34,7 +35,7 @@ std::string answer_of(ChildProcess& child, const Scenario& scenario,
   throw std::runtime_error(fmt::format("the replay ended early ({}). {}", ending, output.substr(0, 500)));
 }
 
-std::string work(Scenario scenario, std::FILE* rank_records, ReplayCommons& commons) {
+std::string work(Scenario scenario, std::FILE* rank_records, ReplayCommons& commons, const RunWatch& watch) {
   if (scenario.policy.can_rebalance() && scenario.policy.trigger == "oracle") {
     ChildProcess search([&] {
       std::string answer;
@@ -45,12 +46,14 @@ std::string work(Scenario scenario, std::FILE* rank_records, ReplayCommons& comm
   }
 
   std::vector<StepRecord> steps;
-  const ReplayFacts facts =
-      replay(scenario, commons.partitions, [&](const StepRecord& step, std::span<const RankRecord> ranks) {
+  const ReplayFacts facts = replay(
+      scenario, commons.partitions,
+      [&](const StepRecord& step, std::span<const RankRecord> ranks) {
         steps.push_back(step);
         commons.steps_done.raise();
         if (rank_records != nullptr) append_rank_records(rank_records, ranks);
-      });
+      },
+      watch);
   std::string answer;
   append_bytes(answer, facts);
   append_list(answer, steps);
@@ -94,10 +97,11 @@ void append_rank_records(std::FILE* file, std::span<const RankRecord> records) {
   }
 }
 
-ChildReplay::ChildReplay(const Scenario& scenario, bool keep_rank_records, ReplayCommons& commons)
+ChildReplay::ChildReplay(const Scenario& scenario, bool keep_rank_records, ReplayCommons& commons,
+                         const RunWatch& watch)
     : scenario_(scenario),
       rank_records_(keep_rank_records ? open_scratch_file() : nullptr),
-      child_([&] { return work(scenario, rank_records_.get(), commons); }) {}
+      child_([&] { return work(scenario, rank_records_.get(), commons, watch); }) {}
 
 Run ChildReplay::finish(const std::function<void()>& while_waiting) {
   const std::string answer = answer_of(child_, scenario_, while_waiting);
@@ -106,6 +110,15 @@ Run ChildReplay::finish(const std::function<void()>& while_waiting) {
   run.steps = reader.list<StepRecord>();
   run.summary = summarise(run.steps);
   return run;
+}
+
+Run watch_replay(const Scenario& scenario, const RunWatch& watch) {
+  const auto steps = static_cast<double>(TraceReader(scenario.trace).steps());
+  ReplayCommons commons;
+  Progress progress("Replaying");
+  return ChildReplay(scenario, false, commons, watch).finish([&] {
+    progress.show(static_cast<double>(commons.steps_done.value()) / steps);
+  });
 }
 
 }  // namespace ballast

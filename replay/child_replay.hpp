@@ -36,7 +36,8 @@ struct ReplayCommons {
 /// One replay under way in a child process.
 class ChildReplay {
  public:
-  ChildReplay(const Scenario& scenario, bool keep_rank_records, ReplayCommons& commons);
+  ChildReplay(const Scenario& scenario, bool keep_rank_records, ReplayCommons& commons,
+              const RunWatch& watch = {});
   [[nodiscard]] Run finish(const std::function<void()>& while_waiting = {});
 
  private:
@@ -44,5 +45,8 @@ class ChildReplay {
   File rank_records_;
   ChildProcess child_;
 };
+
+/// One replay, with a progress bar. The watch is called in the child process.
+[[nodiscard]] Run watch_replay(const Scenario& scenario, const RunWatch& watch);
 
 }  // namespace ballast

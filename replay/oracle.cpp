@@ -85,18 +85,18 @@ std::vector<std::size_t> best_schedule(const Scenario& scenario, SharedCache& pa
 
   std::vector<Path> paths;
   paths.push_back({StepPlanner(scenario.policy, window, partitioner)});
-  take_step(paths[0], false, scenario, machine);
-  for (step_done(); window.advance(); step_done()) {
+  const std::size_t first_chance = scenario.policy.warmup_steps + (window.header().sampled ? 0 : 1);
+  do {
     const std::size_t staying = paths.size();
     // A rebalance wipes out most of what went before, so only the paths that are ahead try one.
-    for (std::size_t i = 0; i < std::min(branches, staying) && window.index() > scenario.policy.warmup_steps;
-         ++i) {
+    for (std::size_t i = 0; i < std::min(branches, staying) && window.index() >= first_chance; ++i) {
       paths.push_back(Path(paths[i]));
       paths.back().schedule.push_back(window.index());
     }
     for (std::size_t i = 0; i < paths.size(); ++i) take_step(paths[i], i >= staying, scenario, machine);
     paths = most_promising(std::move(paths), width, window.steps() - window.index() - 1);
-  }
+    step_done();
+  } while (window.advance());
   return paths[0].schedule;
 }
 

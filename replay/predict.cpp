@@ -39,8 +39,18 @@ std::vector<Run> replay_each(Scenario scenario, const std::vector<Policy>& polic
 std::vector<std::string> trace_notes(const Header& header, const Policy& policy) {
   std::vector<std::string> notes;
   if (!header.extrapolation.empty()) notes.push_back("The result is extrapolated. " + header.extrapolation);
+  if (header.cut_short)
+    notes.emplace_back(
+        "The trace is cut short: its run stopped before the end, and these are its finished steps.");
   if (header.costs == CostKind::assumed)
     notes.emplace_back("The trace's costs are assumed, not measured or counted.");
+  if (!header.assumptions.empty()) notes.push_back(header.assumptions);
+  if (header.sampled)
+    notes.emplace_back(
+        "Each step is a snapshot that stands for many, and a rebalance can come only at a snapshot.");
+  if (header.pinned)
+    notes.emplace_back(
+        "Tasks that cannot migrate stay where they are, and the balancer does not count their work.");
   const Regridder regridder(header.grid, policy.grid_size.value_or(header.grid.cell_size));
   if (!regridder.exact()) {
     notes.push_back(

@@ -12,9 +12,11 @@ namespace {
 /// A trace under a policy's trigger.
 class TraceScript : public Script {
  public:
-  TraceScript(const Policy& policy, StepWindow& window, Partitioner& partitioner, const StepSink& sink)
+  TraceScript(const Policy& policy, StepWindow& window, Partitioner& partitioner, const StepSink& sink,
+              const RunWatch& watch)
       : window_(window),
         sink_(sink),
+        watch_(watch),
         planner_(policy, window, partitioner),
         trigger_(make_trigger(
             policy, guess_rebalance_s(window.header(), window.now(), policy, partitioner.options()))) {}
@@ -22,12 +24,13 @@ class TraceScript : public Script {
   std::vector<Stage> next_step(std::span<const TimeSplit> times) override {
     if (!times.empty() && !window_.advance()) return {};
     const std::vector<double> compute_s = seconds_of(times, Activity::compute);
-    double rebalance_s = 0;
-    for (const TimeSplit& time : times) rebalance_s += time.rebalance_s() / static_cast<double>(times.size());
-    const bool fires =
-        !times.empty() && trigger_->fires({window_.index() - 1, compute_s, planner_.agents_before(),
-                                           planner_.agents_now(), rebalance_s});
-    return std::move(open_.emplace_back(planner_.plan(fires, compute_s)).stages);
+    PlannedStep& planned = open_.emplace_back(planner_.plan(fires(times, compute_s), compute_s));
+    if (watch_.planned) watch_.planned(planned);
+    return std::move(planned.stages);
+  }
+
+  void spent(Rank rank, Activity activity, double seconds) override {
+    if (watch_.spent) watch_.spent(rank, activity, seconds);
   }
 
   void step_done(std::span<const TimeSplit> times, std::span<const double> end_s) override {
@@ -44,8 +47,20 @@ class TraceScript : public Script {
   [[nodiscard]] const Trigger& trigger() const { return *trigger_; }
 
  private:
+  bool fires(std::span<const TimeSplit> times, std::span<const double> compute_s) {
+    double rebalance_s = 0;
+    for (const TimeSplit& time : times) rebalance_s += time.rebalance_s() / static_cast<double>(times.size());
+    const std::vector<double> agents = planner_.agents_now();
+    if (window_.header().sampled)
+      return trigger_->fires(
+          {window_.index(), planner_.coming_compute_s(), agents, agents, rebalance_s, true});
+    return !times.empty() &&
+           trigger_->fires({window_.index() - 1, compute_s, planner_.agents_before(), agents, rebalance_s});
+  }
+
   StepWindow& window_;
   const StepSink& sink_;
+  const RunWatch& watch_;
   StepPlanner planner_;
   std::unique_ptr<Trigger> trigger_;
   std::deque<PlannedStep> open_;
@@ -53,13 +68,15 @@ class TraceScript : public Script {
 
 }  // namespace
 
-ReplayFacts replay(const Scenario& scenario, SharedCache& partitions, const StepSink& sink) {
+ReplayFacts replay(const Scenario& scenario, SharedCache& partitions, const StepSink& sink,
+                   const RunWatch& watch) {
   Machine machine(scenario.platform, scenario.allocation);
   StepWindow window(scenario.trace, scenario.policy);
   Partitioner partitioner(scenario, window.steps(), machine, partitions);
-  TraceScript script(scenario.policy, window, partitioner, sink);
+  TraceScript script(scenario.policy, window, partitioner, sink, watch);
   Timeline timeline(machine, scenario.allocation, scenario.platform.network, scenario.network_detail);
   timeline.run(script);
+  if (watch.ended) watch.ended();
   return {timeline.folded(), script.trigger().same_thresholds()};
 }
 

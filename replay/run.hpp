@@ -5,11 +5,20 @@
 #include "balance/run_log.hpp"
 #include "balance/trigger.hpp"
 #include "replay/scenario.hpp"
+#include "replay/step_planner.hpp"
 #include "support/shared_cache.hpp"
 
 namespace ballast {
 
 using StepSink = std::function<void(const StepRecord&, std::span<const RankRecord>)>;
+
+/// For those who need more of a replay than its records. Each may be left empty.
+struct RunWatch {
+  std::function<void(const PlannedStep&)> planned;
+  /// For each rank, in the order of time.
+  std::function<void(Rank, Activity, double seconds)> spent;
+  std::function<void()> ended;
+};
 
 /// What holds for a whole replay.
 struct ReplayFacts {
@@ -21,6 +30,7 @@ struct ReplayFacts {
 
 /// Replays the scenario, and gives each finished step to `sink`. `partitions` holds the partitioners'
 /// answers. It starts SimGrid, so it must run in a child process.
-ReplayFacts replay(const Scenario& scenario, SharedCache& partitions, const StepSink& sink);
+ReplayFacts replay(const Scenario& scenario, SharedCache& partitions, const StepSink& sink,
+                   const RunWatch& watch);
 
 }  // namespace ballast

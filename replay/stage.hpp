@@ -24,6 +24,8 @@ struct Stage {
   std::vector<Message> messages;
   /// A message travels only once its receive is posted, which is on entering the stage this many before.
   std::size_t posted_stages_before = 0;
+  /// A row of stages with the same count is gone through so many times. It is simulated once.
+  std::uint64_t repeats = 1;
 };
 
 }  // namespace ballast

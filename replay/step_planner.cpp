@@ -9,6 +9,14 @@
 namespace ballast {
 namespace {
 
+std::vector<std::size_t> pinned_cells(const Header& header, const Step& step) {
+  std::vector<std::size_t> cells;
+  for (std::size_t cell = 0; header.pinned && cell < step.cells.size(); ++cell) {
+    if (header.pinned->overlap(header.grid.extent(0, step.cells[cell][0]))) cells.push_back(cell);
+  }
+  return cells;
+}
+
 void append_news(std::vector<double> entries, double entry_bytes, std::vector<Stage>& stages) {
   for (double& count : entries) count *= entry_bytes;
   append_collective(entries, Activity::balancing, stages);
@@ -35,28 +43,62 @@ std::vector<double> StepPlanner::agents_now() const {
   return agents;
 }
 
+std::vector<double> StepPlanner::coming_compute_s() const {
+  std::vector<double> seconds(ranks_);
+  for (std::size_t share = 0; share < holdings_.rank.size(); ++share) {
+    const Rank rank = holdings_.rank[share];
+    seconds[rank] += static_cast<double>(window_->now().span_steps) * holdings_.loads.own_flops(share) /
+                     partitioner_->options().speeds_flops_per_s[rank];
+  }
+  return seconds;
+}
+
 PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s) {
   PlannedStep planned{.record = {.rebalanced = rebalances}, .ranks = std::vector<RankRecord>(ranks_)};
   append_exchange(std::exchange(late_hand_over_, {}), Activity::communication, 0, planned.stages);
   if (rebalances) {
     const bool by_agent =
         balancer_kind(policy_->balancer).sight == Sight::agents && window_->header().follows_agents;
-    by_agent ? rebalance_agents(compute_s, planned) : rebalance_cells(planned);
+    const bool is_sampled = window_->header().sampled;
+    if (is_sampled) agents_before_ = agents_now();
+    by_agent ? rebalance_agents(is_sampled ? coming_compute_s() : compute_s, planned)
+             : rebalance_cells(planned);
   }
   agents_before_ = agents_now();
 
   const std::size_t first_phase_stage = planned.stages.size();
   Neighbourhoods near;
   append_phases(near, planned);
-  append_step_end(near, first_phase_stage, planned.stages);
+  append_step_end(near, spread_over_span(first_phase_stage, planned), planned.stages);
+  steps_since_placing_ += window_->now().span_steps;
   return planned;
+}
+
+/// The first of the steps lines the ranks up, and the last hands agents over. Those between are all alike.
+std::size_t StepPlanner::spread_over_span(std::size_t first_phase_stage, PlannedStep& planned) const {
+  const std::uint64_t span = window_->now().span_steps;
+  if (span == 1) return first_phase_stage;
+  for (RankRecord& rank : planned.ranks) {
+    for (double* amount : {&rank.own_flops, &rank.scan_flops, &rank.messages, &rank.external_messages})
+      *amount *= static_cast<double>(span);
+  }
+  std::vector<Stage> plain(planned.stages.begin() + static_cast<std::ptrdiff_t>(first_phase_stage),
+                           planned.stages.end());
+  append_collective(std::vector<double>(ranks_, sizeof(CensusHead)), Activity::communication, plain);
+  for (const std::uint64_t repeats : {std::uint64_t{1}, span - 2}) {
+    if (repeats == 0) continue;
+    for (Stage& stage : plain) stage.repeats = repeats;
+    planned.stages.insert(planned.stages.begin() + static_cast<std::ptrdiff_t>(first_phase_stage),
+                          plain.begin(), plain.end());
+    first_phase_stage += plain.size();
+  }
+  return first_phase_stage;
 }
 
 Placement StepPlanner::partition(const Hypergraph& graph, const Placement& current,
                                  std::span<const std::size_t> sums, PlannedStep& planned) {
-  const std::size_t step = window_->index();
-  Partitioner::Result result =
-      partitioner_->place(graph, current, step - std::exchange(placed_at_step_, step), sums);
+  Partitioner::Result result = partitioner_->place(
+      graph, current, std::max(std::exchange(steps_since_placing_, 0), window_->now().span_steps), sums);
   planned.stages.push_back(
       {.kind = Stage::Kind::pause, .activity = Activity::balancing, .pause_s = result.duration_s});
   return std::move(result.placement);
@@ -64,7 +106,7 @@ Placement StepPlanner::partition(const Hypergraph& graph, const Placement& curre
 
 void StepPlanner::rebalance_cells(PlannedStep& planned) {
   const Header& header = window_->header();
-  const Step& before = window_->before();
+  const Step& before = header.sampled ? window_->now() : window_->before();
   const Step& now = window_->now();
   const Placement current = main_holders(now, holdings_);
   if (policy_->ownership == Ownership::agent) {
@@ -77,11 +119,15 @@ void StepPlanner::rebalance_cells(PlannedStep& planned) {
     graph.edges = window_->zones(header.widest_reach());
     graph.links = expected_links(before, now);
   }
-  weigh(graph, expected_loads(header, before, now), header.boards, boards_, policy_->messages);
+  weigh(graph, header.sampled ? now.loads : expected_loads(header, before, now), header.boards, boards_,
+        policy_->messages);
+  const std::vector<std::size_t> pinned = pinned_cells(header, now);
+  for (const std::size_t cell : pinned) graph.work_flops[cell] = 0;
   // The ranks first add up the boards' totals and the links' messages, and then the pins and the work.
   const std::array<std::size_t, 2> sums{
       boards_.size() * sizeof(BoardTotals) / sizeof(double) + before.links.size(), 2};
-  const Placement placement = partition(graph, current, sums, planned);
+  Placement placement = partition(graph, current, sums, planned);
+  for (const std::size_t cell : pinned) placement[cell] = current[cell];
 
   MigrationPlan plan = plan_migration(hold_cells(now, current), placement, ranks_);
   append_news(plan.news_entries, sizeof(CellTransfer), planned.stages);
@@ -119,7 +165,7 @@ std::vector<Message> StepPlanner::use_board(std::size_t board, const LoadTable& 
   const BoardInfo& info = header.boards[board];
   const Columns& columns = loads.columns();
   BoardTraffic traffic;
-  if (policy_->messages == Delivery::broadcast) {
+  if (policy_->messages == Delivery::broadcast || info.global) {
     traffic = broadcast(loads, board);
   } else {
     traffic = info.linked ? along_links(step, holdings_, board, ranks_)
@@ -187,7 +233,7 @@ void StepPlanner::append_step_end(Neighbourhoods& near, std::size_t first_phase_
   if (const std::optional<Step>& next = window_->next()) {
     Holdings upcoming = owners_.follow(now, holdings_, *next);
     if (keeps_directory(*policy_)) census = census_bytes(now, holdings_, *next, upcoming, ranks_);
-    if (header.follows_agents && policy_->ownership == Ownership::cell) {
+    if ((header.follows_agents || header.counts_moves) && policy_->ownership == Ownership::cell) {
       HandOver crossing = hand_over(neighbourhood(header.widest_reach(), near).pairs(), now, holdings_.rank,
                                     *next, upcoming.rank);
       append_exchange(std::move(crossing.early), Activity::communication, first_phase_stage, stages);

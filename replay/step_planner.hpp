@@ -27,6 +27,8 @@ class StepPlanner {
   /// For each rank, in the step that was planned last and after it.
   [[nodiscard]] const std::vector<double>& agents_before() const { return agents_before_; }
   [[nodiscard]] std::vector<double> agents_now() const;
+  /// What each rank would compute for in the window's step, without a rebalance or the reading of boards.
+  [[nodiscard]] std::vector<double> coming_compute_s() const;
 
  private:
   using Neighbourhoods = std::map<std::int32_t, Neighbourhood>;
@@ -40,6 +42,8 @@ class StepPlanner {
   std::vector<Message> use_board(std::size_t board, const LoadTable& loads, Neighbourhoods& near,
                                  std::vector<Stage>& phases, PlannedStep& planned);
   void append_phases(Neighbourhoods& near, PlannedStep& planned);
+  /// Where the step stands for many, adds the others before its own phases. Returns where those now start.
+  std::size_t spread_over_span(std::size_t first_phase_stage, PlannedStep& planned) const;
   void append_step_end(Neighbourhoods& near, std::size_t first_phase_stage, std::vector<Stage>& stages);
 
   const Policy* policy_;
@@ -52,7 +56,8 @@ class StepPlanner {
   std::vector<Message> late_hand_over_;
   std::vector<double> agents_before_;
   std::vector<BoardTotals> boards_;
-  std::size_t placed_at_step_ = 0;
+  /// Steps of the simulation.
+  std::size_t steps_since_placing_ = 0;
 };
 
 }  // namespace ballast

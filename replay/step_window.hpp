@@ -32,6 +32,7 @@ class StepWindow {
   TraceReader reader_;
   Regridder regridder_;
   Header header_;
+  bool trims_messages_;
   std::size_t index_ = 0;
   Step before_;
   Step now_;

@@ -70,11 +70,17 @@ void Timeline::open_step(std::span<const TimeSplit> times) {
   }
 }
 
+void Timeline::book(Rank rank, Activity activity, double seconds, OpenStep& step) {
+  step.times[rank][activity] += seconds;
+  script_->spent(rank, activity, seconds);
+}
+
 void Timeline::close_step() {
   OpenStep& step = steps_.front();
   if (script_ended_ && steps_.size() == 1) {  // The ranks that end early wait for the last.
+    const double last_s = std::ranges::max(step.end_s);
     for (Rank rank = 0; rank < ranks_.size(); ++rank)
-      step.times[rank][Activity::idle] += now_s_ - std::exchange(step.end_s[rank], now_s_);
+      book(rank, Activity::idle, last_s - std::exchange(step.end_s[rank], last_s), step);
   }
   script_->step_done(step.times, step.end_s);
   steps_.pop_front();
@@ -137,12 +143,14 @@ void Timeline::leave_stage(Rank rank, OpenStage& open) {
   const double idle_s = open.stage.activity == Activity::communication
                             ? std::clamp(heard_s - state.entered_s, 0.0, spent_s)
                             : 0;
-  step.times[rank][Activity::idle] += idle_s;
-  step.times[rank][open.stage.activity] += spent_s - idle_s;
+  const auto repeats = static_cast<double>(open.stage.repeats);
+  book(rank, Activity::idle, repeats * idle_s, step);
+  book(rank, open.stage.activity, repeats * (spent_s - idle_s), step);
+  state.skipped_s += (repeats - 1) * spent_s;
   state.cause_s = open.stage.kind == Stage::Kind::relay ? open.ports[rank].cause_s : now_s_;
   if (++state.stage < step.stages.size()) return enter_stage(rank);
 
-  step.end_s[rank] = now_s_;
+  step.end_s[rank] = now_s_ + state.skipped_s;
   if (step.ranks_left == ranks_.size()) open_step(step.times);
   state.stage = 0;
   if (++state.step < first_open_step_ + steps_.size()) enter_stage(rank);

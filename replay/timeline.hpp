@@ -17,6 +17,8 @@ class Script {
   [[nodiscard]] virtual std::vector<Stage> next_step(std::span<const TimeSplit> times) = 0;
   /// All ranks have left the oldest open step.
   virtual void step_done(std::span<const TimeSplit> times, std::span<const double> end_s) = 0;
+  /// For each rank, in the order of time.
+  virtual void spent(Rank /*rank*/, Activity /*activity*/, double /*seconds*/) {}
 };
 
 /// Takes every rank through a script's stages on a machine, and accounts for each second.
@@ -69,6 +71,8 @@ class Timeline {
     std::size_t stage = 0;
     double entered_s = 0;
     double cause_s = 0;
+    /// The time of repeats, by which its clock is ahead of the machine's.
+    double skipped_s = 0;
   };
   struct Event {
     enum class Kind : std::uint8_t { leave_stage, send, start_flows, flow_ends };
@@ -85,6 +89,7 @@ class Timeline {
 
   void open_step(std::span<const TimeSplit> times);
   void close_step();
+  void book(Rank rank, Activity activity, double seconds, OpenStep& step);
   void schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage);
   Machine::Ticket ticket_for(Event::Kind kind, std::uint32_t subject, OpenStage* stage);
   void handle(const Event& event);

@@ -4,8 +4,14 @@ add_library(ballast_sim STATIC
   case_row.cpp
   emulate_command.cpp
   engine_runs.cpp
+  export/cells.cpp
+  export/export_command.cpp
+  export/paje.cpp
+  export/smpi.cpp
+  fields_command.cpp
   import_command.cpp
   info_command.cpp
+  model_options.cpp
   options.cpp
   plan/cluster_file.cpp
   plan/plan_command.cpp
@@ -39,4 +45,4 @@ target_link_libraries(fit-partition-cost PRIVATE ballast_replay)
 
 add_executable(ballast main.cpp)
 target_link_libraries(ballast PRIVATE ballast_sim CLI11::CLI11)
-add_dependencies(ballast engine_native engine_smpi probe)
+add_dependencies(ballast engine_native engine_smpi probe field-scanner ballast_record)

@@ -58,6 +58,10 @@ std::string without_rebalances(const Prediction& prediction, const Policy& polic
       "the slowest rank takes {:.2f} times the mean, and ranks idle for {} of the run", run.imbalance_mean,
       show_percent(run.makespan_s > 0 ? run.time[Activity::idle] / run.makespan_s : 0));
   if (!policy.can_rebalance()) return fmt::format("Balancing is switched off: {}.", load);
+  if (prediction.baseline.steps.size() == 1 && !prediction.header.sampled)
+    return fmt::format(
+        "One step leaves no time to rebalance: {}; import it with --steps-per-snapshot to let it last.",
+        load);
   if (policy.trigger == "oracle")
     return fmt::format("No schedule was found that beats the baseline: {}.", load);
   return fmt::format("The trigger never fires, so balancing changes nothing: {}.", load);

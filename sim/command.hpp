@@ -12,7 +12,17 @@ namespace ballast {
 
 /// One argument of a command. `main` gives these to CLI11, so that only one file has to compile it.
 struct Option {
-  enum class Kind { value, required, flag, repeated, list, positional, positionals };
+  enum class Kind {
+    value,
+    required,
+    flag,
+    repeated,
+    list,
+    positional,
+    optional_positional,
+    positionals,
+    after_dashes
+  };
 
   /// With '_' where the flag has '-'. `output` is also `-o`.
   std::string name;
@@ -28,6 +38,8 @@ class Arguments {
   [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }
   [[nodiscard]] const std::string& text(const std::string& name) const { return values_.at(name).back(); }
   [[nodiscard]] std::vector<std::string> list(const std::string& name) const;
+  /// A value's parts between commas.
+  [[nodiscard]] std::vector<std::string> words(const std::string& name, char separator = ',') const;
   [[nodiscard]] std::optional<double> number(const std::string& name, const Bounds& bounds) const;
   [[nodiscard]] std::optional<std::size_t> count(const std::string& name, std::size_t least,
                                                  std::size_t most) const;
@@ -61,6 +73,8 @@ struct CommandSpec {
 [[nodiscard]] CommandSpec tune_command();
 [[nodiscard]] CommandSpec plan_command();
 [[nodiscard]] CommandSpec rescale_command();
+[[nodiscard]] CommandSpec export_command();
+[[nodiscard]] CommandSpec fields_command();
 
 /// "--grid-size" for "grid_size".
 [[nodiscard]] std::string flag_of(std::string name);

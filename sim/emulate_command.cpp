@@ -16,8 +16,9 @@ Answer run_emulate(const Arguments& arguments) {
   const Emulation emulation = emulate(job, scenario, native);
   Answer answer = describe_prediction(scenario, emulation.runs);
   answer.json["state_checksum"] = checksum_text(emulation.state_checksum);
-  answer.text += fmt::format("Checksum {} of the final state, with and without balancing\n",
-                             checksum_text(emulation.state_checksum));
+  answer.text +=
+      fmt::format("Checksum {} of the final state, {} balancing\n", checksum_text(emulation.state_checksum),
+                  emulation.is_reproducible ? "with and without" : "without");
   if (folder) write_prediction(*folder, scenario.allocation, emulation.runs, answer.json);
   return answer;
 }

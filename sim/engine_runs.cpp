@@ -45,16 +45,16 @@ Setting oracle_schedule(const Job& job, Scenario scenario) {
 
 }  // namespace
 
-std::uint64_t record_trace(Job job, std::size_t ranks, bool native, const std::filesystem::path& trace) {
+Outcome record_trace(Job job, std::size_t ranks, bool native, const std::filesystem::path& trace) {
   OutputFile output(trace);
   job.trace = output.draft_path();
   job.speeds_flops_per_s.assign(ranks, job.reference_speed_flops_per_s);
   std::erase_if(job.policy, [](const Setting& setting) { return setting.key != "messages"; });
   job.policy.push_back(never_rebalance);
-  const Outcome outcome =
+  Outcome outcome =
       run_engine(job, native ? std::nullopt : std::optional(recording_platform(ranks)), "Recording");
   output.commit();
-  return outcome.state_checksum;
+  return outcome;
 }
 
 Job at_grid_size(Job job, const Policy& policy) {
@@ -87,15 +87,31 @@ Emulation emulate(Job job, const Scenario& scenario, bool native) {
   unbalanced.policy.push_back(never_rebalance);
   const Outcome baseline = run_engine(unbalanced, platform, "Baseline");
   const Outcome balanced = scenario.policy.can_rebalance() ? run_engine(job, platform, "Balanced") : baseline;
-  if (balanced.state_checksum != baseline.state_checksum) {
+  const bool is_reproducible = balanced.state_checksum == baseline.state_checksum;
+  if (!is_reproducible && !job.model.is_flame()) {
     throw std::runtime_error(
         "balancing changed the final state, so the model depends on where its agents run");
   }
 
-  Header header = make_model(job.model).header();
+  Header header = model_of(job).header();
   header.costs = job.costs;
-  return {{.header = header, .baseline = run_of(baseline), .balanced = run_of(balanced)},
-          baseline.state_checksum};
+  Emulation emulation{{.header = header}, baseline.state_checksum, is_reproducible};
+  emulation.runs.baseline = run_of(baseline);
+  emulation.runs.balanced = run_of(balanced);
+  emulation.runs.notes = notes_on(job, baseline);
+  if (!is_reproducible) emulation.runs.notes.emplace_back(irreproducible_note);
+  return emulation;
+}
+
+std::vector<std::string> notes_on(const Job& job, const Outcome& outcome) {
+  std::vector<std::string> notes = job.model.notes;
+  if (outcome.strays > 0) {
+    notes.push_back(
+        fmt::format("{} times, an agent had moved too far within its step for a board's range, so messages "
+                    "may have been missed. Widen --range, or give --box and --periodic if agents wrap round.",
+                    outcome.strays));
+  }
+  return notes;
 }
 
 std::string checksum_text(std::uint64_t checksum) { return fmt::format("{:016x}", checksum); }

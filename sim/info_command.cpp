@@ -13,7 +13,7 @@ Json json_count(double count) {
   return whole == std::floor(whole) && whole < 0x1p53 ? Json(static_cast<std::uint64_t>(whole)) : Json(count);
 }
 
-Answer describe_trace(const std::filesystem::path& trace) {
+Answer describe_trace(const std::filesystem::path& trace, const std::vector<std::string>& notes) {
   const TraceSummary summary = summarise(trace);
   const Header& header = summary.header;
   const std::size_t file_bytes = std::filesystem::file_size(trace);
@@ -21,6 +21,7 @@ Answer describe_trace(const std::filesystem::path& trace) {
             {"format_version", trace_version},
             {"file_bytes", file_bytes},
             {"steps", summary.steps},
+            {"simulation_steps", summary.simulation_steps},
             {"cells_max", summary.cells_max},
             {"agents_first", json_count(summary.agents_first)},
             {"agents_last", json_count(summary.agents_last)},
@@ -32,6 +33,7 @@ Answer describe_trace(const std::filesystem::path& trace) {
             {"deaths", summary.deaths},
             {"dimensions", header.grid.domain.dimensions}};
   json.update(header_to_json(header));
+  json["notes"] = notes;
 
   std::string text =
       fmt::format("{}: {}, {} in {}D, {}\n", trace.string(), header.model, count_of(summary.steps, "step"),
@@ -46,12 +48,14 @@ Answer describe_trace(const std::filesystem::path& trace) {
                       show_count(static_cast<double>(summary.cells_max)), header.grid.cell_size);
   text += fmt::format(
       "  work      {}, {}{}\n", show_flops(summary.flops_total), name_of(cost_kinds, header.costs),
-      header.follows_agents ? ", plus the reading of boards, which depends on the placement" : "");
+      summary.has_scans ? ", plus the reading of boards, which depends on the placement" : "");
   text += fmt::format("  messages  {}, {}\n", show_count(summary.messages_total),
                       show_bytes(summary.message_bytes_total));
   if (!header.extrapolation.empty())
     text += fmt::format("The trace is extrapolated. {}\n", header.extrapolation);
-  return {json, text};
+  if (header.cut_short) text += "The trace is cut short: its run stopped before the end.\n";
+  if (!header.assumptions.empty()) text += fmt::format("Assumed: {}\n", header.assumptions);
+  return {json, text + show_notes(notes)};
 }
 
 CommandSpec info_command() {

@@ -7,7 +7,8 @@
 namespace ballast {
 
 /// What `info` says of a trace. The commands that make one say the same.
-[[nodiscard]] Answer describe_trace(const std::filesystem::path& trace);
+[[nodiscard]] Answer describe_trace(const std::filesystem::path& trace,
+                                    const std::vector<std::string>& notes = {});
 
 /// A count as a JSON integer where it is one; sharing cells out by overlap can leave fractions.
 [[nodiscard]] Json json_count(double count);

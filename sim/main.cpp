@@ -15,7 +15,8 @@ namespace {
 constexpr int input_fault_status = 2;
 
 bool is_positional(const Option& option) {
-  return option.kind == Option::Kind::positional || option.kind == Option::Kind::positionals;
+  return option.kind == Option::Kind::positional || option.kind == Option::Kind::positionals ||
+         option.kind == Option::Kind::optional_positional;
 }
 
 std::string cli_name(const Option& option) {
@@ -23,13 +24,15 @@ std::string cli_name(const Option& option) {
 }
 
 void declare(CLI::App& app, const Option& option) {
+  if (option.kind == Option::Kind::after_dashes) return;
   const std::string name = (option.name == "output" ? "-o," : "") + cli_name(option);
   if (option.kind == Option::Kind::flag) {
     app.add_flag(name, option.help);
     return;
   }
   CLI::Option* declared = app.add_option(name, option.help);
-  declared->required(is_positional(option) || option.kind == Option::Kind::required);
+  declared->required((is_positional(option) && option.kind != Option::Kind::optional_positional) ||
+                     option.kind == Option::Kind::required);
   if (!is_positional(option)) declared->type_name("VALUE")->take_last();
   if (option.kind == Option::Kind::repeated || option.kind == Option::Kind::list) declared->take_all();
   if (option.kind == Option::Kind::positionals || option.kind == Option::Kind::list)
@@ -40,6 +43,7 @@ Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
   Arguments arguments;
   std::vector<std::string> flags;
   for (const Option& option : command.options) {
+    if (option.kind == Option::Kind::after_dashes) continue;
     const CLI::Option* given = app.get_option(cli_name(option));
     if (given->count() > 0) arguments.set(option.name, given->results());
     if (!is_positional(option)) flags.push_back(cli_name(option));
@@ -53,10 +57,10 @@ Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
 }
 
 int run(int argc, char** argv) {
-  const std::vector<CommandSpec> commands{record_command(),    import_command(),  info_command(),
-                                          predict_command(),   emulate_command(), validate_command(),
-                                          calibrate_command(), sweep_command(),   tune_command(),
-                                          plan_command(),      rescale_command()};
+  const std::vector<CommandSpec> commands{
+      record_command(),   import_command(),    info_command(),  predict_command(), emulate_command(),
+      validate_command(), calibrate_command(), sweep_command(), tune_command(),    plan_command(),
+      rescale_command(),  export_command(),    fields_command()};
   CLI::App app("Ballast predicts what dynamic load balancing will buy an agent-based simulation.", "ballast");
   std::vector<std::string> version_lines;
   for (const auto& [name, version] : versions()) version_lines.push_back(fmt::format("{} {}", name, version));
@@ -74,9 +78,13 @@ int run(int argc, char** argv) {
 
   const std::string first = argc > 1 ? argv[1] : "";
   const bool names_command = !first.empty() && !first.starts_with('-');
-  if (names_command) static_cast<void>(choose(commands, "command", first));
+  const std::vector<Option> options =
+      names_command ? choose(commands, "command", first).options : std::vector<Option>{};
+  const auto passed_on = std::ranges::find(options, Option::Kind::after_dashes, &Option::kind);
+  char** const dashes =
+      passed_on == options.end() ? argv + argc : std::find(argv, argv + argc, std::string_view("--"));
   try {
-    app.parse(argc, argv);
+    app.parse(static_cast<int>(dashes - argv), argv);
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
@@ -86,7 +94,9 @@ int run(int argc, char** argv) {
 
   const CLI::App& chosen = *app.get_subcommands().front();
   const CommandSpec& command = choose(commands, "command", chosen.get_name());
-  const Answer answer = command.run(arguments_of(chosen, command));
+  Arguments arguments = arguments_of(chosen, command);
+  if (dashes + 1 < argv + argc) arguments.set(passed_on->name, {dashes + 1, argv + argc});
+  const Answer answer = command.run(arguments);
   const std::string output = json ? json_text(answer.json, 2) + "\n" : answer.text;
   if (std::fwrite(output.data(), 1, output.size(), stdout) != output.size() || std::fflush(stdout) != 0) {
     throw std::system_error(errno, std::generic_category(), "cannot print the result");

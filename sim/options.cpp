@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "emulation/calibration/core_speed.hpp"
 #include "sim/scenario_settings.hpp"
 #include "support/child_process.hpp"
 
@@ -17,6 +16,14 @@ std::vector<std::string> Arguments::list(const std::string& name) const {
   return has(name) ? values_.at(name) : std::vector<std::string>{};
 }
 
+std::vector<std::string> Arguments::words(const std::string& name, char separator) const {
+  std::vector<std::string> found;
+  for (const std::string_view word : split(has(name) ? std::string_view(text(name)) : "", separator)) {
+    if (!trim(word).empty()) found.emplace_back(trim(word));
+  }
+  return found;
+}
+
 std::optional<double> Arguments::number(const std::string& name, const Bounds& bounds) const {
   return has(name) ? std::optional(read_number(flag_of(name), text(name), bounds)) : std::nullopt;
 }
@@ -26,43 +33,6 @@ std::optional<std::size_t> Arguments::count(const std::string& name, std::size_t
   const std::optional<double> value =
       number(name, {static_cast<double>(least), static_cast<double>(most), true});
   return value ? std::optional(static_cast<std::size_t>(*value)) : std::nullopt;
-}
-
-std::vector<Option> model_options() {
-  return {{"model", fmt::format("A built-in model ({}) or a YAML file", join(model_names())),
-           Option::Kind::positional},
-          {"agents", "Agents at the start"},
-          {"steps", "Steps to run"},
-          {"cell_size", "Side of the recorded cells; record fine, and replay at any multiple"},
-          {"set", "Any other parameter of the model, as NAME=VALUE", Option::Kind::repeated},
-          {"cost", "counted (default): operations x coefficients, which repeat exactly; measured: CPU time"},
-          {"reference_speed", "Flop/s of this machine's cores, for measured costs (default: timed now)"}};
-}
-
-Job job_from(const Arguments& arguments, CostKind default_costs) {
-  Job job{.policy = policy_settings_from(arguments), .costs = default_costs};
-  job.model = request_model(arguments.text("model"));
-  for (const std::string& assignment : arguments.list("set")) {
-    const std::size_t sign = assignment.find('=');
-    if (sign == std::string::npos) {
-      throw InputError({}, fmt::format("--set is {}", quote(assignment)),
-                       "write it as NAME=VALUE, as in --set range=8");
-    }
-    job.model.settings.push_back({canonical_name(assignment.substr(0, sign)), assignment.substr(sign + 1)});
-  }
-  for (const char* name : {"agents", "steps", "seed", "cell_size"}) {
-    if (arguments.has(name)) job.model.settings.push_back({name, arguments.text(name)});
-  }
-  if (arguments.has("cost"))
-    job.costs = choose(std::span(cost_kinds).first(2), "kind of cost", arguments.text("cost")).value;
-  const std::optional<double> speed = arguments.number("reference_speed", {1e6, 1e15});
-  if (job.costs == CostKind::measured) {
-    job.reference_speed_flops_per_s = speed ? *speed : measure_core_speed_flops_per_s(0.5);
-  } else if (speed) {
-    throw InputError({}, "--reference-speed turns measured seconds into flops, but the costs are counted",
-                     "add --cost measured");
-  }
-  return job;
 }
 
 std::vector<Option> platform_options() {
@@ -120,7 +90,8 @@ Scenario native_scenario_from(const Arguments& arguments) {
 
 std::vector<Option> policy_options() {
   std::vector<Option> options;
-  for (const PolicyKey& key : policy_keys()) options.push_back({key.name, key.help});
+  for (const PolicyKey& key : policy_keys())
+    options.push_back({key.name, key.help, key.is_switch ? Option::Kind::flag : Option::Kind::value});
   return options;
 }
 

@@ -11,6 +11,16 @@ namespace ballast {
 [[nodiscard]] std::vector<Option> model_options();
 [[nodiscard]] Job job_from(const Arguments& arguments, CostKind default_costs = CostKind::counted);
 
+[[nodiscard]] std::optional<CostKind> costs_from(const Arguments& arguments);
+/// Times this machine's core unless the user has given its speed.
+[[nodiscard]] double reference_speed_from(const Arguments& arguments);
+[[nodiscard]] Option compiler_flags_option();
+[[nodiscard]] std::vector<std::string> compiler_flags_from(const Arguments& arguments);
+
+[[nodiscard]] std::vector<Option> space_options();
+[[nodiscard]] std::vector<std::string> position_from(const Arguments& arguments);
+[[nodiscard]] std::optional<Domain> box_from(const Arguments& arguments);
+
 [[nodiscard]] std::vector<Option> platform_options();
 [[nodiscard]] std::vector<Option> replay_options();
 [[nodiscard]] Option cores_option();

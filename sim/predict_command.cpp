@@ -1,6 +1,9 @@
+#include <fmt/format.h>
+
 #include "sim/options.hpp"
 #include "sim/prediction_output.hpp"
 #include "sim/result_folder.hpp"
+#include "sim/units.hpp"
 
 namespace ballast {
 namespace {
@@ -13,6 +16,17 @@ Answer run_predict(const Arguments& arguments) {
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
   const Prediction prediction = predict(scenario, {repeats_from(arguments), folder.has_value()});
   Answer answer = describe_prediction(scenario, prediction);
+  if (scenario.policy.data_aware) {
+    Scenario whole = scenario;
+    whole.policy.data_aware = false;
+    whole.policy.seed = prediction.median_seed().seed;
+    const double whole_s = watch_replay(whole, {}).summary.makespan_s;
+    const double saving = gain_of(whole_s, prediction.balanced.summary.makespan_s);
+    answer.json["data_aware_saving"] = saving;
+    answer.text += fmt::format(
+        "Sending only the fields that are read saves {} of the balanced run, which would take {}.\n",
+        show_percent(saving), show_seconds(whole_s));
+  }
   if (folder) write_prediction(*folder, scenario.allocation, prediction, answer.json);
   return answer;
 }

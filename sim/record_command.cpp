@@ -1,37 +1,114 @@
+#include <fmt/format.h>
+
 #include "emulation/launcher.hpp"
+#include "emulation/program.hpp"
 #include "sim/engine_runs.hpp"
 #include "sim/info_command.hpp"
 #include "sim/options.hpp"
-#include "support/files.hpp"
+#include "support/output_folder.hpp"
+#include "traces/import/importers.hpp"
 
 namespace ballast {
+
 namespace {
 
-Answer record(const Arguments& arguments) {
-  const Job job = job_from(arguments);
-  const std::size_t ranks = arguments.count("ranks", 1, most_engine_ranks).value_or(default_recording_ranks);
-  refuse_to_overwrite(job.model.source.file, arguments.text("output"));
-  const std::string checksum =
-      checksum_text(record_trace(job, ranks, arguments.has("native"), arguments.text("output")));
+/// The first line that is the program's own, or else the launcher's.
+std::string last_words(const std::string& output) {
+  if (output.find("Deadlock detected") != std::string::npos) return "its ranks wait for each other for ever";
+  std::vector<std::string_view> lines = split(output, '\n');
+  const auto launcher = std::ranges::find_if(lines, [](std::string_view line) {
+    return line.starts_with("-----") || line.find("--cfg=") != std::string::npos ||
+           line.find("[smpi_") != std::string::npos;
+  });
+  std::span<const std::string_view> own(lines.begin(), launcher);
+  while (!own.empty() && trim(own.back()).empty()) own = own.first(own.size() - 1);
+  return own.empty() ? "it printed nothing" : fmt::format("it last printed '{}'", own.back().substr(0, 200));
+}
 
-  Answer answer = describe_trace(arguments.text("output"));
+Answer record_program(const Arguments& arguments, std::size_t ranks) {
+  for (const char* name : {"model", "agents", "steps", "seed", "cell_size", "set", "initial", "range",
+                           "position", "box", "periodic", "compiler_flags", "messages", "snapshots"}) {
+    if (arguments.has(name))
+      throw InputError(
+          {},
+          fmt::format("--exec does not go with {}", name == std::string("model") ? "a model" : flag_of(name)),
+          "put the program's own arguments after --");
+  }
+  const Program program(arguments.text("exec"), arguments.list("arguments"));
+  if (program.is_for_smpi && arguments.has("native"))
+    throw InputError({program.path}, "it was built for SMPI, so mpirun cannot run it",
+                     "build it with mpicc, or leave out --native");
+  ImportOptions options{.output = arguments.text("output")};
+  refuse_to_overwrite(program.path, options.output);
+  static_cast<void>(OutputFile(options.output));  // A bad name shows before the run, not after it.
+  const std::optional<CostKind> costs = costs_from(arguments);
+  if (costs != CostKind::counted) options.reference_speed_flops_per_s = reference_speed_from(arguments);
+
+  const TemporaryDirectory folder;
+  const std::optional<std::string> failure = program.run(ranks, folder.path());
+  if (failure)
+    throw InputError({arguments.text("exec")}, "the program failed: " + last_words(*failure),
+                     "run it by itself to see why");
+  if (!std::filesystem::exists(folder.path() / "rank-0.part"))
+    throw InputError({arguments.text("exec")}, "the program recorded nothing",
+                     "call ballast_open on every rank, as docs/recording.md shows");
+  options.files = files_named({folder.path()}, {".part"});
+  Notes notes = import_recording(options, costs);
+  if (!program.is_for_smpi && !arguments.has("native"))
+    notes.emplace_back("The program was not built with smpicc, so it ran under the real mpirun.");
+  return describe_trace(options.output, notes);
+}
+
+Answer record_model(const Arguments& arguments, std::size_t ranks) {
+  if (!arguments.has("model") || arguments.has("arguments"))
+    throw InputError({}, "record needs a model, or else a program",
+                     "name one, or give --exec PROGRAM -- ARGUMENTS");
+  const std::string& output = arguments.text("output");
+  for (const char* input : {"model", "initial"}) {
+    if (arguments.has(input)) refuse_to_overwrite(arguments.text(input), output);
+  }
+  Job job = job_from(arguments);
+  std::optional<OutputFolder> snapshots;
+  if (arguments.has("snapshots")) {
+    if (!job.model.is_flame())
+      throw InputError({}, "only a FLAME model has snapshots", "leave out --snapshots");
+    job.snapshots = std::filesystem::absolute(snapshots.emplace(arguments.text("snapshots")).path());
+    job.snapshot_period = arguments.count("snapshot_period", 1, 1'000'000'000).value_or(1);
+  }
+  const Outcome outcome = record_trace(job, ranks, arguments.has("native"), output);
+  Answer answer = describe_trace(output, notes_on(job, outcome));
+  answer.json["state_checksum"] = checksum_text(outcome.state_checksum);
+  answer.text += fmt::format("Checksum {} of the final state\n", checksum_text(outcome.state_checksum));
+  return answer;
+}
+
+Answer record(const Arguments& arguments) {
+  const std::size_t ranks = arguments.count("ranks", 1, most_engine_ranks).value_or(default_recording_ranks);
+  Answer answer = arguments.has("exec") ? record_program(arguments, ranks) : record_model(arguments, ranks);
   answer.json["ranks"] = ranks;
-  answer.json["state_checksum"] = checksum;
-  answer.text += fmt::format("  checksum  {} of the final state\n", checksum);
   return answer;
 }
 
 }  // namespace
 
 CommandSpec record_command() {
+  std::vector<Option> model = model_options();
+  model[0].kind = Option::Kind::optional_positional;
   return {"record", "Run a model under SMPI and write its trace",
-          "ballast record sir --steps 50 -o sir.trace",
-          joined({model_options(),
+          "ballast record sir --steps 50 -o sir.trace\n  ballast record model.xml --initial 0.xml --steps 50 "
+          "-o model.trace\n"
+          "  ballast record --exec ./simulation --ranks 8 -o run.trace -- input.txt",
+          joined({model,
                   {{"output", "The trace to write", Option::Kind::required},
                    {"seed", "Seed of the model (default 1)"},
                    {"ranks", "Ranks to record on (default 4); the trace serves any number"},
                    {"messages", "How the engine delivers them: filtered (default) or broadcast"},
-                   {"native", "Run under the real mpirun", Option::Kind::flag}}}),
+                   {"native", "Run under the real mpirun", Option::Kind::flag},
+                   {"snapshots", "A folder for a FLAME model's states, as 1.xml, 2.xml, ..."},
+                   {"snapshot_period", "Steps between them (default 1)"},
+                   {"exec",
+                    "In place of a model, an MPI program that calls the recorder; its arguments follow --"},
+                   {"arguments", "", Option::Kind::after_dashes}}}),
           record};
 }
 

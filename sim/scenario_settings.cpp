@@ -9,9 +9,6 @@ namespace {
 constexpr std::array<Choice<Partitioning>, 3> partitionings{{{"auto", Partitioning::automatic},
                                                              {"serial", Partitioning::serial},
                                                              {"parallel", Partitioning::parallel}}};
-constexpr std::array<Choice<bool>, 4> truths{
-    {{"true", true}, {"false", false}, {"yes", true}, {"no", false}}};
-
 std::size_t rank_count(const Setting& given) {
   return static_cast<std::size_t>(read_number(given.key, given.value, {1, most_ranks, true}, given.source));
 }

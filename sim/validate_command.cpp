@@ -82,6 +82,23 @@ Answer compare(const Scenario& scenario, const Prediction& predicted, const Trut
   return answer;
 }
 
+/// Runs both sides again with whole messages, and says what trimming them has saved.
+std::string add_data_aware_saving(Job job, Scenario scenario, const std::filesystem::path& trace, bool native,
+                                  Answer& answer) {
+  scenario.policy.data_aware = false;
+  std::erase_if(job.policy, [](const Setting& setting) { return setting.key == "data_aware"; });
+  const auto saving = [&](const char* side, const Prediction& whole) {
+    const double fraction =
+        gain_of(whole.balanced.summary.makespan_s, answer.json[side]["balanced"]["makespan_s"]);
+    answer.json[side]["data_aware_saving"] = fraction;
+    return show_percent(fraction);
+  };
+  const std::string emulated = saving("emulated", emulate(job, scenario, native).runs);
+  scenario.trace = trace;
+  return fmt::format("Sending only the fields that are read saves {} as predicted, and {} as run.",
+                     saving("predicted", predict(scenario)), emulated);
+}
+
 Answer run_validate(const Arguments& arguments) {
   const bool native = arguments.has("native");
   const Job job = job_from(arguments, native ? CostKind::measured : CostKind::counted);
@@ -92,7 +109,7 @@ Answer run_validate(const Arguments& arguments) {
   const TemporaryDirectory folder;
   const std::filesystem::path trace = folder.path() / "model.trace";
   const std::uint64_t checksum =
-      record_trace(at_grid_size(job, scenario.policy), default_recording_ranks, false, trace);
+      record_trace(at_grid_size(job, scenario.policy), default_recording_ranks, false, trace).state_checksum;
   scenario.trace = trace;
   const Prediction predicted = predict(scenario, {.repeats = repeats});
   scenario.trace.clear();
@@ -100,9 +117,17 @@ Answer run_validate(const Arguments& arguments) {
   // Under SMPI, counted costs give the same run every time.
   const Truth truth =
       emulate_repeatedly(job, scenario, native, native || job.costs == CostKind::measured ? repeats : 1);
-  if (truth.emulation.state_checksum != checksum)
+  const bool is_reproducible = truth.emulation.is_reproducible && truth.emulation.state_checksum == checksum;
+  if (!is_reproducible && !job.model.is_flame())
     throw std::runtime_error("the recording and the emulation end in different states");
-  return compare(scenario, predicted, truth, native);
+  Answer answer = compare(scenario, predicted, truth, native);
+  std::vector<std::string> notes = truth.emulation.runs.notes;
+  if (!is_reproducible && truth.emulation.is_reproducible) notes.emplace_back(irreproducible_note);
+  if (scenario.policy.data_aware)
+    notes.push_back(add_data_aware_saving(job, scenario, trace, native, answer));
+  answer.json["notes"] = notes;
+  answer.text += show_notes(notes);
+  return answer;
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
 add_library(ballast_support STATIC
+  byte_source.cpp
   checksum.cpp
   child_process.cpp
   csv_reader.cpp
@@ -6,6 +7,7 @@ add_library(ballast_support STATIC
   files.cpp
   input_error.cpp
   interrupt.cpp
+  json_file.cpp
   numbers.cpp
   output_folder.cpp
   progress.cpp
@@ -14,5 +16,7 @@ add_library(ballast_support STATIC
   text.cpp
   text_reader.cpp
   value_lists.cpp
+  xml_stream.cpp
   yaml_settings.cpp)
-target_link_libraries(ballast_support PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::xxhash PRIVATE yaml-cpp)
+target_link_libraries(ballast_support PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::xxhash 
+                                      PRIVATE yaml-cpp PkgConfig::readers PkgConfig::zstd)

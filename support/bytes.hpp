@@ -39,6 +39,12 @@ inline void append_varint(std::string& bytes, std::uint64_t value) {
   return (std::bit_width(value | 1U) + 6) / 7;
 }
 
+/// Appends a length and then the text, for `ByteReader::text`.
+inline void append_text(std::string& bytes, std::string_view text) {
+  append_varint(bytes, text.size());
+  bytes += text;
+}
+
 /// Takes values from the front of a buffer. Reading past its end throws std::out_of_range.
 class ByteReader {
  public:
@@ -69,6 +75,8 @@ class ByteReader {
     }
     throw std::out_of_range("a number does not end");
   }
+
+  std::string text() { return std::string(bytes(varint())); }
 
   template <Plain Value>
   std::vector<Value> list() {

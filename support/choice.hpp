@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,6 +18,9 @@ struct Choice {
   std::string_view name;
   Value value;
 };
+
+inline constexpr std::array<Choice<bool>, 4> truths{
+    {{"true", true}, {"false", false}, {"yes", true}, {"no", false}}};
 
 template <class Table>
 [[nodiscard]] std::vector<std::string> names_in(const Table& table) {

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 
 #include "support/numbers.hpp"
 #include "support/text.hpp"
@@ -16,6 +18,14 @@ constexpr std::size_t most_lines_in_a_row = 100;
 bool is_digits(std::string_view text) {
   return !text.empty() &&
          std::ranges::all_of(text, [](char letter) { return letter >= '0' && letter <= '9'; });
+}
+
+/// Not a sentence that happens to hold the right words, as "X, Y: the agent's coordinates" does.
+bool could_be_names(std::span<const std::string> names, char separator) {
+  return names.size() > 1 && std::ranges::none_of(names, [=](const std::string& name) {
+           return name.find(":_") != std::string::npos ||
+                  (separator == ' ' && (name.ends_with(':') || name.ends_with(',')));
+         });
 }
 
 /// Whether `text` is like "1,234" or "-12,345,678", with `mark` between the groups.
@@ -45,35 +55,51 @@ std::optional<double> parse_with_decimal_mark(std::string text, char decimal) {
 CsvReader::CsvReader(const std::filesystem::path& path, std::span<const std::string> required,
                      const std::string& remedy)
     : lines_(path) {
-  find_header(required, remedy);
-}
-
-void CsvReader::find_header(std::span<const std::string> required, const std::string& remedy) {
   std::vector<std::string> fewest_missing(required.begin(), required.end());
   Source nearest{source().file};
-  while (lines_.line() < most_lines_before_header) {
-    const std::optional<std::string_view> line = lines_.next_line();
-    if (!line) break;
-    for (const char separator : {',', ';', '\t', '|', ' '}) {
-      separator_ = separator;
-      split_fields(line->substr(line->starts_with('#') ? 1 : 0));
-      columns_ = fields_as_names();
-      std::vector<std::string> missing;
-      std::ranges::copy_if(required, std::back_inserter(missing), [&](const std::string& name) {
-        return std::ranges::find(columns_, name) == columns_.end();
-      });
-      if (missing.empty()) return;
-      if (missing.size() < fewest_missing.size()) {
-        fewest_missing = missing;
-        nearest = source();
-      }
+  const auto has_all = [&](std::span<const std::string> names) {
+    std::vector<std::string> missing;
+    std::ranges::copy_if(required, std::back_inserter(missing), [&](const std::string& name) {
+      return std::ranges::find(names, name) == names.end();
+    });
+    if (missing.size() < fewest_missing.size()) {
+      fewest_missing = missing;
+      nearest = source();
     }
-  }
-  if (lines_.line() == 0) throw InputError(nearest, "the file is empty", remedy);
+    return missing.empty();
+  };
+  if (find_header(has_all, remedy)) return;
   throw InputError(nearest,
                    fmt::format("no header has the column{} {}", fewest_missing.size() > 1 ? "s" : "",
                                join(fewest_missing)),
                    remedy);
+}
+
+CsvReader::CsvReader(const std::filesystem::path& path,
+                     const std::function<bool(std::span<const std::string>)>& is_header,
+                     const std::string& cause, const std::string& remedy)
+    : lines_(path) {
+  if (!find_header(is_header, remedy)) throw InputError({source().file}, cause, remedy);
+}
+
+bool CsvReader::find_header(const std::function<bool(std::span<const std::string>)>& is_header,
+                            const std::string& remedy) {
+  while (lines_.line() < most_lines_before_header) {
+    const std::optional<std::string_view> line = lines_.next_line();
+    if (!line) break;
+
+    for (const char separator : {',', ';', '\t', '|', ' '}) {
+      separator_ = separator;
+      split_fields(line->substr(line->starts_with('#') ? 1 : 0));
+      columns_ = fields_as_names();
+      if (is_header(columns_) && could_be_names(columns_, separator)) return true;
+    }
+    const std::size_t start = line->find_first_not_of(",;\t\" ");
+    if (start != std::string::npos)
+      title_ = line->substr(start, line->find_first_of(",;\t\"", start) - start);
+  }
+  if (lines_.line() == 0) throw InputError({source().file}, "the file is empty", remedy);
+  return false;
 }
 
 std::vector<std::string> CsvReader::fields_as_names() const {
@@ -94,6 +120,17 @@ std::optional<std::size_t> CsvReader::column(std::string_view name) const {
 
 bool CsvReader::split_fields(std::string_view line) {
   fields_.clear();
+  if (line.find('"') == std::string::npos && separator_ != ' ') {
+    for (const char *start = line.data(), *const end = start + line.size();;) {
+      const char* stop = start;
+      while (stop != end && *stop != separator_) ++stop;
+      const bool is_trim =
+          stop != start && static_cast<signed char>(*start) > ' ' && static_cast<signed char>(stop[-1]) > ' ';
+      is_trim ? fields_.emplace_back(start, stop) : fields_.emplace_back(trim({start, stop}));
+      if (stop == end) return true;
+      start = stop + 1;
+    }
+  }
   std::size_t start = 0;
   bool in_quotes = false;
   for (std::size_t i = 0; i <= line.size(); ++i) {
@@ -128,6 +165,9 @@ bool CsvReader::next_row() {
       } while (!split_fields(joined_lines_));
     }
     if (std::ranges::all_of(fields_, &std::string_view::empty)) continue;
+    if (ends_at_title_ &&
+        std::all_of(fields_.begin() + 1, fields_.end(), [](std::string_view field) { return field.empty(); }))
+      return false;
     while (fields_.size() > columns_.size() && fields_.back().empty()) fields_.pop_back();
     if (fields_.size() != columns_.size()) {
       throw InputError(source(),
@@ -135,7 +175,9 @@ bool CsvReader::next_row() {
                                    columns_.size()),
                        "give every row a value for each column, and put quotes around a decimal comma");
     }
-    const bool may_be_header = !fields_.back().empty() && fields_.back().front() > '9';
+    const bool may_be_header = fields_.back().size() == columns_.back().size() &&
+                               fields_.back().front() > '9' &&
+                               canonical_name(fields_.back()) == columns_.back();
     if (!may_be_header || fields_as_names() != columns_) return true;
   }
   return false;
@@ -145,9 +187,10 @@ double CsvReader::number(std::size_t column) const {
   const std::string_view field = fields_[column];
   // Where ';' separates the fields, a point may be a thousands separator.
   const bool doubtful = separator_ == ';' && field.size() > 4 && field[field.size() - 4] == '.';
-  if (!doubtful) {
-    if (const std::optional<double> value = parse_number(field)) return *value;
-  }
+  double value = 0;
+  const auto [end, error] = std::from_chars(field.data(), field.data() + field.size(), value);
+  if (!doubtful && error == std::errc{} && end == field.data() + field.size() && std::isfinite(value))
+    return value;
   return formatted_number(column);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -19,6 +20,16 @@ class CsvReader {
   CsvReader(const std::filesystem::path& path, std::span<const std::string> required,
             const std::string& remedy);
 
+  /// The same for a header that is the first line whose canonical names pass a test.
+  CsvReader(const std::filesystem::path& path,
+            const std::function<bool(std::span<const std::string>)>& is_header, const std::string& cause,
+            const std::string& remedy);
+
+  /// The first field of the last line before the header that held anything.
+  [[nodiscard]] const std::string& title() const { return title_; }
+  /// For a file of several tables: a row with nothing but a first field ends this one.
+  void end_at_next_title() { ends_at_title_ = true; }
+
   /// Column names in their canonical form.
   [[nodiscard]] const std::vector<std::string>& columns() const { return columns_; }
   [[nodiscard]] std::optional<std::size_t> column(std::string_view name) const;
@@ -33,7 +44,8 @@ class CsvReader {
   [[nodiscard]] std::size_t bytes_read() const { return lines_.bytes_read(); }
 
  private:
-  void find_header(std::span<const std::string> required, const std::string& remedy);
+  bool find_header(const std::function<bool(std::span<const std::string>)>& is_header,
+                   const std::string& remedy);
   /// False if a quoted field is still open at the end.
   bool split_fields(std::string_view line);
   [[nodiscard]] std::vector<std::string> fields_as_names() const;
@@ -44,6 +56,8 @@ class CsvReader {
   std::vector<std::string> columns_;
   std::vector<std::string_view> fields_;
   std::string joined_lines_;
+  std::string title_;
+  bool ends_at_title_ = false;
 };
 
 }  // namespace ballast

@@ -1,5 +1,6 @@
 #include "support/files.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -26,8 +27,10 @@ File open_for_reading(const fs::path& path) {
 }
 
 File open_scratch_file() {
-  File file{std::tmpfile()};
+  std::string name = fs::temp_directory_path() / "ballast-XXXXXX";
+  File file{fdopen(mkostemp(name.data(), O_CLOEXEC), "w+b")};
   if (!file) throw std::system_error(errno, std::generic_category(), "cannot make a temporary file");
+  unlink(name.c_str());
   return file;
 }
 
@@ -90,8 +93,10 @@ void refuse_to_overwrite(const fs::path& input, const fs::path& output) {
   }
 }
 
-TemporaryDirectory::TemporaryDirectory() {
-  std::string name = fs::absolute(fs::temp_directory_path()) / "ballast-XXXXXX";
+TemporaryDirectory::TemporaryDirectory() : TemporaryDirectory(fs::temp_directory_path()) {}
+
+TemporaryDirectory::TemporaryDirectory(const fs::path& parent) {
+  std::string name = fs::absolute(parent) / "ballast-XXXXXX";
   if (mkdtemp(name.data()) == nullptr) {
     throw std::system_error(errno, std::generic_category(), "cannot make a temporary folder");
   }

@@ -37,4 +37,13 @@ void Progress::show(double done_fraction) {
   fmt::print(stderr, "\r{} [{:<{}}] {:3.0f}%", label_, bar, width, 100 * done);
 }
 
+FileProgress::FileProgress(std::string label, const std::vector<std::filesystem::path>& files)
+    : progress_(std::move(label)) {
+  for (const std::filesystem::path& file : files) {
+    std::error_code no_size;  // A pipe's is taken as endless.
+    bytes_before_.push_back(bytes_before_.back() + 1 +
+                            static_cast<double>(std::filesystem::file_size(file, no_size)));
+  }
+}
+
 }  // namespace ballast

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <chrono>
+#include <filesystem>
 #include <string>
+#include <vector>
 
 namespace ballast {
 
@@ -24,6 +26,20 @@ class Progress {
   bool in_log_;
   bool drawn_ = false;
   std::chrono::steady_clock::time_point next_draw_;
+};
+
+/// Progress through files of any sizes.
+class FileProgress {
+ public:
+  FileProgress(std::string label, const std::vector<std::filesystem::path>& files);
+
+  void show(std::size_t file, std::size_t bytes_read) {
+    progress_.show((bytes_before_[file] + static_cast<double>(bytes_read)) / bytes_before_.back());
+  }
+
+ private:
+  Progress progress_;
+  std::vector<double> bytes_before_{0};
 };
 
 }  // namespace ballast

@@ -70,6 +70,16 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
   return parts;
 }
 
+void split_at_blanks(std::string_view text, std::vector<std::string_view>& words) {
+  words.clear();
+  for (const char *start = text.data(), *const end = start + text.size(); start != end;) {
+    const char* stop = start;
+    while (stop != end && *stop != ' ' && *stop != '\t') ++stop;
+    if (stop != start) words.emplace_back(start, stop);
+    start = stop == end ? end : stop + 1;
+  }
+}
+
 std::string join(std::span<const std::string> words, std::string_view separator) {
   return fmt::format("{}", fmt::join(words, separator));
 }
@@ -110,6 +120,15 @@ std::string xml_escaped(std::string_view text) {
     special == std::string::npos ? xml += letter : xml += entities[special];
   }
   return xml;
+}
+
+std::string shell_word(std::string_view text) {
+  const auto is_plain = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 ||
+           std::string_view("/._-=:").find(static_cast<char>(letter)) != std::string::npos;
+  };
+  if (!text.empty() && std::ranges::all_of(text, is_plain)) return std::string(text);
+  return fmt::format("'{}'", fmt::join(split(text, '\''), R"('\'')"));
 }
 
 std::string count_of(std::size_t count, std::string_view noun) {

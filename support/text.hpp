@@ -12,6 +12,8 @@ namespace ballast {
 /// Turns no-break spaces, which word processors and web pages put in, into ordinary ones.
 [[nodiscard]] std::string with_plain_spaces(std::string_view text);
 [[nodiscard]] std::vector<std::string_view> split(std::string_view text, char separator);
+/// At runs of spaces and tabs. It fills `words` anew, to reuse their memory.
+void split_at_blanks(std::string_view text, std::vector<std::string_view>& words);
 [[nodiscard]] std::string join(std::span<const std::string> words, std::string_view separator = ", ");
 
 /// The form in which names are compared: "Message Bytes" and "message-bytes" are "message_bytes".
@@ -25,6 +27,9 @@ namespace ballast {
 
 /// For XML text, or an attribute in double quotes.
 [[nodiscard]] std::string xml_escaped(std::string_view text);
+
+/// As one word of a shell command.
+[[nodiscard]] std::string shell_word(std::string_view text);
 
 /// "1 rank", "2 ranks".
 [[nodiscard]] std::string count_of(std::size_t count, std::string_view noun);

@@ -6,8 +6,7 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
-
-#include "support/interrupt.hpp"
+#include <utility>
 
 namespace ballast {
 namespace {
@@ -39,7 +38,8 @@ const char* encoding_of(std::string_view start) {
 
 }  // namespace
 
-TextReader::TextReader(const std::filesystem::path& path) : name_(path), file_(open_for_reading(path)) {}
+TextReader::TextReader(const std::filesystem::path& path, Expected expected)
+    : name_(path), bytes_(path, expected) {}
 
 TextReader::~TextReader() {
   if (decoder_) iconv_close(*decoder_);
@@ -54,7 +54,10 @@ std::optional<std::string_view> TextReader::next_line() {
     }
     const char* start = text_.data() + position_;
     const std::size_t available = text_.size() - position_;
-    while (length < available && start[length] != '\n' && start[length] != '\r') ++length;
+    // Two searches by the C library are quicker than one loop for either.
+    const std::string_view rest(start + length, available - length);
+    const std::string_view to_line_feed = rest.substr(0, rest.find('\n'));
+    length += std::min(to_line_feed.find('\r'), to_line_feed.size());
     if (length < available) break;
     if (length > longest_line_bytes) {
       throw InputError({name_, line_ + 1},
@@ -76,29 +79,33 @@ std::optional<std::string_view> TextReader::next_line() {
                                  : line;  // Text that was pasted with its Markdown fence.
 }
 
+std::optional<std::string_view> TextReader::next_block() {
+  const bool is_first = !has_begun_;
+  position_ = text_.size();
+  if (!read_block()) return std::nullopt;
+  std::string_view block = text_;
+  while (is_first && block.starts_with(byte_order_mark)) block.remove_prefix(byte_order_mark.size());
+  return block;
+}
+
 bool TextReader::read_block() {
   text_.erase(0, position_);
   position_ = 0;
   const std::size_t kept = undecoded_.size();
   undecoded_.resize(kept + block_bytes);
-  const std::size_t count = std::fread(undecoded_.data() + kept, 1, block_bytes, file_.get());
+  const std::size_t count = bytes_.read(std::span(undecoded_).subspan(kept));
   undecoded_.resize(kept + count);
-  stop_if_interrupted();
-  if (std::ferror(file_.get()) != 0) {
-    throw InputError({name_}, fmt::format("cannot read it: {}", std::strerror(errno)), "check the disk");
-  }
   if (count == 0 && kept > 0) {
     throw InputError({name_, line_ + 1}, "the file ends in the middle of a character",
                      "save it again as UTF-8");
   }
-  if (bytes_read_ == 0) detect_encoding();
-  bytes_read_ += count;
+  if (!std::exchange(has_begun_, true)) detect_encoding();
 
   const std::size_t checked = text_.size();
   decode_block();
   if (text_.find('\0', checked) != std::string::npos) {
     throw InputError({name_}, "this is a binary file, not text",
-                     "unpack it if it is compressed, or export it as text if it is a workbook");
+                     "export it as text; of compressed forms, gzip and zstd are read");
   }
   return count > 0;
 }

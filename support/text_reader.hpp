@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+#include "support/byte_source.hpp"
 #include "support/files.hpp"
 #include "support/input_error.hpp"
 
@@ -14,20 +15,22 @@ namespace ballast {
 
 inline constexpr std::size_t longest_line_bytes = std::size_t{16} << 20;
 
-/// Streams a text file as UTF-8 lines, whatever its byte-order mark, Unicode encoding and line ends.
+/// Streams a text file as UTF-8 lines, whatever its compression, byte-order mark, encoding and line ends.
 class TextReader {
  public:
-  explicit TextReader(const std::filesystem::path& path);
+  explicit TextReader(const std::filesystem::path& path, Expected expected = Expected::any_text);
   TextReader(const TextReader&) = delete;
   TextReader& operator=(const TextReader&) = delete;
   ~TextReader();
 
   /// The line is valid until the next call.
   [[nodiscard]] std::optional<std::string_view> next_line();
+  /// For formats that need not have lines, in place of `next_line`. Line ends stay as they are.
+  [[nodiscard]] std::optional<std::string_view> next_block();
   /// The file and the line last returned.
   [[nodiscard]] Source source() const { return {name_, line_}; }
   [[nodiscard]] std::size_t line() const { return line_; }
-  [[nodiscard]] std::size_t bytes_read() const { return bytes_read_; }
+  [[nodiscard]] std::size_t bytes_read() const { return bytes_.file_bytes_read(); }
 
  private:
   bool read_block();
@@ -35,13 +38,13 @@ class TextReader {
   void decode_block();
 
   std::string name_;
-  File file_;
+  ByteSource bytes_;
   std::optional<iconv_t> decoder_;
   std::string undecoded_;
   std::string text_;
   std::size_t position_ = 0;
   std::size_t line_ = 0;
-  std::size_t bytes_read_ = 0;
+  bool has_begun_ = false;
   bool after_carriage_return_ = false;
 };
 

@@ -1,7 +1,18 @@
 add_library(ballast_traces STATIC
+  flame_states.cpp
   grid.cpp
   header.cpp
-  import_cells.cpp
+  import/agents.cpp
+  import/cells.cpp
+  import/file_list.cpp
+  import/flame.cpp
+  import/lammps.cpp
+  import/neighbours.cpp
+  import/recording.cpp
+  import/snapshots.cpp
+  import/spans.cpp
+  import/vt.cpp
+  positions.cpp
   regrid.cpp
   rescale/cell_spreader.cpp
   rescale/load_factors.cpp
@@ -15,4 +26,4 @@ add_library(ballast_traces STATIC
   trace_reader.cpp
   trace_writer.cpp
   zones.cpp)
-target_link_libraries(ballast_traces PUBLIC ballast_support PRIVATE PkgConfig::zstd)
+target_link_libraries(ballast_traces PUBLIC ballast_support PRIVATE PkgConfig::zstd Threads::Threads)

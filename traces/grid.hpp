@@ -6,6 +6,8 @@
 #include <optional>
 #include <span>
 
+#include "support/radix_sort.hpp"
+
 namespace ballast {
 
 /// In two dimensions the third component is 0.
@@ -23,6 +25,7 @@ struct Axis {
   double high = 0;
 
   [[nodiscard]] double length() const { return high - low; }
+  bool operator==(const Axis&) const = default;
 };
 
 struct Domain {
@@ -31,6 +34,7 @@ struct Domain {
 
   /// Wraps `point` round the periodic axes and stops it at the walls of the bounded ones.
   [[nodiscard]] Point confine(Point point) const;
+  bool operator==(const Domain&) const = default;
 };
 
 /// A domain cut into cubes. A cell's id is ceil(coordinate / cell_size) on each axis.
@@ -48,6 +52,7 @@ struct Grid {
   [[nodiscard]] Axis extent(std::size_t axis, std::int32_t id) const;
   /// How many cells away, on each axis, a message of this range can be read.
   [[nodiscard]] std::int32_t reach(double range) const;
+  bool operator==(const Grid&) const = default;
 };
 
 /// Rounds a ratio such as 0.3 / 0.1 that misses a whole number only through floating point.
@@ -55,5 +60,12 @@ struct Grid {
 
 /// The position of `cell` among sorted cells.
 [[nodiscard]] std::optional<std::uint32_t> find_cell(std::span<const CellId> sorted, const CellId& cell);
+
+/// A stable sort by the cell that each item is in.
+template <class Item, class CellOf>
+void sort_by_cell(std::vector<Item>& items, CellOf cell_of) {
+  for (std::size_t axis = 3; axis-- > 0;)
+    radix_sort(items, [&](const Item& item) { return std::invoke(cell_of, item)[axis]; });
+}
 
 }  // namespace ballast

@@ -1,6 +1,7 @@
 #include "traces/header.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "support/json.hpp"
 
@@ -9,6 +10,12 @@ namespace {
 
 constexpr std::array<Choice<Boundary>, 3> boundaries{
     {{"unbounded", Boundary::unbounded}, {"bounded", Boundary::bounded}, {"periodic", Boundary::periodic}}};
+
+/// Each is written only where it is true.
+constexpr std::array<Choice<bool Header::*>, 4> switches{{{"counts_posts", &Header::counts_posts},
+                                                          {"counts_moves", &Header::counts_moves},
+                                                          {"sampled", &Header::sampled},
+                                                          {"cut_short", &Header::cut_short}}};
 
 void require(bool holds, const char* fault) {
   if (!holds) throw std::invalid_argument(fault);
@@ -30,6 +37,12 @@ Domain domain_from_json(const Json& axes) {
 
 }  // namespace
 
+bool PinnedColumns::overlap(const Axis& extent) const {
+  const double start = std::fmod(std::floor(extent.low), period);
+  return start < static_cast<double>(first) ||
+         start + std::ceil(extent.high) - std::floor(extent.low) > static_cast<double>(period);
+}
+
 std::int32_t Header::widest_reach() const {
   std::int32_t widest = 1;
   for (const BoardInfo& board : boards) widest = std::max(widest, grid.reach(board.range));
@@ -48,6 +61,11 @@ Json header_to_json(const Header& header) {
             {"costs", name_of(cost_kinds, header.costs)},
             {"reference_speed_flops_per_s", header.reference_speed_flops_per_s},
             {"follows_agents", header.follows_agents}};
+  for (const auto& [name, member] : switches) {
+    if (header.*member) json[std::string(name)] = true;
+  }
+  if (header.pinned) json["pinned"] = {{"period", header.pinned->period}, {"first", header.pinned->first}};
+  if (!header.assumptions.empty()) json["assumptions"] = header.assumptions;
   if (header.effort_per_look) json["effort_per_look"] = *header.effort_per_look;
   if (!header.extrapolation.empty()) json["extrapolation"] = header.extrapolation;
   for (const auto& [name, value] : header.parameters) json["parameters"][name] = value;
@@ -62,6 +80,8 @@ Json header_to_json(const Header& header) {
                               {"posting_phase", board.posting_phase},
                               {"reading_phase", board.reading_phase}});
     if (board.linked) json["boards"].back()["linked"] = true;
+    if (board.global) json["boards"].back()["global"] = true;
+    if (board.needed_fraction) json["boards"].back()["needed_fraction"] = *board.needed_fraction;
   }
   return json;
 }
@@ -77,12 +97,20 @@ Header header_from_json(const Json& json) {
   if (json.contains("effort_per_look")) header.effort_per_look = json.at("effort_per_look").get<double>();
   require(header.effort_per_look.value_or(0) >= 0, "the effort of a look is negative");
   header.extrapolation = json.value("extrapolation", "");
+  header.assumptions = json.value("assumptions", "");
+  for (const auto& [name, member] : switches) header.*member = json.value(std::string(name), false);
+  if (json.contains("pinned")) header.pinned = {json["pinned"].at("period"), json["pinned"].at("first")};
+  require(header.pinned.value_or(PinnedColumns{}).period > 0, "the pinned cells have no period");
   for (const auto& entry : json.at("parameters").items())
     header.parameters.emplace_back(entry.key(), entry.value());
   for (const Json& entry : json.at("boards")) {
     BoardInfo board{"", entry.at("range"), entry.at("posting_phase"), entry.at("reading_phase")};
     entry.at("name").get_to(board.name);
     board.linked = entry.value("linked", false);
+    board.global = entry.value("global", false);
+    if (entry.contains("needed_fraction")) board.needed_fraction = entry["needed_fraction"].get<double>();
+    require(board.needed_fraction.value_or(0) >= 0 && board.needed_fraction.value_or(0) <= 1,
+            "a needed fraction is none");
     require(!board.linked || !header.has_links(), "two boards are linked");
     require(board.range >= 0, "a board's range is negative");
     require(std::max(board.posting_phase, board.reading_phase) < header.phases.size(),

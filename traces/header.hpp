@@ -13,7 +13,13 @@
 namespace ballast {
 
 inline constexpr std::size_t most_phases = 256;
-inline constexpr std::size_t most_boards = 32;
+inline constexpr std::size_t most_boards = 256;
+/// An agent has a bit for each of the first boards. The rest are global.
+inline constexpr std::size_t most_marked_boards = 32;
+
+[[nodiscard]] inline std::uint32_t mark_of(std::size_t board) {
+  return board < most_marked_boards ? 1U << board : 0;
+}
 
 /// The peak rate of a present-day core. It stands where no speed was measured.
 inline constexpr double default_reference_speed_flops_per_s = 40e9;
@@ -30,6 +36,20 @@ struct BoardInfo {
   std::size_t reading_phase = 0;
   /// Its messages go along the steps' links, not to the zone. One board at most is like this.
   bool linked = false;
+  /// Every rank gets its messages. Reading them is part of a cell's own work.
+  bool global = false;
+  /// The range holds on each axis by itself, as in FLAME, and includes its edge.
+  bool square = false;
+  /// If the model's code was analysed: the part of a message's bytes that is left without unread fields.
+  std::optional<double> needed_fraction;
+};
+
+/// Cells that no balancer may move: the `first` of every `period` along x, for cells of size 1.
+struct PinnedColumns {
+  std::size_t period = 1;
+  std::size_t first = 0;
+
+  [[nodiscard]] bool overlap(const Axis& extent) const;
 };
 
 /// What holds for a whole trace.
@@ -43,6 +63,17 @@ struct Header {
   double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
   /// Whether the steps hold moves and a row for each agent, or only the cells' totals.
   bool follows_agents = false;
+  /// Whether the agent rows say how often each agent posted, since that may be more than once.
+  bool counts_posts = false;
+  /// Whether the steps hold moves, although they have no agent rows.
+  bool counts_moves = false;
+  /// Whether each step is a snapshot that may stand for many steps of the simulation.
+  bool sampled = false;
+  /// Whether the run stopped before its end.
+  bool cut_short = false;
+  std::optional<PinnedColumns> pinned;
+  /// What an importer had to assume, in sentences.
+  std::string assumptions;
   /// If the flops were measured but a live balancer goes by counts, the count for one look at a message.
   /// The agents' efforts are the other counts.
   std::optional<double> effort_per_look;

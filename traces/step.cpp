@@ -11,12 +11,13 @@ Step empty_step(const Header& header) {
   Step step{.loads = LoadTable(columns_of(header), 0),
             .scan_flops = std::vector<double>(header.boards.size())};
   if (header.follows_agents) step.agents.effort.resize(header.phases.size());
+  if (header.counts_posts) step.agents.posts.resize(header.boards.size());
   return step;
 }
 
 void merge_moves(std::vector<Move>& moves) {
-  std::ranges::stable_sort(moves, {},
-                           [](const Move& move) { return std::uint64_t{move.to} << 32U | move.from; });
+  radix_sort(moves, &Move::from);
+  radix_sort(moves, &Move::to);
   std::size_t kept = 0;
   for (const Move& move : moves) {
     if (kept > 0 && moves[kept - 1].to == move.to && moves[kept - 1].from == move.from) {
@@ -65,10 +66,14 @@ LoadTable loads_by_group(const Step& step, std::span<const std::uint32_t> group_
     share(Columns::flops(phase), [&](std::size_t row) { return agents.effort[phase][row]; });
   }
   for (std::size_t board = 0; board < columns.boards; ++board) {
-    const auto posted = [&](std::size_t row) { return agents.posted[row] >> board & 1U; };
+    const auto posted = [&](std::size_t row) {
+      return agents.posts.empty() ? std::min(agents.posted[row] & mark_of(board), 1U)
+                                  : agents.posts[board][row];
+    };
     share(columns.messages(board), posted);
     share(columns.message_bytes(board), posted);
-    share(columns.readers(board), [&](std::size_t row) { return agents.read[row] >> board & 1U; });
+    share(columns.readers(board),
+          [&](std::size_t row) { return std::min(agents.read[row] & mark_of(board), 1U); });
   }
   return sums;
 }

@@ -10,6 +10,7 @@
 namespace ballast {
 
 inline constexpr std::size_t most_cells = 50'000'000;
+inline constexpr std::uint64_t most_span_steps = 1'000'000'000'000;
 
 /// Agents that came from another cell, or were born of a parent there.
 struct Move {
@@ -42,6 +43,8 @@ struct AgentRows {
   std::vector<std::uint32_t> read;
   /// For each phase, the weights by which agents share their cell's flops.
   std::vector<std::vector<std::uint32_t>> effort;
+  /// For each board, if the trace counts them: how often each agent posted.
+  std::vector<std::vector<std::uint32_t>> posts;
 
   [[nodiscard]] std::size_t size() const { return cell.size(); }
   bool operator==(const AgentRows&) const = default;
@@ -60,6 +63,8 @@ struct Step {
   std::uint64_t births = 0;
   std::uint64_t deaths = 0;
   AgentRows agents;
+  /// The steps of the simulation that this one stands for. Its loads are those of one of them.
+  std::uint64_t span_steps = 1;
 
   bool operator==(const Step&) const = default;
 };

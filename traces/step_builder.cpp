@@ -12,9 +12,10 @@ StepBuilder::StepBuilder(Header header, std::vector<double> message_bytes)
 
 std::vector<std::uint32_t> StepBuilder::find_origins(const std::vector<AgentSample>& agents,
                                                      std::vector<Known>& by_id, Step& step) const {
+  by_id.reserve(agents.size());
   for (std::uint32_t sample = 0; sample < agents.size(); ++sample)
     by_id.push_back({agents[sample].id, sample});
-  std::ranges::sort(by_id, {}, &Known::id);
+  radix_sort(by_id, &Known::id);
 
   std::vector<std::uint32_t> origins(agents.size(), AgentRows::no_origin);
   auto same = previous_by_id_.begin();
@@ -37,7 +38,7 @@ std::vector<std::uint32_t> StepBuilder::find_origins(const std::vector<AgentSamp
 }
 
 void StepBuilder::add_agent(const AgentSample& agent, std::span<const PhaseSample> phases,
-                            std::uint32_t origin, Step& step) const {
+                            std::span<const std::uint32_t> posts, std::uint32_t origin, Step& step) const {
   if (step.cells.empty() || step.cells.back() != agent.cell) {
     step.cells.push_back(agent.cell);
     step.loads.append_row();
@@ -48,15 +49,16 @@ void StepBuilder::add_agent(const AgentSample& agent, std::span<const PhaseSampl
   load[Columns::agents] += 1;
   load[Columns::state_bytes] += agent.state_bytes;
   for (std::size_t phase = 0; phase < columns.phases; ++phase) {
-    load[Columns::flops(phase)] += std::round(phases[phase].flops);
+    load[Columns::flops(phase)] += phases[phase].flops;
     // Never 0, so that a cell's flops always have an agent to go to.
     step.agents.effort[phase].push_back(std::clamp<std::uint64_t>(phases[phase].effort, 1, UINT32_MAX));
   }
   for (std::size_t board = 0; board < columns.boards; ++board) {
-    const double posted = agent.posted >> board & 1U;
+    const std::uint32_t posted = posts.empty() ? std::min(agent.posted & mark_of(board), 1U) : posts[board];
+    if (!posts.empty()) step.agents.posts[board].push_back(posted);
     load[columns.messages(board)] += posted;
     load[columns.message_bytes(board)] += posted * message_bytes_[board];
-    load[columns.readers(board)] += agent.read >> board & 1U;
+    load[columns.readers(board)] += std::min(agent.read & mark_of(board), 1U);
   }
   step.agents.cell.push_back(cell);
   step.agents.origin.push_back(origin);
@@ -67,24 +69,33 @@ void StepBuilder::add_agent(const AgentSample& agent, std::span<const PhaseSampl
   if (previous_cells_[from] != agent.cell) step.moves.push_back({cell, from, 1});
 }
 
-Step StepBuilder::build(const std::vector<AgentSample>& agents, const std::vector<PhaseSample>& phases) {
+Step StepBuilder::build(const std::vector<AgentSample>& agents, const std::vector<PhaseSample>& phases,
+                        std::span<const std::uint32_t> posts) {
   Step step = empty_step(header_);
   std::vector<Known> by_id;
   const std::vector<std::uint32_t> origins = find_origins(agents, by_id, step);
 
   // Rows follow their origins within a cell, so most origins differ by one and pack well.
-  std::vector<std::tuple<CellId, std::uint32_t, std::uint32_t>> rows;
+  struct Row {
+    CellId cell;
+    std::uint32_t origin;
+    std::uint32_t order;
+  };
+  std::vector<Row> rows;
   rows.reserve(agents.size());
   for (std::uint32_t order = 0; order < by_id.size(); ++order) {
-    rows.emplace_back(agents[by_id[order].row].cell, origins[by_id[order].row], order);
+    rows.push_back({agents[by_id[order].row].cell, origins[by_id[order].row], order});
   }
-  std::ranges::sort(rows);
+  radix_sort(rows, &Row::origin);
+  sort_by_cell(rows, &Row::cell);
+  const std::size_t post_count = header_.counts_posts ? header_.boards.size() : 0;
 
   const std::size_t phase_count = header_.phases.size();
   for (const auto& [cell, origin, order] : rows) {
     const std::uint32_t sample =
         std::exchange(by_id[order].row, static_cast<std::uint32_t>(step.agents.size()));
-    add_agent(agents[sample], std::span(phases).subspan(sample * phase_count, phase_count), origin, step);
+    add_agent(agents[sample], std::span(phases).subspan(sample * phase_count, phase_count),
+              posts.subspan(sample * post_count, post_count), origin, step);
   }
   merge_moves(step.moves);
 

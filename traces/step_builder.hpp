@@ -29,8 +29,9 @@ class StepBuilder {
   /// `message_bytes` is the size of a message on each board.
   StepBuilder(Header header, std::vector<double> message_bytes);
 
-  /// `phases` holds each agent's phases in turn.
-  [[nodiscard]] Step build(const std::vector<AgentSample>& agents, const std::vector<PhaseSample>& phases);
+  /// `phases` holds each agent's phases in turn and, if the trace counts them, `posts` its boards.
+  [[nodiscard]] Step build(const std::vector<AgentSample>& agents, const std::vector<PhaseSample>& phases,
+                           std::span<const std::uint32_t> posts = {});
 
  private:
   struct Known {
@@ -41,8 +42,8 @@ class StepBuilder {
   /// Each sample's origin. Counts births and deaths, and lists the samples by id in `by_id`.
   std::vector<std::uint32_t> find_origins(const std::vector<AgentSample>& agents, std::vector<Known>& by_id,
                                           Step& step) const;
-  void add_agent(const AgentSample& agent, std::span<const PhaseSample> phases, std::uint32_t origin,
-                 Step& step) const;
+  void add_agent(const AgentSample& agent, std::span<const PhaseSample> phases,
+                 std::span<const std::uint32_t> posts, std::uint32_t origin, Step& step) const;
 
   Header header_;
   std::vector<double> message_bytes_;

@@ -71,11 +71,13 @@ void put_agent_rows(std::string& bytes, const AgentRows& agents) {
   append_varint(bytes, agents.size());
   put_differences(bytes, agents.size(), [&](std::size_t row) { return agents.cell[row]; });
   put_differences(bytes, agents.size(), [&](std::size_t row) { return agents.origin[row]; });
-  for (const std::uint32_t boards : agents.posted) append_varint(bytes, boards);
-  for (const std::uint32_t boards : agents.read) append_varint(bytes, boards);
-  for (const std::vector<std::uint32_t>& phase : agents.effort) {
-    for (const std::uint32_t effort : phase) append_varint(bytes, effort);
-  }
+  const auto put_column = [&](const std::vector<std::uint32_t>& column) {
+    for (const std::uint32_t value : column) append_varint(bytes, value);
+  };
+  put_column(agents.posted);
+  put_column(agents.read);
+  std::ranges::for_each(agents.effort, put_column);
+  std::ranges::for_each(agents.posts, put_column);
 }
 
 void take_agent_rows(ByteReader& bytes, const PreviousSizes& previous, Step& step) {
@@ -99,6 +101,7 @@ void take_agent_rows(ByteReader& bytes, const PreviousSizes& previous, Step& ste
   take_column(agents.posted);
   take_column(agents.read);
   std::ranges::for_each(agents.effort, take_column);
+  std::ranges::for_each(agents.posts, take_column);
 }
 
 void take_cells(ByteReader& bytes, const Header& header, Step& step) {
@@ -171,6 +174,7 @@ std::string encode_step(const Step& step, const Header& header) {
   put_differences(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].to; });
   put_differences(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].from; });
   put_amounts(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].agents; });
+  if (header.sampled) append_varint(bytes, step.span_steps);
   if (header.has_links()) put_links(bytes, step.links);
   put_agent_rows(bytes, step.agents);
   return bytes;
@@ -185,6 +189,8 @@ Step decode_step(std::string_view bytes, const Header& header, const PreviousSiz
   step.births = reader.varint();
   step.deaths = reader.varint();
   take_moves(reader, previous, step);
+  if (header.sampled) step.span_steps = reader.varint();
+  require(step.span_steps >= 1 && step.span_steps <= most_span_steps, "it stands for no steps, or too many");
   if (header.has_links()) take_links(reader, step);
   if (detail == Detail::agents && header.follows_agents) take_agent_rows(reader, previous, step);
   return step;

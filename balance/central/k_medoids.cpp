@@ -9,7 +9,7 @@
 namespace ballast {
 namespace {
 
-constexpr int most_rounds = 8;
+constexpr int most_medoid_rounds = 8;
 
 struct Like {
   std::uint32_t cell;
@@ -69,7 +69,7 @@ class Clustering {
     std::vector<std::uint32_t> medoids = first_medoids();
     Placement best;
     double best_likeness = -1;
-    for (int round = 0; round < most_rounds; ++round) {
+    for (int round = 0; round < most_medoid_rounds; ++round) {
       Placement clusters = grow(medoids);
       const std::vector<std::uint32_t> before = medoids;
       if (const double likeness = recentre(clusters, medoids); likeness > best_likeness) {

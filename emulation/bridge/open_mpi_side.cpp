@@ -13,7 +13,7 @@
 #include "balance/zoltan_globals.hpp"
 #include "emulation/bridge/smpi_side.hpp"
 #include "emulation/engine/host.hpp"
-#include "emulation/engine/work_meter.hpp"
+#include "emulation/model/work_meter.hpp"
 
 namespace {
 

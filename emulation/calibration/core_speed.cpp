@@ -12,7 +12,7 @@ double measure_core_speed_flops_per_s(double duration_s) {
   using Seconds = std::chrono::duration<double>;
   constexpr std::size_t messages = 10'000;
 
-  MessageBoard board({.domain = {.dimensions = 3}}, 0.05, sizeof(double));
+  MessageBoard board({.domain = {.dimensions = 3}}, {.range = 0.05}, sizeof(double));
   Random random(1, 0, 0, 0);
   for (std::uint64_t i = 0; i < messages; ++i)
     board.messages().add({i, {random.uniform(), random.uniform(), random.uniform()}});

@@ -2,6 +2,7 @@
 
 #include <fstream>
 
+#include "emulation/engine/crash_report.hpp"
 #include "emulation/engine/outcome.hpp"
 
 namespace ballast {
@@ -14,7 +15,8 @@ Engine::Engine(const Job& job)
 Outcome Engine::run() {
   found();
   std::ofstream progress;
-  if (rank_.world.rank == 0) progress.open(progress_file);
+  if (rank_.world.rank == 0) progress.open(in_job_folder(progress_file));
+  if (rank_.model.foreign) rank_.model.foreign->start();
   rank_.ledger.start();
 
   Census census;
@@ -54,7 +56,11 @@ void Engine::found() {
     for (std::size_t i = everyone.first_agent(cell); i < everyone.first_agent(cell + 1); ++i) {
       const Rank holder =
           dealt ? static_cast<Rank>(agents.head(i).id % rank_.world.ranks) : job_.first_placement.at(cell);
-      if (holder == rank_.world.rank) rank_.population.agents().append(agents.bytes(i));
+      if (holder == rank_.world.rank) {
+        rank_.population.agents().append(agents.bytes(i));
+      } else if (model.foreign) {
+        model.foreign->release(agents.body(i));
+      }
       if (dealt || i == everyone.first_agent(cell)) presences.push_back({everyone.cells()[cell], holder});
       ++rank_.agents_of_rank[holder];
     }
@@ -81,14 +87,33 @@ Census Engine::run_step(std::size_t step) {
   if (recorder_) recorder_->begin_step(population);
   for (std::size_t phase = 0; phase < rank_.model.phases.size(); ++phase) {
     run_phase(step, phase);
-    boards_.exchange(phase, deeds_);
+    boards_.exchange(phase);
   }
-  if (recorder_) recorder_->end_step(rank_.links, boards_.link_messages());
+  if (recorder_) recorder_->end_step(rank_.links, boards_.link_messages(), boards_.all());
 
   const std::vector<CellId> cells_before = population.cells();
   rank_.ledger.upkeep([&] { population.apply(deeds_, newborn_, parents_); });
+  if (!job_.snapshots.empty() && (step + 1) % job_.snapshot_period == 0) write_snapshot(step + 1);
   if (hand_over) hand_over->run();
   return take_census(rank_, is_last ? population.cells() : cells_before);
+}
+
+void Engine::write_snapshot(std::size_t steps_done) {
+  std::string part;
+  rank_.population.pack(0, rank_.population.size(), part);
+  const std::vector<std::string> parts = collect_at_root(rank_.ledger, part);
+  if (parts.empty()) return;
+  Population everyone(rank_.model);
+  for (const std::string& one : parts) everyone.unpack(one);
+  Records<AgentHead>& agents = everyone.agents();
+  std::vector<std::uint32_t> order(agents.size());
+  std::iota(order.begin(), order.end(), 0);
+  radix_sort(order, [&](std::uint32_t agent) { return agents.head(agent).id; });
+  std::vector<const void*> states;
+  std::ranges::transform(order, std::back_inserter(states),
+                         [&](std::uint32_t agent) { return agents.body(agent); });
+  rank_.model.foreign->write_snapshot(job_.snapshots, steps_done, states);
+  for (const std::uint32_t agent : order) rank_.model.foreign->release(agents.body(agent));
 }
 
 void Engine::run_phase(std::size_t step, std::size_t phase) {
@@ -97,10 +122,12 @@ void Engine::run_phase(std::size_t step, std::size_t phase) {
   // Where a phase's time comes from a count, the boards need not really be scanned.
   const bool indexed = recorder_ || job_.costs == CostKind::counted;
   for (std::size_t board = 0; board < model.boards.size(); ++board) {
-    if (indexed && model.boards[board].reading_phase == phase) boards_.all()[board].build_index();
+    if (indexed && model.boards[board].reading_phase == phase && !model.boards[board].global)
+      boards_.all()[board].build_index();
   }
   if (recorder_) recorder_->begin_phase(phase, population, boards_.all());
 
+  note_whereabouts(model, rank_.world.rank, step);
   const Phase& declared = model.phases[phase];
   Records<AgentHead>& agents = population.agents();
   double own_flops = 0;
@@ -108,19 +135,13 @@ void Engine::run_phase(std::size_t step, std::size_t phase) {
     const std::size_t first = population.first_agent(cell);
     const std::size_t end = population.first_agent(cell + 1);
     for (std::size_t i = first; i < end; ++i) {
-      Turn turn{model,
-                step,
-                phase,
-                agents.head(i),
-                agents.body(i),
-                deeds_[i],
-                Random(model.seed, agents.head(i).id, step, phase),
-                boards_.all(),
-                newborn_};
+      Turn turn{model,          step,           phase,     i,
+                agents.head(i), agents.body(i), deeds_[i], Random(model.seed, agents.head(i).id, step, phase),
+                boards_.all(),  newborn_};
       declared.act(turn);
       parents_.resize(newborn_.size(), i);
-      const double effort =
-          declared.cost.per_agent + declared.cost.per_neighbour * static_cast<double>(turn.neighbours_read);
+      const double effort = turn.effort + declared.cost.per_agent +
+                            declared.cost.per_neighbour * static_cast<double>(turn.neighbours_read);
       const double flops = model.work_factor * effort;
       deeds_[i].flops += flops;
       own_flops += flops;
@@ -138,12 +159,10 @@ double Engine::count_scans(std::size_t phase) {
   const std::size_t boards = rank_.model.boards.size();
   double flops = 0;
   for (std::size_t board = 0; board < boards; ++board) {
-    if (rank_.model.boards[board].reading_phase != phase) continue;
+    if (rank_.model.boards[board].reading_phase != phase || rank_.model.boards[board].global) continue;
     BoardTotals& totals = board_log_[board_log_.size() - boards + board];
-    for (const Deeds& deeds : deeds_) {
-      totals.readers += deeds.read >> board & 1U;
-      totals.messages += deeds.posted >> board & 1U;
-    }
+    for (const Deeds& deeds : deeds_) totals.readers += deeds.read >> board & 1U;
+    totals.messages = static_cast<double>(boards_.all()[board].posters().size());
     totals.scan_flops = totals.readers * static_cast<double>(boards_.all()[board].messages().size()) *
                         counted_scan_flops * rank_.model.work_factor;
     flops += totals.scan_flops;

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "balance/run_log.hpp"
-#include "emulation/engine/work_meter.hpp"
 #include "emulation/job.hpp"
+#include "emulation/model/work_meter.hpp"
 
 namespace ballast {
 

@@ -120,10 +120,12 @@ LoadTable LiveBalancer::own_loads() const {
     const std::span<double> load = loads[cell];
     for (std::size_t i = population.first_agent(cell); i < population.first_agent(cell + 1); ++i) {
       const AgentHead& agent = population.agents().head(i);
-      load[Columns::state_bytes] += static_cast<double>(population.agents().record_bytes());
+      load[Columns::state_bytes] += static_cast<double>(population.bytes_of(i));
       load[Columns::flops(0)] += agent.flops;
-      for (std::size_t board = 0; board < columns.boards; ++board) {
-        load[columns.messages(board)] += agent.posted >> board & 1U;
+      for (std::size_t board = 0; board < std::min(columns.boards, most_marked_boards); ++board) {
+        load[columns.messages(board)] += rank_.model.foreign
+                                             ? rank_.model.foreign->posts(population.agents().body(i), board)
+                                             : agent.posted >> board & 1U;
         load[columns.readers(board)] += agent.read >> board & 1U;
       }
     }

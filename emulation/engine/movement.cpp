@@ -7,7 +7,7 @@ namespace {
 
 void take_in(Population& population, const std::vector<std::string_view>& parcels) {
   const std::size_t agents_before = population.size();
-  for (const std::string_view parcel : parcels) population.agents().append(parcel);
+  for (const std::string_view parcel : parcels) population.unpack(parcel);
   if (population.size() > agents_before) population.group();
 }
 
@@ -19,7 +19,7 @@ HandOver::HandOver(RankState& rank) : rank_(rank), exchange_(rank.ledger, Channe
 }
 
 std::size_t HandOver::likely_bytes(Rank sender) const {
-  return static_cast<std::size_t>(rank_.agents_of_rank[sender]) * rank_.population.agents().record_bytes();
+  return static_cast<std::size_t>(rank_.agents_of_rank[sender]) * rank_.population.likely_agent_bytes();
 }
 
 void HandOver::run() {
@@ -53,9 +53,10 @@ void carry_out(RankState& rank, const std::vector<Transfer>& transfers, std::spa
                Activity activity) {
   Population& population = rank.population;
   const Rank self = rank.world.rank;
-  const std::size_t agent_bytes = population.agents().record_bytes();
+  const std::size_t agent_bytes = population.likely_agent_bytes();
 
   std::map<Rank, std::size_t> incoming_bytes;
+  std::map<Rank, std::size_t> outgoing_bytes;
   double agents_out = 0;
   double agents_in = 0;
   for (const Transfer& transfer : transfers) {
@@ -66,28 +67,29 @@ void carry_out(RankState& rank, const std::vector<Transfer>& transfers, std::spa
       incoming_bytes[transfer.from] += transfer.agents * agent_bytes;
       agents_in += agents;
     } else if (transfer.from == self) {
+      outgoing_bytes[transfer.to] += transfer.agents * agent_bytes;
       agents_out += agents;
     }
   }
   if (agents_out + agents_in == 0) return;
 
   const bool migrating = activity == Activity::migration;
-  const auto book_packing = [&](double moved, std::size_t held) {
-    if (!migrating) return;
-    rank.ledger.book_work(activity, packing_flops(moved * static_cast<double>(agent_bytes),
-                                                  static_cast<double>(held * agent_bytes)));
-  };
-  const std::size_t agents_before = population.size();
+  const double bytes_before = migrating ? population.all_bytes() : 0;
   Exchange exchange(rank.ledger, Channel::transfer);
   for (const auto& [from, bytes] : incoming_bytes) exchange.expect(from, bytes);
   const Parcels parcels = population.send_away(portions, self);
-  book_packing(agents_out, agents_before);
-  for (const auto& [to, parcel] : parcels) exchange.send(to, parcel, parcel.size());
-  take_in(population, exchange.finish(activity));
-  book_packing(agents_in, population.size());
+  double bytes_out = 0;
+  for (const auto& [to, parcel] : parcels) bytes_out += static_cast<double>(parcel.size());
+  if (migrating) rank.ledger.book_work(activity, packing_flops(bytes_out, bytes_before));
+  for (const auto& [to, parcel] : parcels) exchange.send(to, parcel, outgoing_bytes[to]);
+  const std::vector<std::string_view> arrived = exchange.finish(activity);
+  take_in(population, arrived);
   if (!migrating) return;
+  double bytes_in = 0;
+  for (const std::string_view parcel : arrived) bytes_in += static_cast<double>(parcel.size());
+  rank.ledger.book_work(activity, packing_flops(bytes_in, bytes_before - bytes_out + bytes_in));
   rank.ledger.record().migrated_agents += agents_out;
-  rank.ledger.record().migrated_bytes += agents_out * static_cast<double>(agent_bytes);
+  rank.ledger.record().migrated_bytes += bytes_out;
 }
 
 std::vector<Presence> settle(std::vector<Claim> claims, const Directory& directory,

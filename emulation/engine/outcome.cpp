@@ -10,6 +10,7 @@ void merge(std::string_view part, Rank sender, std::size_t ranks, Outcome& outco
            std::vector<BoardTotals>& boards) {
   ByteReader reader(part);
   outcome.state_checksum += reader.value<std::uint64_t>();
+  outcome.strays += reader.value<std::uint64_t>();
   const std::vector<RankRecord> records = reader.list<RankRecord>();
   const std::vector<StepRecord> steps = reader.list<StepRecord>();
   for (std::size_t step = 0; step < steps.size(); ++step) {
@@ -44,6 +45,7 @@ Outcome collect_outcome(RankState& rank, const Job& job, const std::vector<StepR
                         const std::vector<BoardTotals>& board_log) {
   std::string part;
   append_bytes(part, rank.population.checksum());
+  append_bytes(part, rank.model.foreign ? rank.model.foreign->strays() : 0);
   append_list(part, rank.ledger.records());
   append_list(part, steps);
   append_list(part, board_log);

@@ -10,14 +10,15 @@
 namespace ballast {
 
 Population::Population(const Model& model)
-    : grid_(model.grid), state_bytes_(model.state_bytes), agents_(state_bytes_), spare_(state_bytes_) {}
+    : model_(model), agents_(model.state_bytes), spare_(model.state_bytes) {}
 
 void Population::group() {
   std::vector<std::pair<CellId, std::uint32_t>> order;
   order.reserve(size());
-  for (std::uint32_t i = 0; i < size(); ++i) order.emplace_back(grid_.cell_of(agents_.head(i).position), i);
+  for (std::uint32_t i = 0; i < size(); ++i)
+    order.emplace_back(model_.grid.cell_of(agents_.head(i).position), i);
   if (!std::ranges::is_sorted(order)) {
-    std::ranges::stable_sort(order, {}, &std::pair<CellId, std::uint32_t>::first);
+    sort_by_cell(order, &std::pair<CellId, std::uint32_t>::first);
     spare_.clear();
     for (const auto& [cell, agent] : order) spare_.append(agents_.bytes(agent));
     std::swap(agents_, spare_);
@@ -46,7 +47,7 @@ void Population::apply(const std::vector<Deeds>& deeds, const Records<AgentHead>
   for (std::size_t i = 0; i < size(); ++i) {
     if (deeds[i].died) continue;
     Point& position = keep(agents_.bytes(i), deeds[i]).position;
-    position = grid_.domain.confine(position + deeds[i].displacement);
+    position = model_.grid.domain.confine(position + deeds[i].displacement);
   }
   // The balancer expects of a child what its parent did.
   for (std::size_t i = 0; i < newborn.size(); ++i) keep(newborn.bytes(i), deeds[parents[i]]);
@@ -68,17 +69,17 @@ Parcels Population::send_away(std::span<const Portion> portions, Rank self) {
   std::vector<std::size_t> kept_starts;
   std::size_t first = 0;
   for (const Portion& portion : portions) {
-    const std::string_view bytes =
-        agents_.bytes(std::exchange(first, first + portion.agents), portion.agents);
+    const std::size_t start = std::exchange(first, first + portion.agents);
     if (portion.to != self) {
-      parcels[portion.to] += bytes;
+      pack(start, portion.agents, parcels[portion.to]);
+      for (std::size_t i = start; i < first && model_.foreign; ++i) model_.foreign->release(agents_.body(i));
       continue;
     }
     if (kept_cells.empty() || kept_cells.back() != cells_[portion.cell]) {
       kept_cells.push_back(cells_[portion.cell]);
       kept_starts.push_back(spare_.size());
     }
-    spare_.append(bytes);
+    spare_.append(agents_.bytes(start, portion.agents));
   }
   kept_starts.push_back(spare_.size());
   std::swap(agents_, spare_);
@@ -87,11 +88,40 @@ Parcels Population::send_away(std::span<const Portion> portions, Rank self) {
   return parcels;
 }
 
+void Population::pack(std::size_t first, std::size_t count, std::string& parcel) const {
+  if (!model_.foreign) parcel += agents_.bytes(first, count);
+  for (std::size_t i = first; i < first + count && model_.foreign; ++i) {
+    append_bytes(parcel, agents_.head(i));
+    model_.foreign->pack(agents_.body(i), parcel);
+  }
+}
+
+void Population::unpack(std::string_view parcel) {
+  if (!model_.foreign) return agents_.append(parcel);
+  for (ByteReader bytes(parcel); bytes.bytes_left() > 0;)
+    model_.foreign->unpack(bytes, agents_.add(bytes.value<AgentHead>()));
+}
+
+double Population::all_bytes() const {
+  std::size_t bytes = model_.foreign ? 0 : size() * agents_.record_bytes();
+  for (std::size_t i = 0; i < size() && model_.foreign; ++i) bytes += bytes_of(i);
+  return static_cast<double>(bytes);
+}
+
+std::size_t Population::likely_agent_bytes() const {
+  return model_.foreign ? sizeof(AgentHead) + model_.foreign->likely_packed_bytes() : agents_.record_bytes();
+}
+
 std::uint64_t Population::checksum() const {
   std::uint64_t sum = 0;
   for (std::size_t i = 0; i < size(); ++i) {
     const AgentHead& head = agents_.head(i);
-    sum += XXH3_64bits_withSeed(agents_.body(i), state_bytes_,
+    std::string packed;
+    if (model_.foreign) model_.foreign->pack(agents_.body(i), packed);
+    const std::string_view state =
+        model_.foreign ? packed
+                       : std::string_view(static_cast<const char*>(agents_.body(i)), model_.state_bytes);
+    sum += XXH3_64bits_withSeed(state.data(), state.size(),
                                 XXH3_64bits_withSeed(head.position.data(), sizeof head.position, head.id));
   }
   return sum;

@@ -43,12 +43,21 @@ class Population {
   /// Packs and removes the agents whose destination is not `self`. The portions are all agents, in order.
   [[nodiscard]] Parcels send_away(std::span<const Portion> portions, Rank self);
 
+  /// Appends agents as they travel, and adds those that have travelled.
+  void pack(std::size_t first, std::size_t count, std::string& parcel) const;
+  void unpack(std::string_view parcel);
+  /// The bytes of one agent and of all as they travel, and a size that few will pass.
+  [[nodiscard]] std::size_t bytes_of(std::size_t agent) const {
+    return model_.travelling_bytes(agents_, agent);
+  }
+  [[nodiscard]] double all_bytes() const;
+  [[nodiscard]] std::size_t likely_agent_bytes() const;
+
   /// Adds up over ranks, in any order.
   [[nodiscard]] std::uint64_t checksum() const;
 
  private:
-  Grid grid_;
-  std::size_t state_bytes_;
+  const Model& model_;
   Records<AgentHead> agents_;
   Records<AgentHead> spare_;
   std::vector<CellId> cells_;

@@ -13,7 +13,7 @@ namespace ballast {
 /// What the parts of the engine share on one rank.
 struct RankState {
   explicit RankState(const Job& job)
-      : model(make_model(job.model)),
+      : model(model_of(job)),
         policy(policy_from(job.policy)),
         hand_over_reach(model.header().widest_reach()),
         links(model),

@@ -1,6 +1,7 @@
 #include "emulation/engine/recorder.hpp"
 
 #include <cerrno>
+#include <cmath>
 
 namespace ballast {
 namespace {
@@ -53,11 +54,12 @@ void Recorder::write(std::string_view bytes) {
 
 void Recorder::begin_step(const Population& population) {
   agents_.clear();
-  const auto state_bytes = static_cast<std::uint32_t>(population.agents().record_bytes());
+
   for (std::size_t cell = 0; cell < population.cells().size(); ++cell) {
     for (std::size_t i = population.first_agent(cell); i < population.first_agent(cell + 1); ++i) {
       const AgentHead& head = population.agents().head(i);
-      agents_.push_back({head.id, head.parent_id, population.cells()[cell], 0, 0, state_bytes});
+      agents_.push_back({head.id, head.parent_id, population.cells()[cell], 0, 0,
+                         static_cast<std::uint32_t>(population.bytes_of(i))});
     }
   }
   work_.assign(agents_.size() * model_.phases.size(), {});
@@ -73,7 +75,8 @@ void Recorder::begin_phase(std::size_t phase, const Population& population,
   phase_ = phase;
   if (header_.costs != CostKind::measured) return;
   for (std::size_t board = 0; board < boards.size(); ++board) {
-    if (model_.boards[board].reading_phase == phase) time_board(board, boards[board], population);
+    if (model_.boards[board].reading_phase == phase && !model_.boards[board].global)
+      time_board(board, boards[board], population);
   }
   meter_.restart();
 }
@@ -109,7 +112,7 @@ void Recorder::cell_done(std::size_t first, std::size_t end) {
   if (header_.costs != CostKind::measured) return;
   double cpu_s = meter_.lap_s();
   for (std::size_t board = 0; board < model_.boards.size(); ++board) {
-    if (model_.boards[board].reading_phase != phase_) continue;
+    if (model_.boards[board].reading_phase != phase_ || model_.boards[board].global) continue;
     for (std::size_t agent = first; agent < end; ++agent)
       cpu_s -= (agents_[agent].read >> board & 1U) * look_up_s_[board];
   }
@@ -117,10 +120,18 @@ void Recorder::cell_done(std::size_t first, std::size_t end) {
       std::max(0.0, cpu_s) * header_.reference_speed_flops_per_s;
 }
 
-void Recorder::end_step(const CellLinks& links, const std::vector<double>& link_messages) {
+void Recorder::end_step(const CellLinks& links, const std::vector<double>& link_messages,
+                        const std::vector<MessageBoard>& boards) {
+  // Whole numbers add up to the same in any order.
+  for (PhaseSample& sample : work_) sample.flops = std::round(sample.flops);
+  std::vector<std::uint32_t> posts(header_.counts_posts ? agents_.size() * boards.size() : 0);
+  for (std::size_t board = 0; board < boards.size() && header_.counts_posts; ++board) {
+    for (const std::uint32_t agent : boards[board].posters()) ++posts[agent * boards.size() + board];
+  }
   std::string part;
   append_list(part, agents_);
   append_list(part, work_);
+  append_list(part, posts);
   append_list(part, scans_);
   append_list(part, link_messages);
   const std::vector<std::string> parts = collect_at_root(ledger_, part);
@@ -130,19 +141,21 @@ void Recorder::end_step(const CellLinks& links, const std::vector<double>& link_
 void Recorder::write_step(const CellLinks& links, const std::vector<std::string>& parts) {
   std::vector<AgentSample> agents;
   std::vector<PhaseSample> work;
+  std::vector<std::uint32_t> posts;
   std::vector<ScanTiming> scans(model_.boards.size());
   std::vector<double> link_messages(links.size());
   for (const std::string& part : parts) {
     ByteReader reader(part);
     append_all(agents, reader.list<AgentSample>());
     append_all(work, reader.list<PhaseSample>());
+    append_all(posts, reader.list<std::uint32_t>());
     const std::vector<ScanTiming> timed = reader.list<ScanTiming>();
     std::ranges::transform(link_messages, reader.list<double>(), link_messages.begin(), std::plus{});
     for (std::size_t board = 0; board < scans.size(); ++board) {
       scans[board] = {scans[board].cpu_s + timed[board].cpu_s, scans[board].looks + timed[board].looks};
     }
   }
-  Step step = builder_.build(agents, work);
+  Step step = builder_.build(agents, work, posts);
   step.links = links.among(step.cells, link_messages);
   for (std::size_t board = 0; board < scans.size(); ++board) {
     const double look_s = scans[board].cpu_s / std::max(1.0, scans[board].looks);

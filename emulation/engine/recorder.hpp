@@ -5,8 +5,8 @@
 #include "emulation/engine/cell_links.hpp"
 #include "emulation/engine/messaging.hpp"
 #include "emulation/engine/population.hpp"
-#include "emulation/engine/work_meter.hpp"
 #include "emulation/job.hpp"
+#include "emulation/model/work_meter.hpp"
 #include "support/files.hpp"
 #include "traces/step_builder.hpp"
 #include "traces/trace_writer.hpp"
@@ -26,7 +26,8 @@ class Recorder {
   /// After the agents from `first` up to `end`, which make one cell.
   void cell_done(std::size_t first, std::size_t end);
   /// A collective call.
-  void end_step(const CellLinks& links, const std::vector<double>& link_messages);
+  void end_step(const CellLinks& links, const std::vector<double>& link_messages,
+                const std::vector<MessageBoard>& boards);
   void finish();
 
  private:

@@ -14,9 +14,10 @@ constexpr double least_range = 1e-150;
 
 }  // namespace
 
-MessageBoard::MessageBoard(const Grid& grid, double range, std::size_t body_bytes)
-    : bins_{grid.domain, range > 0 ? range : grid.cell_size},
-      range_(range > 0 ? range : least_range),
+MessageBoard::MessageBoard(const Grid& grid, const BoardInfo& info, std::size_t body_bytes)
+    : bins_{grid.domain, info.range > 0 ? info.range : grid.cell_size},
+      range_(info.range > 0 ? info.range : least_range),
+      is_square_(info.square),
       messages_(body_bytes) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const Axis& bounds = grid.domain.axes[axis];
@@ -27,6 +28,7 @@ MessageBoard::MessageBoard(const Grid& grid, double range, std::size_t body_byte
 
 void MessageBoard::clear() {
   messages_.clear();
+  posters_.clear();
   index_.reset();
 }
 
@@ -55,6 +57,7 @@ Point MessageBoard::offset(const Point& from, const Point& to) const {
   return difference;
 }
 
+template <bool is_square>
 inline bool MessageBoard::reaches(const Point& position, std::uint32_t message) const {
   // Branch-free, so that the cost of a message does not depend on how well the board happens to be ordered.
   const Point& other = messages_.head(message).position;
@@ -62,14 +65,19 @@ inline bool MessageBoard::reaches(const Point& position, std::uint32_t message) 
     const double direct = std::abs(other[axis] - position[axis]);
     return std::min(direct, periods_[axis] - direct);
   };
+  if constexpr (is_square) return std::max({gap(0), gap(1), gap(2)}) <= range_;
   return squared_length({gap(0), gap(1), gap(2)}) < range_ * range_;
 }
 
 void MessageBoard::scan(const Point& position, std::vector<std::uint32_t>& found) const {
   found.clear();
   const auto count = static_cast<std::uint32_t>(messages_.size());
-  for (std::uint32_t message = 0; message < count; ++message) {
-    if (reaches(position, message)) found.push_back(message);
+  const bool is_square = is_square_;
+  for (std::uint32_t message = 0; message < count && is_square; ++message) {
+    if (reaches<true>(position, message)) found.push_back(message);
+  }
+  for (std::uint32_t message = 0; message < count && !is_square; ++message) {
+    if (reaches<false>(position, message)) found.push_back(message);
   }
 }
 
@@ -77,7 +85,9 @@ void MessageBoard::look_up(const Point& position, std::vector<std::uint32_t>& fo
   found.clear();
   if (index_) index_->append_zone(bins_.cell_of(position), found);
   for (std::uint32_t& entry : found) entry = message_of_entry_[entry];
-  std::erase_if(found, [&](std::uint32_t message) { return !reaches(position, message); });
+  std::erase_if(found, [&](std::uint32_t message) {
+    return !(is_square_ ? reaches<true>(position, message) : reaches<false>(position, message));
+  });
 }
 
 std::span<const Sighting> MessageBoard::in_range(const Point& position, std::uint64_t reader) {
@@ -86,10 +96,12 @@ std::span<const Sighting> MessageBoard::in_range(const Point& position, std::uin
   for (const std::uint32_t message : found_) {
     const MessageHead& head = messages_.head(message);
     if (head.sender != reader)
-      sightings_.push_back({head.sender, offset(position, head.position), messages_.body(message)});
+      sightings_.push_back({head.sender, offset(position, head.position), messages_.body(message), message});
   }
   // Sums over neighbours must not depend on which rank sent what first.
-  std::ranges::sort(sightings_, {}, &Sighting::sender);
+  std::ranges::sort(sightings_, {}, [](const Sighting& seen) {
+    return std::pair{seen.sender, seen.message};
+  });
   return sightings_;
 }
 

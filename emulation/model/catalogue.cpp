@@ -11,10 +11,10 @@ std::vector<ModelEntry>& catalogue() {
 }
 
 void check_declarations(const Model& model) {
-  if (model.phases.empty() || model.phases.size() > most_phases || model.boards.size() > most_boards ||
+  if (model.phases.empty() || model.phases.size() > most_phases || model.boards.size() > most_marked_boards ||
       !model.found) {
     throw std::logic_error(fmt::format("{} needs founders, 1 to {} phases and at most {} boards", model.name,
-                                       most_phases, most_boards));
+                                       most_phases, most_marked_boards));
   }
   if (std::ranges::count(model.boards, true, &BoardInfo::linked) > 1)
     throw std::logic_error(fmt::format("{} has more than one linked board", model.name));

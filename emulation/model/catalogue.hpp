@@ -5,6 +5,7 @@
 
 #include "emulation/model/model.hpp"
 #include "emulation/model/parameters.hpp"
+#include "support/files.hpp"
 
 namespace ballast {
 
@@ -23,6 +24,13 @@ struct ModelRequest {
   std::string name;
   std::vector<Setting> settings;
   Source source;
+
+  /// Where a FLAME model has been prepared, and what keeps that folder.
+  std::filesystem::path flame_folder;
+  std::shared_ptr<TemporaryDirectory> scratch;
+  std::vector<std::string> notes;
+
+  [[nodiscard]] bool is_flame() const { return !flame_folder.empty(); }
 };
 
 /// `model` is a built-in name, or a YAML file with a `model` key and parameters.

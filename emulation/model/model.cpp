@@ -21,7 +21,22 @@ void* Turn::post(std::size_t board, const std::optional<Point>& address) {
   if (model.boards[board].posting_phase != phase) refuse(*this, board, "does not declare that it posts to");
   if ((deeds.posted >> board & 1U) != 0) refuse(*this, board, "posts twice to");
   deeds.posted |= 1U << board;
-  return boards[board].messages().add({head.id, address.value_or(head.position)});
+  return boards[board].post({head.id, address.value_or(head.position)}, agent);
+}
+
+void* Turn::post_again(std::size_t board) {
+  deeds.posted |= mark_of(board);
+  return boards[board].post({head.id, head.position}, agent);
+}
+
+std::span<const Sighting> Turn::read_again(std::size_t board) {
+  // A trace has a reader look at every message in one phase only, so later ones go by the index.
+  if (model.boards[board].reading_phase == phase) {
+    deeds.read |= mark_of(board);
+  } else if (!boards[board].is_indexed()) {
+    boards[board].build_index();
+  }
+  return boards[board].in_range(head.position, UINT64_MAX);
 }
 
 std::span<const Sighting> Turn::read(std::size_t board) {
@@ -39,9 +54,21 @@ void* Turn::spawn(const Point& offset) {
                       .position = model.grid.domain.confine(head.position + offset)});
 }
 
+std::size_t Model::travelling_bytes(const Records<AgentHead>& agents, std::size_t agent) const {
+  if (!foreign) return agents.record_bytes();
+  static std::string packed;
+  packed.clear();
+  foreign->pack(agents.body(agent), packed);
+  return sizeof(AgentHead) + packed.size();
+}
+
 Header Model::header() const {
-  Header described{
-      .model = name, .parameters = parameters, .grid = grid, .boards = boards, .follows_agents = true};
+  Header described{.model = name,
+                   .parameters = parameters,
+                   .grid = grid,
+                   .boards = boards,
+                   .follows_agents = true,
+                   .counts_posts = foreign != nullptr};
   for (const Phase& phase : phases) described.phases.push_back(phase.name);
   return described;
 }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <filesystem>
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -38,6 +40,8 @@ struct Turn {
   const Model& model;
   std::size_t step;
   std::size_t phase;
+  /// Its position in this rank's population.
+  std::size_t agent;
   const AgentHead& head;
   void* state;
   Deeds& deeds;
@@ -45,11 +49,18 @@ struct Turn {
   std::vector<MessageBoard>& boards;
   Records<AgentHead>& newborn;
   std::size_t neighbours_read = 0;
+  /// Counted work on top of the phase's declared cost.
+  double effort = 0;
 
   /// Each returns the place for the body. They throw std::logic_error if the model breaks its declaration.
   void* post(std::size_t board, const std::optional<Point>& address);
   void* spawn(const Point& offset);
   std::span<const Sighting> read(std::size_t board);
+
+  /// For foreign code, which may use a board any number of times, in several phases, and sees its own
+  /// messages.
+  void* post_again(std::size_t board);
+  std::span<const Sighting> read_again(std::size_t board);
 };
 
 /// The counted cost of a phase, in flops.
@@ -66,6 +77,32 @@ struct Phase {
 
 /// Takes each founding agent's position and returns the place for its state.
 using AddFounder = std::function<void*(const Point&)>;
+
+/// A user's compiled code, whose agents differ in size and hold memory of their own.
+class ForeignCode {
+ public:
+  virtual ~ForeignCode() = default;
+
+  /// Before the first turn, and only in the engine.
+  virtual void start() = 0;
+
+  /// An agent's state as it travels. `unpack` fills a zeroed one.
+  virtual void pack(const void* state, std::string& bytes) const = 0;
+  virtual void unpack(ByteReader& bytes, void* state) const = 0;
+  virtual void release(void* state) const = 0;
+  /// A size that few packed states will pass.
+  [[nodiscard]] virtual std::size_t likely_packed_bytes() const = 0;
+
+  /// What the agent posted in its last step, to a board that has a range.
+  [[nodiscard]] virtual double posts(const void* state, std::size_t board) const = 0;
+  /// How often an agent used a board so far from where it began the step that messages may have been missed.
+  [[nodiscard]] virtual std::uint64_t strays() const = 0;
+  /// The user's function that is running, or null.
+  [[nodiscard]] virtual const char* running() const = 0;
+
+  virtual void write_snapshot(const std::filesystem::path& folder, std::size_t steps_done,
+                              std::span<const void* const> states) const = 0;
+};
 
 /// A whole model with its parameters applied. `ModelBuilder` makes one.
 struct Model {
@@ -84,8 +121,12 @@ struct Model {
   std::vector<Phase> phases;
   /// Makes all the founders, the same on every rank.
   std::function<void(const AddFounder&)> found;
+  /// Null for a built-in model.
+  std::shared_ptr<ForeignCode> foreign;
 
   [[nodiscard]] Header header() const;
+  /// The size of an agent on the wire.
+  [[nodiscard]] std::size_t travelling_bytes(const Records<AgentHead>& agents, std::size_t agent) const;
   /// The size of a message on the wire.
   [[nodiscard]] double message_record_bytes(std::size_t board) const {
     return static_cast<double>(Records<MessageHead>(message_bytes[board]).record_bytes());

@@ -17,9 +17,9 @@ constexpr std::size_t checksum_digits = 32;
 }  // namespace
 
 void Journal::refresh() {
-  std::error_code absent;
-  for (const auto& entry : std::filesystem::directory_iterator(folder_, absent)) {
-    if (!entry.is_regular_file(absent)) continue;
+  std::error_code missing;
+  for (const auto& entry : std::filesystem::directory_iterator(folder_, missing)) {
+    if (!entry.is_regular_file(missing)) continue;
     std::streamoff& position = bytes_read_[entry.path()];
     std::ifstream file(entry.path());
     file.seekg(position);

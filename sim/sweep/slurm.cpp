@@ -38,11 +38,7 @@ Reply ask(const Command& command) {
   return {succeeded, child.output()};
 }
 
-std::string shell_word(const fs::path& path) {
-  std::string word = "'";
-  for (const char letter : fs::absolute(path).string()) letter == '\'' ? word += R"('\'')" : word += letter;
-  return word + "'";
-}
+std::string path_word(const fs::path& path) { return shell_word(fs::absolute(path).string()); }
 
 std::string submit(const SlurmArray& array) {
   const fs::path folder = fs::absolute(array.result_folder / "slurm");
@@ -51,8 +47,8 @@ std::string submit(const SlurmArray& array) {
              fmt::format("#!/bin/sh\ncd {} || exit\n"
                          "exec {} sweep {} -o {} --shard \"$SLURM_ARRAY_TASK_ID/{}\" --cores "
                          "\"${{SLURM_CPUS_PER_TASK:-1}}\"\n",
-                         shell_word("."), shell_word(fs::read_symlink("/proc/self/exe")),
-                         shell_word(array.study), shell_word(array.result_folder), array.jobs));
+                         path_word("."), path_word(fs::read_symlink("/proc/self/exe")),
+                         path_word(array.study), path_word(array.result_folder), array.jobs));
   std::string log_pattern;
   for (const char letter : folder.string()) log_pattern.append(letter == '%' ? 2 : 1, letter);
   Command sbatch{{"sbatch", "--job-name=ballast", "--output=" + log_pattern + "/%A_%a.log"}};

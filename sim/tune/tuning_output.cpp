@@ -3,7 +3,6 @@
 #include <set>
 
 #include "balance/balancer.hpp"
-
 #include "sim/prediction_output.hpp"
 #include "sim/units.hpp"
 
@@ -11,7 +10,7 @@ namespace ballast {
 namespace {
 
 constexpr double near_fraction = 0.02;
-constexpr std::size_t rows_shown = 10;
+constexpr std::size_t cases_shown = 10;
 
 /// The searched keys that can change a run under this policy.
 std::vector<std::string> telling_keys(const Policy& policy) {
@@ -65,7 +64,7 @@ std::string show_quickest(const Tuning& tuning) {
   std::vector<std::vector<std::string>> table{columns};
   table[0].insert(table[0].end(), {"makespan", "over the best", "rebalances"});
   for (const Tried& tried : tuning.tried) {
-    if (table.size() > rows_shown || !tried.figures.error.empty()) break;
+    if (table.size() > cases_shown || !tried.figures.error.empty()) break;
     const Json policy = policy_to_json(tried.policy);
     const std::vector<std::string> telling = telling_keys(tried.policy);
     std::vector<std::string>& line = table.emplace_back();

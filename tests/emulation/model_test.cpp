@@ -12,7 +12,7 @@ std::vector<std::uint64_t> senders(std::span<const Sighting> sightings) {
 }
 
 TEST(MessageBoard, AReaderSeesRoundAPeriodicEdgeButNotItself) {
-  MessageBoard board({{2, {Axis{Boundary::periodic, 0, 100}, Axis{}}}}, 5, 0);
+  MessageBoard board({{2, {Axis{Boundary::periodic, 0, 100}, Axis{}}}}, {.range = 5}, 0);
   board.messages().add({9, {99, 0, 0}});
   board.messages().add({3, {2, 4.8, 0}});
   board.messages().add({4, {6.5, 0, 0}});
@@ -30,7 +30,7 @@ TEST(MessageBoard, TheIndexFindsWhatTheScanFinds) {
       return header.grid.domain.confine(
           9 * Point{random.between(-1, 1), random.between(-1, 1), random.between(-1, 1)});
     };
-    MessageBoard scanned(header.grid, header.boards[0].range, 0);
+    MessageBoard scanned(header.grid, header.boards[0], 0);
     for (std::uint64_t id = 0; id < 500; ++id) scanned.messages().add({id, somewhere()});
     MessageBoard indexed = scanned;
     indexed.build_index();

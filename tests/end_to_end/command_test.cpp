@@ -84,7 +84,7 @@ TEST_F(Commands, ABadArgumentGetsOneMessageAndStatusTwo) {
       {"predikt", "did you mean 'predict'"},
       {"predict t --ranks 4", "--platform is required"},
       {"predict t --platform laptop", "--ranks is required"},
-      {"predict t --platform laptop --ranks 0", "--ranks is '0', but must be a whole number from 1 to 65536"},
+      {"predict t --platform laptop --ranks 0", "ranks is '0', but must be a whole number from 1 to 65536"},
       {"predict gone --platform laptop --ranks 1", "gone: cannot read it"},
       {predict_ + " --treshold 1", "did you mean '--threshold'"},
       {predict_ + " --threshold -1", "threshold is '-1'"},

@@ -8,25 +8,25 @@
 namespace ballast {
 namespace {
 
-constexpr std::size_t ranks = 5;
+constexpr std::size_t rank_count = 5;
 
 Placement random_placement(const Step& step, Random& random) {
   Placement placement(step.cells.size());
-  std::ranges::generate(placement, [&] { return random.bits() % ranks; });
+  std::ranges::generate(placement, [&] { return random.bits() % rank_count; });
   return placement;
 }
 
 void expect_migration_conserves(const Step& step, const Holdings& before, const Placement& placement,
                                 const Holdings& after) {
-  const MigrationPlan plan = plan_migration(before, placement, ranks);
-  const LoadTable had = before.loads_by_rank(ranks);
-  const LoadTable has = after.loads_by_rank(ranks);
-  std::vector<double> bytes_gained(ranks);
+  const MigrationPlan plan = plan_migration(before, placement, rank_count);
+  const LoadTable had = before.loads_by_rank(rank_count);
+  const LoadTable has = after.loads_by_rank(rank_count);
+  std::vector<double> bytes_gained(rank_count);
   for (const Message& message : plan.messages) {
     bytes_gained[message.from] -= message.bytes;
     bytes_gained[message.to] += message.bytes;
   }
-  for (Rank rank = 0; rank < ranks; ++rank) {
+  for (Rank rank = 0; rank < rank_count; ++rank) {
     EXPECT_NEAR(40 * plan.agents_out[rank], plan.bytes_out[rank], 1e-6);  // Each agent has 40 bytes.
     EXPECT_NEAR(had[rank][Columns::agents] + bytes_gained[rank] / 40, has[rank][Columns::agents], 1e-9);
     EXPECT_NEAR(had[rank][Columns::state_bytes] + bytes_gained[rank], has[rank][Columns::state_bytes], 1e-6);
@@ -35,7 +35,7 @@ void expect_migration_conserves(const Step& step, const Holdings& before, const 
     EXPECT_NEAR(had.total(column), step.loads.total(column), 1e-6);
     EXPECT_NEAR(has.total(column), step.loads.total(column), 1e-6);
   }
-  EXPECT_LE(plan.messages.size(), ranks * (ranks - 1));
+  EXPECT_LE(plan.messages.size(), rank_count * (rank_count - 1));
 }
 
 TEST(Holdings, AgentsWorkAndBytesAreConservedByFollowingAndByMigration) {
@@ -45,7 +45,8 @@ TEST(Holdings, AgentsWorkAndBytesAreConservedByFollowingAndByMigration) {
     world.header.follows_agents = seed % 3 != 0;
     Random random(seed, 2, 0, 0);
     const Ownership ownership = seed % 4 < 2 ? Ownership::agent : Ownership::cell;
-    Owners owners(world.header, ownership, {world.header.grid, world.steps[0].cells, ranks, {}}, ranks);
+    Owners owners(world.header, ownership, {world.header.grid, world.steps[0].cells, rank_count, {}},
+                  rank_count);
     Holdings holdings = ownership == Ownership::agent
                             ? owners.deal(world.steps[0])
                             : owners.assign(world.steps[0], random_placement(world.steps[0], random));

@@ -57,6 +57,10 @@ void check_alike(const Header& small, const Header& large, const Source& source)
                 "boards");
   refuse_unless(small.grid.domain.dimensions == large.grid.domain.dimensions, "dimensions");
   refuse_unless(small.follows_agents == large.follows_agents, "rows of agents");
+  refuse_unless(small.sampled == large.sampled, "spacing of snapshots");
+  if (large.boards.size() > most_marked_boards)
+    throw InputError(source, fmt::format("rescaling has a limit of {} boards", most_marked_boards),
+                     "record the large run itself");
 }
 
 /// The large run's links last as they are, and carry their share of what their cell posts.
@@ -127,6 +131,7 @@ void rescale(const RescaleOptions& options) {
   SmallRun small(options.small, options.steps);
   TraceReader large(real_trace, Detail::agents);
   Header header = large.header();
+  header.counts_posts = header.counts_moves = false;  // Neither is carried over.
   check_alike(small.reader().header(), header, {real_trace});
   const std::size_t real_steps = options.first_steps.empty() ? 1 : large.steps();
   if (!options.first_steps.empty() && real_steps >= small.large_steps()) {
@@ -170,11 +175,14 @@ void rescale(const RescaleOptions& options) {
     stop_if_interrupted();
     progress.show(static_cast<double>(index) / static_cast<double>(small.large_steps()));
     if (index < real_steps) {
-      writer.write(real.next().value());
+      Step recorded = real.next().value();
+      recorded.agents.posts.clear();
+      writer.write(recorded);
       continue;
     }
     Step step = enlarger->enlarge(small.at(index, enlarger.get()));
     calibration.factors.apply(step);
+    step.span_steps = small.at(index).span_steps;
     if (header.has_links()) carry_links(header, calibration.last_real, step);
     writer.write(step);
   }

@@ -1,4 +1,4 @@
-#include "emulation/engine/work_meter.hpp"
+#include "emulation/model/work_meter.hpp"
 
 #include <algorithm>
 #include <ctime>

@@ -1,5 +1,3 @@
-#include "traces/import_cells.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -9,6 +7,7 @@
 
 #include "support/csv_reader.hpp"
 #include "support/progress.hpp"
+#include "traces/import/importers.hpp"
 #include "traces/trace_writer.hpp"
 
 namespace ballast {
@@ -72,7 +71,7 @@ class CellTable {
     const double id = csv_.number(column);
     if (id != std::floor(id)) {
       refuse(column, "a cell id is a whole number",
-             "if these rows are positions, sum them by ceil(coordinate / cell size) first");
+             "if these rows are agent positions, use 'ballast import agents'");
     }
     if (std::abs(id) > largest_cell_id) {
       refuse(column, fmt::format("the limit for a cell id is {}", largest_cell_id), "use larger cells");
@@ -110,7 +109,7 @@ class Import {
 
   /// False if streaming met a row of a step that was already written.
   bool run() {
-    Progress progress("Importing");
+    FileProgress progress("Importing", options_.files);
     for (std::uint32_t file = 0; file < options_.files.size(); ++file) {
       if (!read(file, progress)) return false;
     }
@@ -127,11 +126,9 @@ class Import {
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
 
  private:
-  bool read(std::uint32_t file, Progress& progress) {
+  bool read(std::uint32_t file, FileProgress& progress) {
     CellTable table(options_, file);
     adopt_columns(table.csv());
-    std::error_code no_size;
-    const auto file_bytes = static_cast<double>(std::filesystem::file_size(options_.files[file], no_size));
     while (const std::optional<std::pair<double, Row>> entry = table.next()) {
       const auto& [step, row] = *entry;
       if (streaming_ && !pending_.empty() && step != pending_.begin()->first) {
@@ -139,10 +136,7 @@ class Import {
         write_pending();
       }
       pending_[step].push_back(row);
-      if (row.line % 4096 == 0) {
-        progress.show((file + static_cast<double>(table.csv().bytes_read()) / file_bytes) /
-                      static_cast<double>(options_.files.size()));
-      }
+      if (row.line % 4096 == 0) progress.show(file, table.csv().bytes_read());
     }
     return true;
   }
@@ -168,11 +162,11 @@ class Import {
 
     const std::size_t dimensions = csv.column("z") ? 3 : 2;
     header_ = {.model = "cells",
-               .grid = {{.dimensions = dimensions}, options_.cell_size},
+               .grid = {{.dimensions = dimensions}, options_.cell_size.value_or(1)},
                .phases = {"step"},
                .costs = options_.flops_per_agent ? CostKind::assumed : CostKind::counted};
     if (csv.column("messages") || csv.column("message_bytes")) {
-      header_.boards.push_back({"messages", options_.range.value_or(options_.cell_size)});
+      header_.boards.push_back({"messages", options_.range.value_or(header_.grid.cell_size)});
     }
     writer_ =
         std::make_unique<TraceWriter>([this](std::string_view bytes) { output_.write(bytes); }, header_);
@@ -222,10 +216,10 @@ class Import {
 
 }  // namespace
 
+// Rows in step order are streamed; any other order is sorted in memory.
 std::vector<std::string> import_cells(const ImportOptions& options) {
   bool can_read_twice = true;
   for (const std::filesystem::path& file : options.files) {
-    refuse_to_overwrite(file, options.output);
     std::error_code ignored;
     can_read_twice = can_read_twice && std::filesystem::is_regular_file(file, ignored);
   }

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "emulation/flame/description.hpp"
+#include "traces/grid.hpp"
+
+namespace ballast::flame {
+
+/// Where a coordinate lies in an agent's memory.
+struct Coordinate {
+  Scalar scalar = Scalar::none;
+  std::size_t offset = 0;
+};
+
+/// An agent type's coordinates. Those that it lacks have no scalar.
+struct PositionFields {
+  std::array<Coordinate, 3> axes;
+
+  [[nodiscard]] bool exist() const { return axes[0].scalar != Scalar::none; }
+  [[nodiscard]] Point in(const char* memory) const {
+    Point point{};
+    for (std::size_t axis = 0; axis < 3 && axes[axis].scalar != Scalar::none; ++axis)
+      point[axis] = number_at(axes[axis].scalar, memory + axes[axis].offset);
+    return point;
+  }
+};
+
+/// A message that is both posted and read.
+struct BoardPlan {
+  std::size_t message = 0;
+  bool global = true;
+  /// Between the places where sender and reader began the step.
+  double range = 0;
+  /// How far from that place each may be when it uses the board, for no message to be missed.
+  double leeway = 0;
+};
+
+struct Founder {
+  Point position{};
+  std::size_t type = 0;
+};
+
+/// All that the command has worked out about a model and its first state. The engine's ranks read it from
+/// the folder that also holds the compiled code.
+struct Package {
+  Description model;
+  Grid grid;
+  int first_iteration = 0;
+  bool counts_blocks = false;
+  std::vector<PositionFields> positions;
+  /// Those with a range come first.
+  std::vector<BoardPlan> boards;
+  /// For each message, the positions of the variables that any function reads.
+  std::vector<std::vector<std::size_t>> needed;
+  std::vector<char> constants;
+  std::vector<Founder> founders;
+  /// Packed, one after the other.
+  std::string founder_memories;
+  std::size_t largest_founder_bytes = 0;
+};
+
+void save(const Package& package, const std::filesystem::path& folder);
+
+/// Ranks that share a process share the package.
+[[nodiscard]] std::shared_ptr<const Package> load_package(const std::filesystem::path& folder);
+
+}  // namespace ballast::flame

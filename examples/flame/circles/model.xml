@@ -1,0 +1,46 @@
+<xmodel version="2">
+  <name>Circles</name>
+  <description>Discs that start in a heap and push each other apart.</description>
+  <environment>
+    <constants>
+      <variable><type>double</type><name>range</name><description>Twice the radius.</description></variable>
+      <variable><type>double</type><name>stiffness</name></variable>
+    </constants>
+    <functionFiles><file>functions.c</file></functionFiles>
+  </environment>
+  <agents>
+    <xagent>
+      <name>Circle</name>
+      <memory>
+        <variable><type>int</type><name>id</name></variable>
+        <variable><type>double</type><name>x</name></variable>
+        <variable><type>double</type><name>y</name></variable>
+        <variable><type>double</type><name>z</name></variable>
+        <variable><type>double</type><name>fx</name></variable>
+        <variable><type>double</type><name>fy</name></variable>
+      </memory>
+      <functions>
+        <function>
+          <name>output</name><currentState>start</currentState><nextState>told</nextState>
+          <outputs><output><messageName>location</messageName></output></outputs>
+        </function>
+        <function>
+          <name>input</name><currentState>told</currentState><nextState>pushed</nextState>
+          <inputs><input><messageName>location</messageName></input></inputs>
+        </function>
+        <function><name>move</name><currentState>pushed</currentState><nextState>end</nextState></function>
+      </functions>
+    </xagent>
+  </agents>
+  <messages>
+    <message>
+      <name>location</name>
+      <variables>
+        <variable><type>int</type><name>id</name></variable>
+        <variable><type>double</type><name>x</name></variable>
+        <variable><type>double</type><name>y</name></variable>
+        <variable><type>double</type><name>z</name></variable>
+      </variables>
+    </message>
+  </messages>
+</xmodel>

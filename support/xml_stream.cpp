@@ -1,0 +1,126 @@
+#include "support/xml_stream.hpp"
+
+#include <expat.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "support/text.hpp"
+#include "support/text_reader.hpp"
+
+namespace ballast {
+
+namespace {
+
+class XmlStream {
+ public:
+  XmlStream(const std::filesystem::path& path, XmlVisitor& visitor)
+      : name_(path), text_(path), visitor_(visitor) {
+    XML_SetUserData(parser_.get(), this);
+    XML_SetElementHandler(
+        parser_.get(),
+        [](void* self, const char* name, const char** /*attributes*/) {
+          guard(self, [=](XmlStream& stream) { stream.open(name); });
+        },
+        [](void* self, const char* name) { guard(self, [=](XmlStream& stream) { stream.close(name); }); });
+    XML_SetCharacterDataHandler(parser_.get(), [](void* self, const char* text, int length) {
+      guard(self, [=](XmlStream& stream) { stream.collect({text, static_cast<std::size_t>(length)}); });
+    });
+    XML_SetStartDoctypeDeclHandler(
+        parser_.get(), [](void* self, const char*, const char*, const char*, int has_subset) {
+          guard(self, [=](XmlStream& stream) {
+            if (has_subset != 0)
+              stream.fail("the DOCTYPE declares entities or elements of its own", "write them out");
+          });
+        });
+  }
+
+  void run() {
+    bool has_begun = false;
+    while (const std::optional<std::string_view> block = text_.next_block()) {
+      std::string_view rest = *block;
+      if (!has_begun) {  // XML allows nothing before its declaration, but people leave lines there.
+        const std::string_view before = rest.substr(0, rest.find('<'));
+        skipped_lines_ += std::ranges::count(before, '\n');
+        rest.remove_prefix(before.size());
+      }
+      has_begun = has_begun || !rest.empty();
+      parse(rest, false);
+    }
+    if (!has_begun) throw InputError({name_}, "the file holds no XML", "check that this is the right file");
+    parse({}, true);
+  }
+
+ private:
+  /// An exception must not pass through Expat's frames.
+  template <class Work>
+  static void guard(void* self, Work work) {
+    XmlStream& stream = *static_cast<XmlStream*>(self);
+    try {
+      if (!stream.error_) work(stream);
+    } catch (...) {
+      stream.error_ = std::current_exception();
+      XML_StopParser(stream.parser_.get(), XML_FALSE);
+    }
+  }
+
+  [[nodiscard]] std::size_t line() const { return skipped_lines_ + XML_GetCurrentLineNumber(parser_.get()); }
+
+  [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const {
+    throw InputError({name_, line()}, cause, remedy);
+  }
+
+  void parse(std::string_view text, bool is_last) {
+    unbroken_bytes_ += text.size();
+    const XML_Status status =
+        XML_Parse(parser_.get(), text.data(), static_cast<int>(text.size()), is_last ? 1 : 0);
+    if (error_) std::rethrow_exception(error_);
+    const XML_Error fault = XML_GetErrorCode(parser_.get());
+    if (status != XML_STATUS_OK && is_last && depth_ > 0)
+      fail("the file ends before its elements are closed", "it is cut short; write or copy it again");
+    if (status != XML_STATUS_OK && !(has_ended_ && fault != XML_ERROR_JUNK_AFTER_DOC_ELEMENT)) {
+      fail(fmt::format("the XML is not valid: {}", XML_ErrorString(fault)),
+           "check the tags, write & as &amp; and < as &lt;, and save it as UTF-8");
+    }
+    if (unbroken_bytes_ > longest_line_bytes)
+      fail(fmt::format("a value or a tag is longer than the limit of {} MiB", longest_line_bytes >> 20),
+           "check that this is the right file");
+  }
+
+  void open(std::string_view name) {
+    if (++depth_ > deepest_xml)
+      fail(fmt::format("elements are nested past the limit of {} levels", deepest_xml),
+           "check that each is closed");
+    content_.clear();
+    unbroken_bytes_ = 0;
+    visitor_.open(name, line());
+  }
+
+  void collect(std::string_view text) { content_ += text; }
+
+  void close(std::string_view name) {
+    has_ended_ = --depth_ == 0;
+    visitor_.close(name, trim(content_), line());
+    content_.clear();
+  }
+
+  std::string name_;
+  TextReader text_;
+  XmlVisitor& visitor_;
+  // The text reader has decoded the file, whatever it declares.
+  std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> parser_{XML_ParserCreate("UTF-8"),
+                                                                       XML_ParserFree};
+  std::exception_ptr error_;
+  std::size_t skipped_lines_ = 0;
+  std::size_t depth_ = 0;
+  bool has_ended_ = false;
+  std::size_t unbroken_bytes_ = 0;
+  std::string content_;
+};
+
+}  // namespace
+
+void stream_xml(const std::filesystem::path& path, XmlVisitor& visitor) { XmlStream(path, visitor).run(); }
+
+}  // namespace ballast

@@ -1,0 +1,114 @@
+#include "support/numbers.hpp"
+#include "support/progress.hpp"
+#include "support/text.hpp"
+#include "traces/flame_states.hpp"
+#include "traces/import/snapshots.hpp"
+
+namespace ballast {
+
+namespace {
+
+/// Turns the agents of FLAME snapshots into records.
+class AgentReader {
+ public:
+  explicit AgentReader(const ImportOptions& options) : options_(options) {}
+
+  AgentRecord record_of(const StateEntry& agent) {
+    if (agent.names != known_names_) {
+      known_names_ = agent.names;
+      position_ = find_position(agent.names, options_.position);
+    }
+    AgentRecord record{id_of(agent.type), position_of(agent), 0,
+                       static_cast<std::uint32_t>(agent.source.line)};
+    for (const std::string& name : options_.id_columns.empty() ? usual_id_ : options_.id_columns) {
+      const std::optional<std::size_t> id = agent.find(name);
+      record.id = id_of(id ? agent.values[*id] : "", record.id);
+      found_ids = found_ids || id;
+    }
+    if (const std::optional<std::size_t> work =
+            options_.work_column.empty() ? std::nullopt : agent.find(options_.work_column)) {
+      record.work = checked_work(number(agent, *work), agent.source);
+      found_work = true;
+    }
+    return record;
+  }
+
+  bool found_ids = false;
+  bool found_work = false;
+
+ private:
+  [[noreturn]] static void refuse(const StateEntry& agent, std::size_t variable, const char* what) {
+    throw InputError(
+        {agent.source.file, agent.lines[variable]},
+        fmt::format("{} is {}, which is no {}", agent.names[variable], quote(agent.values[variable]), what),
+        "correct it, or name other variables with --position");
+  }
+
+  static double number(const StateEntry& agent, std::size_t variable) {
+    if (const std::optional<double> value = parse_c_number(agent.values[variable])) return *value;
+    refuse(agent, variable, "finite number");
+  }
+
+  [[nodiscard]] Point position_of(const StateEntry& agent) const {
+    if (position_.empty()) return no_position;
+    if (position_.size() == 1) {
+      if (const std::optional<Point> point = parse_vector(agent.values[position_[0]])) return *point;
+      if (options_.position.empty() && parse_c_number(agent.values[position_[0]]))
+        return no_position;  // A place in a queue, say.
+      refuse(agent, position_[0], "position");
+    }
+    Point point{};
+    for (std::size_t axis = 0; axis < position_.size(); ++axis) point[axis] = number(agent, position_[axis]);
+    return point;
+  }
+
+  const ImportOptions& options_;
+  std::vector<std::string> usual_id_{"id"};
+  std::vector<std::string> known_names_;
+  std::vector<std::size_t> position_;
+};
+
+}  // namespace
+
+Notes import_flame(const ImportOptions& options) {
+  // Nothing in FLAME keeps ids apart, and models often give a child its parent's.
+  Snapshots snapshots{.model = "flame", .namesakes = Namesakes::two_agents};
+  AgentReader reader(options);
+  std::map<double, std::filesystem::path> whole_file_at;
+  {
+    FileProgress progress("Importing", options.files);
+    for (std::size_t i = 0; i < options.files.size(); ++i) {
+      const std::filesystem::path& file = options.files[i];
+      double time = number_in_name(file).value_or(static_cast<double>(i));
+      read_flame_states(
+          file, {.iteration = [&](double number) { time = number; },
+                 .agent = [&](const StateEntry& agent) { snapshots.add(time, reader.record_of(agent)); }});
+      snapshots.store.touch(time);
+      // Parallel FLAME writes a part from each rank, as node0-10.xml.
+      if (!file.filename().string().starts_with("node") && !whole_file_at.try_emplace(time, file).second) {
+        throw InputError(
+            {file},
+            fmt::format("this snapshot is of iteration {}, as {} is", time, whole_file_at[time].string()),
+            "import one run at a time, or correct <itno>");
+      }
+      progress.show(i + 1, 0);
+    }
+  }
+  if (snapshots.extent.empty()) {
+    throw snapshots.unplaced == 0
+        ? InputError({options.files[0]}, "the snapshot has no agents",
+                     "import snapshots with <xagent> elements")
+        : InputError({options.files[0]}, "the agents have no position variables, such as x and y",
+                     "name them with --position, or run the model with 'ballast record'");
+  }
+  if ((!options.work_column.empty() && !reader.found_work) ||
+      (!options.id_columns.empty() && !reader.found_ids)) {
+    throw InputError({options.files[0]}, "no agent has the variable that --work-column or --id-column names",
+                     "check its spelling");
+  }
+  snapshots.has_ids = reader.found_ids;
+  snapshots.has_work = reader.found_work;
+  return write_snapshots(snapshots, options);
+}
+
+}  // namespace ballast

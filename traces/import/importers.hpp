@@ -1,0 +1,62 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "traces/header.hpp"
+
+namespace ballast {
+
+inline constexpr double usual_flops_per_agent = 10'000;
+inline constexpr double usual_state_bytes = 128;
+inline constexpr double usual_message_bytes = 32;
+
+/// docs/importing.md says what each means, and for which kinds of file.
+struct ImportOptions {
+  std::vector<std::filesystem::path> files;
+  std::filesystem::path output;
+  std::optional<double> cell_size;
+  /// How far messages are read. By default one cell.
+  std::optional<double> range;
+  std::optional<Domain> box;
+  std::optional<std::size_t> steps_per_snapshot;
+
+  std::optional<double> flops_per_agent;
+  double flops_per_pair = 0;
+  /// What the whole run took on one core.
+  std::optional<double> measured_s;
+  double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
+  double state_bytes = usual_state_bytes;
+  double message_bytes = usual_message_bytes;
+
+  /// Names of columns or variables. Where one is empty, the usual names are looked for.
+  std::string step_column;
+  std::vector<std::string> id_columns;
+  std::vector<std::string> position;
+  std::string work_column;
+};
+
+// Each writes the trace, and returns notes for the user.
+using Notes = std::vector<std::string>;
+
+/// CSV with a row for each step and cell.
+Notes import_cells(const ImportOptions& options);
+/// Tables with a row for each step and agent.
+Notes import_agents(const ImportOptions& options);
+Notes import_lammps(const ImportOptions& options);
+Notes import_flame(const ImportOptions& options);
+Notes import_vt(const ImportOptions& options);
+
+/// The files that the recorder's C library wrote. Without `costs`, times are used if there are any.
+Notes import_recording(const ImportOptions& options, std::optional<CostKind> costs);
+
+/// Each file, and each folder's files with one of these marks in their names, with 2.xml before 10.xml.
+[[nodiscard]] std::vector<std::filesystem::path> files_named(const std::vector<std::string>& names,
+                                                             const std::vector<std::string>& marks);
+
+/// The last run of digits in a file's name.
+[[nodiscard]] std::optional<double> number_in_name(const std::filesystem::path& file);
+
+}  // namespace ballast

@@ -1,0 +1,200 @@
+#include <set>
+
+#include "recorder/part_file.h"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+#include "traces/import/importers.hpp"
+#include "traces/import/step_store.hpp"
+#include "traces/trace_writer.hpp"
+
+namespace ballast {
+
+namespace {
+
+// NOLINTNEXTLINE(modernize-avoid-c-arrays)
+CellId cell_id(const std::int32_t (&ids)[3]) { return {ids[0], ids[1], ids[2]}; }
+
+Header header_of(const ballast_part_head& head, const Source& source) {
+  Header header{.model = std::string(head.name, strnlen(head.name, sizeof head.name)),
+                .grid = {{static_cast<std::size_t>(head.dimensions)}, head.cell_size},
+                .phases = {"step"},
+                .boards = {{"messages", head.range}}};
+  bool is_sane = (head.dimensions == 2 || head.dimensions == 3) && std::isnormal(head.cell_size) &&
+                 head.cell_size > 0 && std::isfinite(head.range) && head.range >= 0;
+  for (std::size_t axis = 0; is_sane && axis < header.grid.domain.dimensions; ++axis) {
+    const double length = head.high[axis] - head.low[axis];
+    is_sane = std::isfinite(length) && (length > 0 || (length == 0 && head.periodic[axis] == 0));
+    if (length > 0)
+      header.grid.domain.axes[axis] = {head.periodic[axis] != 0 ? Boundary::periodic : Boundary::bounded,
+                                       head.low[axis], head.high[axis]};
+  }
+  if (is_sane) return header;
+  throw InputError(
+      source, "the program's ballast_layout is not valid",
+      "give 2 or 3 dimensions, a positive cell size and range, and low < high on a periodic axis");
+}
+
+class Recording {
+ public:
+  explicit Recording(const ImportOptions& options) : options_(options) {}
+
+  Notes run(std::optional<CostKind> costs) {
+    OutputFile output(options_.output);
+    for (const std::filesystem::path& file : options_.files) read(file);
+    if (ranks_seen_.size() != ranks_ || options_.files.size() != ranks_) {
+      throw InputError({},
+                       fmt::format("the run had {}, but there are files of {}", count_of(ranks_, "rank"),
+                                   options_.files.size()),
+                       "call ballast_open on every rank, and record into an empty folder");
+    }
+    if (steps_ == 0)
+      throw InputError({}, "the program recorded no whole step",
+                       "call ballast_begin_step in each step, and ballast_close at the end");
+    header_.costs = costs.value_or(has_times_ ? CostKind::measured : CostKind::counted);
+    if (!(header_.costs == CostKind::measured ? has_times_ : has_flops_)) {
+      throw InputError(
+          {}, fmt::format("the program recorded no {} work", name_of(cost_kinds, header_.costs)),
+          "ballast_begin_work and ballast_end_work measure it, and ballast_count_flops counts it");
+    }
+    if (header_.costs == CostKind::measured)
+      header_.reference_speed_flops_per_s = options_.reference_speed_flops_per_s;
+    if (!has_messages_) header_.boards.clear();
+    header_.cut_short = is_cut_short_;
+    TraceWriter writer([&](std::string_view bytes) { output.write(bytes); }, header_);
+    for (std::size_t step = 0; step < steps_; ++step)
+      writer.write(step_of(store_.records(static_cast<double>(step))));
+    writer.finish();
+    output.commit();
+    if (lost_moves_ == 0) return {};
+    return {fmt::format("Left out: {} from or to a cell that has no agents or work.",
+                        count_of(lost_moves_, "move"))};
+  }
+
+ private:
+  void read(const std::filesystem::path& path) {
+    const File file = open_for_reading(path);
+    ballast_part_head head{};
+    if (std::fread(&head, sizeof head, 1, file.get()) != 1 ||
+        std::memcmp(head.mark, BALLAST_PART_MARK, sizeof head.mark) != 0) {
+      throw InputError({path}, "this is no file of the recorder, or of a newer one",
+                       "give the folder that BALLAST_RECORDING named, after a run that began a step");
+    }
+    const std::string rank_name = fmt::format("rank {}", head.rank);
+    const Header header = header_of(head, {rank_name});
+    if (ranks_seen_.empty()) {
+      header_ = header;
+      ranks_ = static_cast<std::size_t>(head.ranks);
+    } else if (header.model != header_.model || header.grid != header_.grid) {
+      throw InputError({rank_name}, "its ballast_layout differs from that of the others",
+                       "give all the same one");
+    }
+    ranks_seen_.insert(head.rank);
+
+    std::size_t begun = 0;
+    ballast_entry entry{};
+    while (std::fread(&entry, sizeof entry, 1, file.get()) == 1 && entry.kind != ballast_end_entry) {
+      if (entry.kind == ballast_step_entry) {
+        stop_if_interrupted();
+        store_.touch(static_cast<double>(begun++));
+      } else {
+        check(entry, begun, rank_name);
+        store_.add(static_cast<double>(begun - 1), entry);
+      }
+    }
+    const bool is_closed = entry.kind == ballast_end_entry;
+    if (is_closed && closed_steps_.value_or(begun) != begun) {
+      throw InputError({rank_name},
+                       fmt::format("it began {}, but another rank began {}", count_of(begun, "step"),
+                                   closed_steps_.value_or(0)),
+                       "call ballast_begin_step on every rank, even one with no cells");
+    }
+    if (is_closed) closed_steps_ = begun;
+    is_cut_short_ = is_cut_short_ || !is_closed;
+    steps_ = std::min(steps_, is_closed || begun == 0 ? begun : begun - 1);
+  }
+
+  void check(const ballast_entry& entry, std::size_t begun, const std::string& rank_name) {
+    if (begun == 0)
+      throw InputError({rank_name}, "it counts a cell before its first step",
+                       "call ballast_begin_step first");
+    const auto refuse = [&](const char* cause, const char* remedy) {
+      throw InputError({rank_name},
+                       fmt::format("in step {}, cell ({}) {}", begun - 1, fmt::join(entry.cell, ", "), cause),
+                       remedy);
+    };
+    for (const float amount :
+         {entry.agents, entry.state_bytes, entry.seconds, entry.flops, entry.messages, entry.message_bytes}) {
+      if (!(amount >= 0 && amount < 1e30F))
+        refuse("has a count that is negative or not finite", "correct the call");
+    }
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const Grid& grid = header_.grid;
+      const bool is_open = grid.domain.axes[axis].boundary == Boundary::unbounded;
+      const std::int32_t most = axis < grid.domain.dimensions ? largest_cell_id : 0;
+      if (entry.cell[axis] < (is_open ? -most : grid.first_id(axis)) ||
+          entry.cell[axis] > (is_open ? most : grid.last_id(axis)))
+        refuse("lies outside the domain",
+               "a cell's id is ceil(coordinate / cell_size), so a domain from 0 starts with cell 1");
+    }
+    has_times_ = has_times_ || entry.seconds > 0;
+    has_flops_ = has_flops_ || entry.flops > 0;
+    has_messages_ = has_messages_ || entry.messages + entry.message_bytes > 0;
+    header_.counts_moves = header_.counts_moves || entry.kind == ballast_move_entry;
+  }
+
+  Step step_of(std::vector<ballast_entry> entries) {
+    stop_if_interrupted();
+    sort_by_cell(entries, [](const ballast_entry& entry) { return cell_id(entry.cell); });
+    Step step = empty_step(header_);
+    for (const ballast_entry& entry : entries) {
+      const double flops = header_.costs == CostKind::measured
+                               ? entry.seconds * header_.reference_speed_flops_per_s
+                               : entry.flops;
+      const std::array<double, 6> load{entry.agents, entry.state_bytes, flops, entry.messages,
+                                       entry.message_bytes};
+      if (entry.kind == ballast_move_entry || std::ranges::max(load) == 0) continue;
+      if (step.cells.empty() || step.cells.back() != cell_id(entry.cell)) {
+        step.cells.push_back(cell_id(entry.cell));
+        step.loads.append_row();
+      }
+      step.loads.add(step.cells.size() - 1, load);
+    }
+    for (const ballast_entry& move : moves_before_) {
+      const std::optional<std::uint32_t> from = find_cell(cells_before_, cell_id(move.cell));
+      const std::optional<std::uint32_t> to = find_cell(step.cells, cell_id(move.destination));
+      if (!from || !to) {
+        ++lost_moves_;
+      } else if (cell_id(move.cell) != cell_id(move.destination)) {
+        step.moves.push_back({*to, *from, move.agents});
+      }
+    }
+    merge_moves(step.moves);
+    std::erase_if(entries, [](const ballast_entry& entry) { return entry.kind != ballast_move_entry; });
+    moves_before_ = std::move(entries);
+    cells_before_ = step.cells;
+    return step;
+  }
+
+  const ImportOptions& options_;
+  Header header_;
+  StepStore<ballast_entry> store_;
+  std::size_t ranks_ = 0;
+  std::set<int> ranks_seen_;
+  std::size_t steps_ = SIZE_MAX;
+  std::optional<std::size_t> closed_steps_;
+  bool is_cut_short_ = false;
+  bool has_times_ = false;
+  bool has_flops_ = false;
+  bool has_messages_ = false;
+  std::vector<ballast_entry> moves_before_;
+  std::vector<CellId> cells_before_;
+  std::size_t lost_moves_ = 0;
+};
+
+}  // namespace
+
+Notes import_recording(const ImportOptions& options, std::optional<CostKind> costs) {
+  return Recording(options).run(costs);
+}
+
+}  // namespace ballast

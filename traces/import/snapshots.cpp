@@ -1,0 +1,255 @@
+#include "traces/import/snapshots.hpp"
+
+#include <xxhash.h>
+
+#include <charconv>
+#include <future>
+
+#include "support/interrupt.hpp"
+#include "support/numbers.hpp"
+#include "support/progress.hpp"
+#include "support/radix_sort.hpp"
+#include "support/text.hpp"
+#include "traces/import/spans.hpp"
+#include "traces/step_builder.hpp"
+#include "traces/trace_writer.hpp"
+
+namespace ballast {
+
+namespace {
+
+/// The weight of a step's hardest-working agent among the agent rows.
+constexpr double most_effort = 10'000;
+/// Below this, handing a step to another thread costs more than it saves.
+constexpr std::size_t least_threaded_agents = 2000;
+
+struct Samples {
+  std::vector<AgentSample> agents;
+  std::vector<PhaseSample> work;
+};
+
+class SnapshotWriter {
+ public:
+  SnapshotWriter(const Snapshots& snapshots, const ImportOptions& options)
+      : snapshots_(snapshots), options_(options), times_(snapshots.store.times()), notes_(snapshots.notes) {}
+
+  Notes run() {
+    OutputFile output(options_.output);
+    spans_ = spans_of(times_, snapshots_.times_count_steps, options_, header_, notes_);
+    lay_out();
+    if (options_.measured_s) scale_to(*options_.measured_s);
+    describe_work();
+    TraceWriter writer([&](std::string_view bytes) { output.write(bytes); }, header_);
+    write_steps(writer);
+    writer.finish();
+    output.commit();
+    return notes_;
+  }
+
+ private:
+  void lay_out() {
+    Domain domain = options_.box.value_or(snapshots_.box.value_or(Domain{}));
+    domain.dimensions = snapshots_.extent.dimensions();
+    header_.model = snapshots_.model;
+    header_.phases = {"step"};
+    header_.follows_agents = snapshots_.has_ids;
+    header_.reference_speed_flops_per_s = options_.reference_speed_flops_per_s;
+    header_.grid = {domain, options_.cell_size.value_or(1)};
+    const double stretch = widest_stretch(shape_at(times_[0]), domain.dimensions);
+    if (!options_.cell_size) {
+      const double fullest =
+          std::ranges::max(times_, {}, [&](double time) { return snapshots_.store.count(time); });
+      header_.grid.cell_size =
+          usual_cell_size(domain, places_of(snapshots_.store.records(fullest)), options_.range.value_or(0));
+    }
+    range_ = options_.range.value_or(header_.grid.cell_size);
+    header_.boards = {{"positions", options_.range ? range_ * stretch : range_}};
+    if (!options_.range) {
+      notes_.push_back(
+          fmt::format("Agents are taken to see {:.4g} far, which is one cell; --range sets that.", range_));
+    }
+    if (!snapshots_.has_ids)
+      notes_.emplace_back("The agents have no ids, so the trace does not follow them.");
+    if (snapshots_.unplaced > 0) {
+      notes_.push_back(fmt::format("Agents with no position, in {}, were strewn among the others.",
+                                   count_of(snapshots_.unplaced, "row")));
+    }
+  }
+
+  [[nodiscard]] const Matrix& shape_at(double time) const {
+    const auto found = snapshots_.shapes.find(time);
+    return found == snapshots_.shapes.end() ? identity : found->second;
+  }
+
+  [[nodiscard]] std::vector<Point> places_of(const std::vector<AgentRecord>& agents) const {
+    std::vector<Point> places;
+    places.reserve(agents.size());
+    for (const AgentRecord& agent : agents) {
+      places.push_back(header_.grid.domain.confine(
+          std::isnan(agent.position[0]) ? snapshots_.extent.strewn(agent.id) : agent.position));
+    }
+    return places;
+  }
+
+  /// By rising id, and each id once.
+  [[nodiscard]] std::vector<AgentRecord> agents_at(double time) const {
+    std::vector<AgentRecord> agents = snapshots_.store.records(time);
+    for (std::size_t i = 0; i < agents.size() && !snapshots_.has_ids; ++i) agents[i].id = i;
+    radix_sort(agents, &AgentRecord::id);
+    auto twin = std::ranges::adjacent_find(agents, {}, &AgentRecord::id);
+    if (twin == agents.end()) return agents;
+    if (snapshots_.namesakes == Namesakes::two_agents) {
+      // From the back, so that each is compared with an id that has not changed yet.
+      std::uint64_t count = 0;
+      for (std::size_t i = agents.size() - 1; i > 0; --i) {
+        count = agents[i].id == agents[i - 1].id ? count + 1 : 0;
+        if (count > 0) agents[i].id = XXH3_64bits_withSeed(&count, sizeof count, agents[i].id);
+      }
+      return agents;
+    }
+    if (snapshots_.namesakes == Namesakes::one_if_in_one_place) {
+      std::erase_if(agents, [last = std::optional<AgentRecord>()](const AgentRecord& agent) mutable {
+        const std::optional<AgentRecord> before = std::exchange(last, agent);
+        return before && before->id == agent.id && before->position == agent.position;
+      });
+      twin = std::ranges::adjacent_find(agents, {}, &AgentRecord::id);
+      if (twin == agents.end()) return agents;
+    }
+    const bool one_file = options_.files.size() == 1;
+    throw InputError(
+        one_file ? Source{options_.files[0], twin[1].line} : Source{},
+        one_file ? fmt::format("this agent already has a row at time {}, on line {}", time, twin->line)
+                 : fmt::format("one agent has two rows at time {}, on lines {} and {} of the files", time,
+                               twin->line, twin[1].line),
+        "import one run at a time; in a table, --step-column names the time, and --id-column all that tells "
+        "agents apart");
+  }
+
+  [[nodiscard]] Samples samples_at(double time) const {
+    const std::vector<AgentRecord> agents = agents_at(time);
+    const std::vector<Point> places = places_of(agents);
+    Samples samples{std::vector<AgentSample>(agents.size()), std::vector<PhaseSample>(agents.size())};
+    const std::vector<std::uint32_t> neighbours = count_neighbours(
+        header_.grid.domain, shape_at(time), places, options_.flops_per_pair > 0 ? range_ : 0);
+    double most_flops = 0;
+    for (std::size_t i = 0; i < agents.size(); ++i) {
+      samples.agents[i] = {agents[i].id,
+                           agents[i].id,
+                           header_.grid.cell_of(places[i]),
+                           1,
+                           1,
+                           static_cast<std::uint32_t>(options_.state_bytes)};
+      // Each of a pair does half of its work.
+      samples.work[i].flops =
+          scale_ * (flops_per_agent() + agents[i].work + options_.flops_per_pair * neighbours[i] / 2);
+      most_flops = std::max(most_flops, samples.work[i].flops);
+    }
+    const double effort_per_flop =
+        most_flops > 0 && (snapshots_.has_work || options_.flops_per_pair > 0) ? most_effort / most_flops : 0;
+    for (PhaseSample& work : samples.work)
+      work.effort = static_cast<std::uint64_t>(work.flops * effort_per_flop);
+    return samples;
+  }
+
+  [[nodiscard]] double flops_per_agent() const {
+    return options_.flops_per_agent.value_or(
+        snapshots_.has_work || options_.flops_per_pair > 0 ? 0 : usual_flops_per_agent);
+  }
+
+  void scale_to(double measured_s) {
+    double flops = 0;
+    for (std::size_t i = 0; i < times_.size(); ++i) {
+      stop_if_interrupted();
+      for (const PhaseSample& work : samples_at(times_[i]).work)
+        flops += work.flops * static_cast<double>(spans_[i]);
+    }
+    if (flops == 0)
+      throw InputError({}, "the agents do no work that --measured-seconds could scale",
+                       "give --flops-per-agent");
+    scale_ = measured_s * options_.reference_speed_flops_per_s / flops;
+  }
+
+  void describe_work() {
+    std::vector<std::string> parts;
+    if (flops_per_agent() > 0 || !snapshots_.has_work)
+      parts.push_back(fmt::format("{:.4g} flops for each agent", scale_ * flops_per_agent()));
+    if (options_.flops_per_pair > 0)
+      parts.push_back(fmt::format("{:.4g} flops for each pair in range", scale_ * options_.flops_per_pair));
+    header_.costs = parts.empty() ? CostKind::counted : CostKind::assumed;
+    header_.assumptions = parts.empty() ? "" : fmt::format("A step takes {}. ", join(parts, " and "));
+    if (options_.measured_s) {
+      header_.assumptions += fmt::format("The work is scaled to {} s on one core of {:.3g} Gflop/s. ",
+                                         *options_.measured_s, options_.reference_speed_flops_per_s / 1e9);
+    }
+    header_.assumptions += fmt::format("An agent holds {} bytes, and tells its neighbours {} in each step.",
+                                       options_.state_bytes, options_.message_bytes);
+  }
+
+  /// While a step is built, the next one is read and the last one is written.
+  void write_steps(TraceWriter& writer) const {
+    Header followed = header_;
+    followed.follows_agents = true;
+    StepBuilder builder(followed, {options_.message_bytes});
+    Progress progress("Writing");
+    const auto launch = [&](std::size_t step) {
+      return snapshots_.store.count(times_[step]) < least_threaded_agents ? std::launch::deferred
+                                                                          : std::launch::async;
+    };
+    const auto read = [&](std::size_t step) {
+      return std::async(launch(step), [this, step] { return samples_at(times_[step]); });
+    };
+    std::future<void> written;
+    std::future<Samples> coming = read(0);
+    for (std::size_t i = 0; i < times_.size(); ++i) {
+      stop_if_interrupted();
+      const Samples samples = coming.get();
+      if (i + 1 < times_.size()) coming = read(i + 1);
+      Step step = builder.build(samples.agents, samples.work);
+      step.span_steps = spans_[i];
+      if (!header_.follows_agents)
+        step = {.cells = step.cells,
+                .loads = step.loads,
+                .scan_flops = step.scan_flops,
+                .span_steps = step.span_steps};
+      if (written.valid()) written.get();
+      written = std::async(launch(i), [&writer, done = std::move(step)] { writer.write(done); });
+      progress.show(static_cast<double>(i) / static_cast<double>(times_.size()));
+    }
+    written.get();
+  }
+
+  const Snapshots& snapshots_;
+  const ImportOptions& options_;
+  std::vector<double> times_;
+  std::vector<std::uint64_t> spans_;
+  Header header_;
+  double range_ = 0;
+  double scale_ = 1;
+  Notes notes_;
+};
+
+}  // namespace
+
+Notes write_snapshots(const Snapshots& snapshots, const ImportOptions& options) {
+  return SnapshotWriter(snapshots, options).run();
+}
+
+std::uint64_t id_of(std::string_view text, std::uint64_t earlier_parts) {
+  std::uint64_t number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  // A spreadsheet may have made 7.0 of a 7.
+  const std::string_view rest(end, text.data() + text.size());
+  const bool is_whole =
+      error == std::errc{} &&
+      (rest.empty() || (rest[0] == '.' && rest.find_first_not_of('0', 1) == std::string::npos));
+  if (!is_whole) number = XXH3_64bits(text.data(), text.size());
+  return earlier_parts * 0x9E3779B97F4A7C15 + number;
+}
+
+float checked_work(double work, const Source& source) {
+  if (work >= 0 && work <= 1e30) return static_cast<float>(work);
+  throw InputError(source, fmt::format("the work is {}, but must lie from 0 to 1e30", work),
+                   "correct the value");
+}
+
+}  // namespace ballast

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cmath>
+#include <map>
+
+#include "traces/import/importers.hpp"
+#include "traces/import/neighbours.hpp"
+#include "traces/import/step_store.hpp"
+#include "traces/positions.hpp"
+
+namespace ballast {
+
+struct AgentRecord {
+  std::uint64_t id = 0;
+  Point position{};
+  /// From the column of work, if there is one.
+  float work = 0;
+  std::uint32_t line = 0;
+};
+
+inline constexpr Point no_position{NAN, NAN, NAN};
+
+/// What two records with one id in one snapshot are.
+enum class Namesakes { a_fault, one_if_in_one_place, two_agents };
+
+/// Agents at moments in time, as a reader of some format finds them.
+struct Snapshots {
+  /// The agent may have `no_position`.
+  void add(double time, const AgentRecord& agent) {
+    if (std::isnan(agent.position[0])) {
+      ++unplaced;
+    } else {
+      extent.add(agent.position);
+    }
+    store.add(time, agent);
+  }
+
+  std::string model;
+  Namesakes namesakes = Namesakes::a_fault;
+  bool has_ids = true;
+  bool has_work = false;
+  bool times_count_steps = true;
+  /// With three axes, if the files declare one.
+  std::optional<Domain> box;
+  /// Where a box is tilted or changes: what turns an offset between positions into the true one, by time.
+  std::map<double, Matrix> shapes;
+  Notes notes;
+
+  StepStore<AgentRecord> store;
+  Extent extent;
+  std::size_t unplaced = 0;
+};
+
+/// Lays cells over the snapshots, gives each agent its work, and writes the trace.
+Notes write_snapshots(const Snapshots& snapshots, const ImportOptions& options);
+
+/// A number for a name, or for one more part of a name. Whole numbers stand for themselves.
+[[nodiscard]] std::uint64_t id_of(std::string_view text, std::uint64_t earlier_parts = 0);
+
+/// Throws an InputError unless it is a sane amount of work.
+[[nodiscard]] float checked_work(double work, const Source& source);
+
+}  // namespace ballast
