@@ -106,10 +106,10 @@ Emulation emulate(Job job, const Scenario& scenario, bool native) {
 std::vector<std::string> notes_on(const Job& job, const Outcome& outcome) {
   std::vector<std::string> notes = job.model.notes;
   if (outcome.strays > 0) {
-    notes.push_back(
-        fmt::format("{} times, an agent had moved too far within its step for a board's range, so messages "
-                    "may have been missed. Widen --range, or give --box and --periodic if agents wrap round.",
-                    outcome.strays));
+    notes.push_back(fmt::format(
+        "{} times, a message or a reader lay too far from where its agent began the step, so messages "
+        "may have been missed. Widen --range, or give --box and --periodic if agents wrap round.",
+        outcome.strays));
   }
   return notes;
 }

@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include <CLI/CLI.hpp>
 #include <csignal>
@@ -114,6 +115,10 @@ int complain(const char* message, int status) {
 
 int main(int argc, char** argv) {
   using namespace ballast;
+  // Each step frees what the next one needs. Giving it back to the system in between costs more than the
+  // work.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
   defer_interrupts();
   std::signal(SIGCHLD, SIG_DFL);  // If a caller left it ignored, no child's exit status could be read.
   std::signal(SIGXFSZ, SIG_IGN);  // A file size limit then fails a write, as a full disk does.

@@ -11,6 +11,7 @@ add_library(ballast_traces STATIC
   import/recording.cpp
   import/snapshots.cpp
   import/spans.cpp
+  import/spill_file.cpp
   import/vt.cpp
   positions.cpp
   regrid.cpp

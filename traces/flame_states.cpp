@@ -19,7 +19,7 @@ class StateReader : public XmlVisitor {
 
   void open(std::string_view name, std::size_t line) override {
     const std::string tag = ++depth_ <= entry_depth_ || entry_depth_ == 0 ? canonical_name(name) : "";
-    if (depth_ == 1 && tag != "states") {
+    if (depth_ == 1 && tag != "states" && tag != "environment" && tag != "agents" && tag != "xagents") {
       throw InputError(
           {file_, line},
           tag == "xmodel" || tag.ends_with(":xmodel")

@@ -12,7 +12,13 @@ namespace ballast {
 
 /// In two dimensions the third component is 0.
 using Point = std::array<double, 3>;
-using CellId = std::array<std::int32_t, 3>;
+
+struct CellId : std::array<std::int32_t, 3> {
+  // The array's own calls memcmp, which costs more than a cell's whole handling in many loops.
+  friend bool operator==(const CellId& a, const CellId& b) {
+    return a[0] == b[0] && a[1] == b[1] && a[2] == b[2];
+  }
+};
 
 inline constexpr std::int32_t largest_cell_id = 1'000'000'000;
 

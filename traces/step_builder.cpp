@@ -91,6 +91,8 @@ Step StepBuilder::build(const std::vector<AgentSample>& agents, const std::vecto
   const std::size_t post_count = header_.counts_posts ? header_.boards.size() : 0;
 
   const std::size_t phase_count = header_.phases.size();
+  for (auto* column : {&step.agents.cell, &step.agents.origin, &step.agents.posted, &step.agents.read})
+    column->reserve(rows.size());
   for (const auto& [cell, origin, order] : rows) {
     const std::uint32_t sample =
         std::exchange(by_id[order].row, static_cast<std::uint32_t>(step.agents.size()));

@@ -66,6 +66,18 @@ Record& record_for(const Element& element, Records& records) {
   return found != records.end() ? *found : records.emplace_back(Record{name, element.source});
 }
 
+/// FLAME gives a function that follows an agent's closing tag to that agent.
+void adopt_stray_functions(Element& root) {
+  for (Element& list : root.children) {
+    std::vector<Element>& agents = list.children;
+    for (std::size_t i = 1; list.is("agents") && i < agents.size(); ++i) {
+      if (!agents[i].is("function")) continue;
+      agents[i - 1].children.push_back(std::move(agents[i]));
+      agents.erase(agents.begin() + static_cast<std::ptrdiff_t>(i--));
+    }
+  }
+}
+
 class DescriptionReader {
  public:
   explicit DescriptionReader(const fs::path& file) : model_{.file = file, .constants = {"the environment"}} {}
@@ -114,6 +126,7 @@ class DescriptionReader {
     for (auto root = roots_.begin(); root != roots_.end();
          ++root) {  // NOLINT(modernize-loop-convert): the list grows.
       check_root(*root);
+      adopt_stray_functions(*root);
       for (const Element* nested : root->items("models", "model")) {
         nested->allow({"file", "enabled"});
         if (const Element* enabled = nested->find("enabled"); enabled != nullptr && !enabled->truth())
@@ -170,7 +183,7 @@ class DescriptionReader {
       if (child.is("environment")) read_environment(child);
     }
     for (const Element* agent : root.items("agents", "xagent")) {
-      agent->allow({"name", "memory", "functions"});
+      agent->allow({"name", "memory", "functions", "function"});
       add_variables(agent->items("memory", "variable"), record_for(*agent, memories_));
     }
     for (const Element* message : root.items("messages", "message")) {

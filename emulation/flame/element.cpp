@@ -85,6 +85,7 @@ const Element& Element::need(std::string_view wanted) const {
 std::vector<const Element*> Element::items(std::string_view list, std::string_view item) const {
   std::vector<const Element*> found;
   for (const Element& child : children) {
+    if (child.is(item)) found.push_back(&child);
     if (!child.is(list)) continue;
     child.allow({std::string(item), "enabled"});
     for (const Element& one : child.children) {
@@ -96,7 +97,11 @@ std::vector<const Element*> Element::items(std::string_view list, std::string_vi
 
 void Element::allow(const std::vector<std::string>& names) const {
   for (const Element& child : children) {
-    if (std::ranges::none_of(names, [&](const std::string& allowed) { return child.is(allowed); }))
+    // An empty list with a slip in its name, as <memor/>, loses nothing.
+    const bool is_empty = child.text.empty() && child.children.empty();
+    if (std::ranges::none_of(names, [&](const std::string& allowed) {
+          return child.is(allowed) || (is_empty && allowed.starts_with(child.name));
+        }))
       throw InputError(child.source, fmt::format("{} is not supported in <{}>", quote(child.name), name),
                        suggest(child.name, names));
   }

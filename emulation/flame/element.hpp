@@ -20,7 +20,8 @@ struct Element {  // NOLINT(misc-no-recursion): the reader limits the depth.
   [[nodiscard]] const Element* find(std::string_view wanted) const;
   /// Throws an InputError if it is missing.
   [[nodiscard]] const Element& need(std::string_view wanted) const;
-  /// The `item`s in all of its children named `list`. Anything else in those is refused.
+  /// The `item`s in all of its children named `list`, where anything else is refused, or beside those, as
+  /// FLAME allows.
   [[nodiscard]] std::vector<const Element*> items(std::string_view list, std::string_view item) const;
   /// Refuses any other child by its name and line.
   void allow(const std::vector<std::string>& names) const;

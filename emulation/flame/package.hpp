@@ -32,6 +32,8 @@ struct BoardPlan {
   double range = 0;
   /// How far from that place each may be when it uses the board, for no message to be missed.
   double leeway = 0;
+  /// In the message. It should be the sender's own.
+  PositionFields position;
 };
 
 struct Founder {

@@ -26,15 +26,6 @@ std::vector<Coordinate> numbers_in(const Variable& variable) {
   return numbers;
 }
 
-PositionFields position_fields(const Record& memory, std::span<const std::string> wanted) {
-  std::vector<Coordinate> numbers;
-  for (const std::size_t variable : find_position(names_in(memory.variables), wanted))
-    std::ranges::copy(numbers_in(memory.variables[variable]), std::back_inserter(numbers));
-  PositionFields fields;
-  if (numbers.size() == 2 || numbers.size() == 3) std::ranges::copy(numbers, fields.axes.begin());
-  return fields;
-}
-
 /// Fills a package from a file such as 0.xml.
 class FirstState {
  public:
@@ -155,6 +146,15 @@ void lay_cells(Extent extent, Package& package, std::vector<std::string>& notes)
 }
 
 }  // namespace
+
+PositionFields position_fields(const Record& memory, std::span<const std::string> wanted) {
+  std::vector<Coordinate> numbers;
+  for (const std::size_t variable : find_position(names_in(memory.variables), wanted))
+    std::ranges::copy(numbers_in(memory.variables[variable]), std::back_inserter(numbers));
+  PositionFields fields;
+  if (numbers.size() == 2 || numbers.size() == 3) std::ranges::copy(numbers, fields.axes.begin());
+  return fields;
+}
 
 std::vector<std::string> prepare(const Options& options, std::vector<Setting>& settings,
                                  const std::filesystem::path& folder) {

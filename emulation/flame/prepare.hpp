@@ -23,6 +23,9 @@ struct Options {
 [[nodiscard]] std::vector<std::string> prepare(const Options& options, std::vector<Setting>& settings,
                                                const std::filesystem::path& folder);
 
+/// By the wanted names, or else by the usual ones.
+[[nodiscard]] PositionFields position_fields(const Record& memory, std::span<const std::string> wanted);
+
 /// For each agent type, the largest first value of each variable that is a number.
 using LargestValues = std::vector<std::vector<double>>;
 

@@ -153,14 +153,15 @@ void plan_boards(const Options& options, const FieldUse& use, const LargestValue
     BoardPlan& board = package.boards.emplace_back(BoardPlan{message});
     if (const std::optional<Reach> reach = users.reach_from(options)) {
       const double leeway = users.users_move_first(use) ? leeway_fraction * reach->range : 0;
-      board = {message, false, reach->range + 2 * leeway, leeway};
+      board = {message, false, reach->range + 2 * leeway, leeway,
+               position_fields(messages[message], options.position)};
       notes.push_back(fmt::format(
           "{} reaches {}, from {}{}.", names[message], reach->range, reach->reason,
           leeway > 0 ? fmt::format(", and {} more for agents that move before they use it", 2 * leeway)
                      : ""));
     } else {
       global.push_back(names[message]);
-      if (users.carries_position(options)) could_have_range = names[message];
+      if (could_have_range.empty() && users.carries_position(options)) could_have_range = names[message];
     }
   }
   std::ranges::stable_sort(package.boards, {}, &BoardPlan::global);

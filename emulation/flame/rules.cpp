@@ -108,6 +108,7 @@ std::string rule_code(const Element& rule, const RuleScope& scope) {
   if (rule.children.size() == 1) {
     const Element& only = rule.children[0];
     if (only.is("not")) return "!" + rule_code(only, scope);
+    if (only.is("condition")) return rule_code(only, scope);
     if (only.is("time")) return time_code(only, scope);
     if (only.is("box2d") || only.is("box3d")) return box_code(only, scope);
     rule.allow({"lhs", "op", "rhs", "not", "time", "box2d", "box3d"});

@@ -195,15 +195,21 @@ class Runtime : public ForeignCode {
     return has_died;
   }
 
-  /// Counts an agent that has moved so far in this step that a board's range may not cover it.
-  void note_use(const Mailbox& mailbox) {
+  /// Counts an agent, or a message that it posts, so far from where it began the step that the board's range
+  /// may not cover it.
+  void note_use(const Mailbox& mailbox, const void* posted = nullptr) {
     const std::optional<std::size_t> board = mailbox.board();
     if (!board || package_->boards[*board].global) return;
-    const Point offset = offset_of(word(turn_->state, type_word), memory_of(turn_->state));
-    const Point way = turn_->boards[*board].offset({}, offset);
     const BoardPlan& plan = package_->boards[*board];
+    const bool has_own_place = posted != nullptr && plan.position.exist();
+    Point offset =
+        has_own_place ? turn_->model.grid.domain.confine(plan.position.in(static_cast<const char*>(posted))) +
+                            -1 * turn_->head.position
+                      : offset_of(word(turn_->state, type_word), memory_of(turn_->state));
+    if (has_own_place && plan.position.axes[2].scalar == Scalar::none) offset[2] = 0;
+    const Point way = turn_->boards[*board].offset({}, offset);
     if (std::ranges::any_of(way,
-                            [&](double part) { return std::abs(part) > plan.leeway + 1e-9 * plan.range; }))
+                            [&](double part) { return std::abs(part) > plan.leeway + 1e-3 * plan.range; }))
       ++strays_;
   }
 
@@ -221,7 +227,7 @@ class Runtime : public ForeignCode {
                          model_.messages[message].name),
              "add it to <outputs>");
     mailbox.post(*turn_, content);
-    note_use(mailbox);
+    note_use(mailbox, content);
     if (board && first_posts_word + *board < words_) ++word(turn_->state, first_posts_word + *board);
   }
 

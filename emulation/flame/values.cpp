@@ -16,7 +16,8 @@ namespace {
 
 constexpr std::size_t largest_record_bytes = 64 << 20;
 
-/// As flame_support.h declares every dynamic array.
+// As flame_support.h has every dynamic array.
+constexpr std::size_t least_room = 10;
 struct DynamicArray {
   int size;
   int capacity;
@@ -45,9 +46,10 @@ std::pair<Byte*, std::size_t> elements_of(const Variable& variable, Byte* memory
 
 /// Gives an empty dynamic array so many zeroed elements.
 void allocate(const Variable& variable, std::size_t count, char* memory) {
-  char* elements = count > 0 ? static_cast<char*>(std::calloc(count, variable.element_bytes())) : nullptr;
-  if (count > 0 && elements == nullptr) throw std::bad_alloc();
-  store(memory + variable.offset, DynamicArray{static_cast<int>(count), static_cast<int>(count), elements});
+  const std::size_t room = std::max(count, least_room);
+  char* elements = static_cast<char*>(std::calloc(room, variable.element_bytes()));
+  if (elements == nullptr) throw std::bad_alloc();
+  store(memory + variable.offset, DynamicArray{static_cast<int>(count), static_cast<int>(room), elements});
 }
 
 /// The parts of "{a, {b, c}}" between its own commas, or nothing if it is not so formed.

@@ -36,7 +36,9 @@ Ended Sandbox::shell(const std::string& command) {
 }
 
 Json Sandbox::ballast(const std::string& arguments) {
-  const Ended ended = shell("ballast " + arguments + " --json");
+  const bool has_dashes =
+      arguments.find(" -- ") != std::string::npos;  // Then the caller has placed the flag.
+  const Ended ended = shell("ballast " + arguments + (has_dashes ? "" : " --json"));
   if (ended.status != 0)
     throw std::runtime_error(
         fmt::format("ballast {} gave status {}: {}", arguments, ended.status, ended.err));

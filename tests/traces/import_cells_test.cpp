@@ -5,11 +5,11 @@ namespace {
 
 using ImportCells = Sandbox;
 
-constexpr const char* header = "step,x,y,z,agents,flops,messages,message_bytes,state_bytes\n";
+constexpr const char* usual_header = "step,x,y,z,agents,flops,messages,message_bytes,state_bytes\n";
 
 TEST_F(ImportCells, InfoGivesTheFilesTotals) {
   write("a.csv",
-        std::string(header) +
+        std::string(usual_header) +
             "0,1,1,1,3,100,3,96,120\n0,-2,1,5,4,250.5,0,0,160\n1,1,1,1,9,50,2,64,360\n1,7,7,7,0,0,0,0,0\n");
   ballast("import cells a.csv -o t");
   const Json info = ballast("info t");

@@ -27,7 +27,7 @@ class AgentTable {
             [&](std::span<const std::string> names) {
               return !find_position(names, options.position).empty();
             },
-            options.position.empty() ? "no position column is in it"
+            options.position.empty() ? "the table has no position column"
                                      : fmt::format("no header has {}", quote(join(options.position, ","))),
             "record each agent's position, in columns such as x and y, or pos; --position names others"),
         position_(find_position(csv_.columns(), options.position)) {
@@ -71,13 +71,10 @@ class AgentTable {
         !step_ || std::ranges::count(clock_names, bare_name(csv_.columns()[*step_])) == 0;
     if (!step_) snapshots.store.touch(time);
     std::size_t rows = 0;
-    std::string time_text = "\n";
+
     for (bool first = true; csv_.next_row(); first = false) {
       if (first && holds_units()) continue;
-      if (step_ && csv_.text(*step_) != time_text) {
-        time = csv_.number(*step_) + 0.0;  // Which makes 0 of -0.
-        time_text = csv_.text(*step_);
-      }
+      if (step_) time = csv_.number(*step_) + 0.0;  // Which makes 0 of -0.
       AgentRecord agent{.id = id(), .position = position(), .line = static_cast<std::uint32_t>(csv_.line())};
       if (work_) agent.work = checked_work(csv_.number(*work_), csv_.source());
       snapshots.add(time, agent);

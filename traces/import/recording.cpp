@@ -1,3 +1,4 @@
+#include <cstring>
 #include <set>
 
 #include "recorder/part_file.h"

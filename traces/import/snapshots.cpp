@@ -172,9 +172,9 @@ class SnapshotWriter {
   void describe_work() {
     std::vector<std::string> parts;
     if (flops_per_agent() > 0 || !snapshots_.has_work)
-      parts.push_back(fmt::format("{:.4g} flops for each agent", scale_ * flops_per_agent()));
+      parts.push_back(fmt::format("{:.6g} flops for each agent", scale_ * flops_per_agent()));
     if (options_.flops_per_pair > 0)
-      parts.push_back(fmt::format("{:.4g} flops for each pair in range", scale_ * options_.flops_per_pair));
+      parts.push_back(fmt::format("{:.6g} flops for each pair in range", scale_ * options_.flops_per_pair));
     header_.costs = parts.empty() ? CostKind::counted : CostKind::assumed;
     header_.assumptions = parts.empty() ? "" : fmt::format("A step takes {}. ", join(parts, " and "));
     if (options_.measured_s) {

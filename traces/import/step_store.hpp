@@ -1,16 +1,16 @@
 #pragma once
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cstring>
+#include <memory>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "support/bytes.hpp"
-#include "support/files.hpp"
 #include "support/input_error.hpp"
+#include "traces/import/spill_file.hpp"
 
 namespace ballast {
 
@@ -28,7 +28,10 @@ class StepStore {
 
   /// Makes the step exist, even with no record.
   void touch(double time) {
-    current_ = &steps_[current_time_ = time];
+    const std::size_t records_before = current_ != nullptr ? current_->held.size() : 0;
+    const auto [entry, is_new] = steps_.try_emplace(current_time_ = time);
+    current_ = &entry->second;
+    if (is_new) current_->held.reserve(records_before + records_before / 16);
     if (steps_.size() > most_imported_steps) {
       throw InputError({}, fmt::format("the files have more than the limit of {} steps", most_imported_steps),
                        "check which column holds the step");
@@ -47,7 +50,7 @@ class StepStore {
   [[nodiscard]] std::size_t count(double time) const {
     const Bucket& step = steps_.at(time);
     std::size_t records = step.held.size();
-    for (const Chunk& chunk : step.on_disk) records += chunk.records;
+    for (const SpillFile::Chunk& chunk : step.on_disk) records += chunk.rows;
     return records;
   }
 
@@ -56,13 +59,8 @@ class StepStore {
     const Bucket& step = steps_.at(time);
     std::vector<Record> all(count(time));
     Record* next = all.data();
-    for (const Chunk& chunk : step.on_disk) {
-      const std::size_t bytes = chunk.records * sizeof(Record);
-      if (pread(fileno(disk_.get()), next, bytes, static_cast<off_t>(chunk.offset)) !=
-          static_cast<ssize_t>(bytes))
-        fail();
-      next += chunk.records;
-    }
+    for (const SpillFile::Chunk& chunk : step.on_disk)
+      disk_->read(chunk, std::exchange(next, next + chunk.rows));
     std::ranges::copy(step.held, next);
     return all;
   }
@@ -70,41 +68,31 @@ class StepStore {
  private:
   static constexpr std::size_t most_held_bytes = 32 << 20;
 
-  struct Chunk {
-    std::size_t offset;
-    std::size_t records;
-  };
+  static constexpr std::size_t chunk_records = 8192;  // So many stay in the cache.
+  static_assert(sizeof(Record) % sizeof(std::uint32_t) == 0);
 
   struct Bucket {
-    std::vector<Chunk> on_disk;
+    std::vector<SpillFile::Chunk> on_disk;
     std::vector<Record> held;
   };
 
   void spill() {
-    if (!disk_) disk_ = open_scratch_file();
+    if (!disk_) disk_ = std::make_unique<SpillFile>(sizeof(Record) / sizeof(std::uint32_t));
     for (auto& [time, step] : steps_) {
-      if (step.held.empty()) continue;
-      if (std::fwrite(step.held.data(), sizeof(Record), step.held.size(), disk_.get()) != step.held.size())
-        fail();
-      step.on_disk.push_back({disk_bytes_, step.held.size()});
-      disk_bytes_ += step.held.size() * sizeof(Record);
+      for (std::size_t first = 0; first < step.held.size(); first += chunk_records)
+        step.on_disk.push_back(
+            disk_->write(&step.held[first], std::min(chunk_records, step.held.size() - first)));
       step.held = std::vector<Record>();
     }
-    if (std::fflush(disk_.get()) != 0) fail();
+    disk_->flush();
     held_records_ = 0;
-  }
-
-  [[noreturn]] static void fail() {
-    throw InputError({}, fmt::format("cannot use a temporary file: {}", std::strerror(errno)),
-                     "set TMPDIR to a folder with room");
   }
 
   std::unordered_map<double, Bucket> steps_;
   Bucket* current_ = nullptr;
   double current_time_ = 0;
   std::size_t held_records_ = 0;
-  File disk_;
-  std::size_t disk_bytes_ = 0;
+  std::unique_ptr<SpillFile> disk_;
 };
 
 }  // namespace ballast

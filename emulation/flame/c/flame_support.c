@@ -24,6 +24,13 @@ int FLAME_integer_in_array(int value, const int* array, int size) {
   return size > 0;
 }
 
+void ballast_give_room(void* list, size_t element_bytes) {
+  char_array any;
+  memcpy(&any, list, sizeof any);
+  if (!any.array) any = (char_array){0, ballast_least_room, calloc(ballast_least_room, element_bytes)};
+  memcpy(list, &any, sizeof any);
+}
+
 void* ballast_append(void* list, size_t element_bytes) {
   char_array any;
   memcpy(&any, list, sizeof any);

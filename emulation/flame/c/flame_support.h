@@ -61,31 +61,35 @@ BALLAST_DECLARE_NUMBER(double)
 BALLAST_DECLARE_NUMBER(char)
 char* copy_array_to_str(char_array* list);
 
+/* FLAME gives even an empty array ten elements, and real models read the first of those. */
+enum { ballast_least_room = 10 };
+void ballast_give_room(void* list, size_t element_bytes);
 /* Returns a new, zeroed element at the end of a dynamic array of any type. */
 void* ballast_append(void* list, size_t element_bytes);
 
 /* FREE takes an element's address, and COPY those of a source and a target. Copying a list appends it. */
-#define BALLAST_DEFINE_ARRAYS(T, FREE, COPY)                                                   \
-  void init_##T##_array(T##_array* list) { memset(list, 0, sizeof *list); }                    \
-  void reset_##T##_array(T##_array* list) {                                                    \
-    for (; list->size > 0; --list->size) FREE(&list->array[list->size - 1]);                   \
-  }                                                                                            \
-  void free_##T##_array(T##_array* list) {                                                     \
-    reset_##T##_array(list);                                                                   \
-    free(list->array);                                                                         \
-    init_##T##_array(list);                                                                    \
-  }                                                                                            \
-  void copy_##T##_array(T##_array* from, T##_array* to) {                                      \
-    for (int i = 0, count = from->size; i < count; ++i) {                                      \
-      T* added = (T*)ballast_append(to, sizeof(T));                                            \
-      COPY(&from->array[i], added);                                                            \
-    }                                                                                          \
-  }                                                                                            \
-  void remove_##T(T##_array* list, int index) {                                                \
-    if (index < 0 || index >= list->size) return;                                              \
-    FREE(&list->array[index]);                                                                 \
-    memmove(&list->array[index], &list->array[index + 1], (--list->size - index) * sizeof(T)); \
-  }                                                                                            \
+#define BALLAST_DEFINE_ARRAYS(T, FREE, COPY)                                                              \
+  void init_##T##_array(T##_array* list) { ballast_give_room(memset(list, 0, sizeof *list), sizeof(T)); } \
+  void reset_##T##_array(T##_array* list) {                                                               \
+    for (; list->size > 0; --list->size) FREE(&list->array[list->size - 1]);                              \
+  }                                                                                                       \
+  void free_##T##_array(T##_array* list) {                                                                \
+    reset_##T##_array(list);                                                                              \
+    free(list->array);                                                                                    \
+    memset(list, 0, sizeof *list);                                                                        \
+  }                                                                                                       \
+  void copy_##T##_array(T##_array* from, T##_array* to) {                                                 \
+    ballast_give_room(to, sizeof(T));                                                                     \
+    for (int i = 0, count = from->size; i < count; ++i) {                                                 \
+      T* added = (T*)ballast_append(to, sizeof(T));                                                       \
+      COPY(&from->array[i], added);                                                                       \
+    }                                                                                                     \
+  }                                                                                                       \
+  void remove_##T(T##_array* list, int index) {                                                           \
+    if (index < 0 || index >= list->size) return;                                                         \
+    FREE(&list->array[index]);                                                                            \
+    memmove(&list->array[index], &list->array[index + 1], (--list->size - index) * sizeof(T));            \
+  }                                                                                                       \
   void init_##T##_static_array(T* items, int size) { memset(items, 0, size * sizeof(T)); }
 
 #define BALLAST_DEFINE_DATA_TYPE(T)                            \

@@ -1,0 +1,97 @@
+#include <fmt/format.h>
+
+#include "tests/helpers/fixture.hpp"
+
+namespace ballast {
+namespace {
+
+class RecorderLibrary : public Sandbox {
+ protected:
+  /// `body` has `recorder`, `rank`, `own` (a cell), `argv` and `step`.
+  void build_program(const std::string& compiler, const std::string& body) {
+    write("main.c", R"(#include <ballast_record.h>
+#include <mpi.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+int main(int argc, char** argv) {
+  int rank, ranks;
+  MPI_Init(&argc, &argv);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  ballast_recorder* recorder = ballast_open(rank, ranks, &(ballast_layout){.high = {4, 1}});
+  const ballast_cell own = {rank + 1, 1, 0};
+  for (int step = 0; step < 3; ++step) {
+    ballast_begin_step(recorder);)" +
+                        body + R"(
+    MPI_Barrier(MPI_COMM_WORLD);
+  }
+  ballast_close(recorder);
+  return MPI_Finalize();
+})");
+    ASSERT_EQ(shell(fmt::format("{} main.c $(PKG_CONFIG_PATH='{}/lib/pkgconfig' pkg-config --cflags --libs "
+                                "ballast) -o 'my program'",
+                                compiler, BALLAST_BINARY_DIR))
+                  .status,
+              0);
+  }
+};
+
+TEST_F(RecorderLibrary, CountsAddUpTheSameUnderSmpiAndMpirun) {
+  for (const std::string compiler : {"smpicc", "mpicc"}) {
+    build_program(compiler, R"(
+      ballast_count_agents(recorder, own, strlen(argv[1]), 80);
+      ballast_count_flops(recorder, own, 1000 * (step + 1));
+      ballast_count_flops(recorder, (ballast_cell){1, 1, 0}, 1);
+      ballast_count_messages(recorder, own, 2, 16);
+      if (rank == 0) ballast_count_moves(recorder, own, (ballast_cell){2, 1, 0}, 3);)");
+    const Json info = ballast("record --exec './my program' --ranks 2 --json -o " + compiler + " -- 'a * b'");
+    EXPECT_EQ(info["agents_first"], 10);
+    EXPECT_EQ(info["flops_total"], 2 * 6000 + 6);
+    EXPECT_EQ(info["message_bytes_total"], 96);
+    EXPECT_EQ(info["moves_total"], 6);
+    EXPECT_EQ(info["costs"], "counted");
+  }
+  EXPECT_EQ(read("smpicc"), read("mpicc"));
+}
+
+TEST_F(RecorderLibrary, FaultsOfTheProgramAreNamed) {
+  const std::string record = "record --exec './my program' --ranks 2 --reference-speed 1e9 -o t";
+  build_program("smpicc", "ballast_count_flops(recorder, (ballast_cell){rank, 1, 0}, 1);");
+  EXPECT_THAT(refusal(record), HasSubstr("rank 0: in step 0, cell (0, 1, 0) lies outside the domain"));
+  build_program("smpicc", "if (rank == 1) ballast_begin_step(recorder);");
+  EXPECT_THAT(refusal(record), HasSubstr("it began 6 steps, but another rank began 3"));
+  build_program(
+      "smpicc",
+      "if (rank == 1 && step == 2) MPI_Recv(0, 0, MPI_INT, 0, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);");
+  EXPECT_THAT(refusal(record), HasSubstr("wait for each other"));
+  EXPECT_THAT(refusal("record --exec true -o t"), HasSubstr("recorded nothing"));
+  EXPECT_THAT(refusal("record --exec main.c -o t"), HasSubstr("no program"));
+}
+
+TEST_F(RecorderLibrary, ARunThatDiesKeepsItsFinishedSteps) {
+  build_program("mpicc", "ballast_count_flops(recorder, own, 5); if (step == 2) abort();");
+  EXPECT_NE(shell("mkdir parts; BALLAST_RECORDING=parts mpirun --allow-run-as-root --mca btl self --mca "
+                  "oob_tcp_if_include lo -np 1 './my program'")
+                .status,
+            0);
+  EXPECT_EQ(ballast("import recording parts -o t")["flops_total"], 10);
+  EXPECT_THAT(ballast("predict t --platform laptop --ranks 2")["notes"].dump(), HasSubstr("cut short"));
+}
+
+TEST_F(RecorderLibrary, TheExampleBuildsAgainstAnInstallationAndFindsItsImbalance) {
+  const Ended built =
+      shell(fmt::format("cmake --install '{}' --prefix \"$PWD/installed\" && cmake -S "
+                        "installed/share/ballast/examples/recorder -B swarm -G Ninja "
+                        "-DCMAKE_PREFIX_PATH=\"$PWD/installed\" && cmake --build swarm && "
+                        "installed/bin/ballast record --exec swarm/swarm --ranks 2 -o t -- 2000 6",
+                        BALLAST_BINARY_DIR));
+  ASSERT_EQ(built.status, 0) << built.out << built.err;
+  const Json prediction = ballast("predict t --platform ethernet --ranks 4 --balancer none");
+  EXPECT_EQ(prediction["costs"], "measured");
+  EXPECT_GT(number(prediction, "/baseline/imbalance_mean"), 2);
+  EXPECT_EQ(ballast("info t")["agents_last"], 2000);
+}
+
+}  // namespace
+}  // namespace ballast
