@@ -19,6 +19,7 @@ add_library(ballast_replay STATIC
   platform/simgrid_loader.cpp
   platform/upgrade.cpp
   child_replay.cpp
+  domain_view.cpp
   energy.cpp
   holdings.cpp
   oracle.cpp

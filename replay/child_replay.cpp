@@ -35,7 +35,7 @@ std::string answer_of(ChildProcess& child, const Scenario& scenario,
   throw std::runtime_error(fmt::format("the replay ended early ({}). {}", ending, output.substr(0, 500)));
 }
 
-std::string work(Scenario scenario, std::FILE* rank_records, ReplayCommons& commons, const RunWatch& watch) {
+std::string work(Scenario scenario, std::FILE* rank_records, ReplayCommons& commons, RunWatch watch) {
   if (scenario.policy.can_rebalance() && scenario.policy.trigger == "oracle") {
     ChildProcess search([&] {
       std::string answer;
@@ -45,6 +45,13 @@ std::string work(Scenario scenario, std::FILE* rank_records, ReplayCommons& comm
     scenario.policy.schedule = ByteReader(answer_of(search, scenario, {})).list<std::size_t>();
   }
 
+  std::vector<Tile> tiles;
+  if (rank_records != nullptr) {
+    watch.wants_tiles = true;
+    watch.planned = [&](const PlannedStep& step) {
+      tiles.insert(tiles.end(), step.tiles.begin(), step.tiles.end());
+    };
+  }
   std::vector<StepRecord> steps;
   const ReplayFacts facts = replay(
       scenario, commons.partitions,
@@ -57,6 +64,7 @@ std::string work(Scenario scenario, std::FILE* rank_records, ReplayCommons& comm
   std::string answer;
   append_bytes(answer, facts);
   append_list(answer, steps);
+  append_list(answer, tiles);
   return answer;
 }
 
@@ -108,6 +116,7 @@ Run ChildReplay::finish(const std::function<void()>& while_waiting) {
   ByteReader reader(answer);
   Run run{.facts = reader.value<ReplayFacts>(), .rank_records = std::move(rank_records_)};
   run.steps = reader.list<StepRecord>();
+  run.tiles = reader.list<Tile>();
   run.summary = summarise(run.steps);
   return run;
 }

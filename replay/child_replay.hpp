@@ -14,6 +14,8 @@ struct Run {
   ReplayFacts facts;
   /// If asked for: every RankRecord, step by step. On disk, since there may be millions.
   std::shared_ptr<std::FILE> rank_records;
+  /// With those, the domain at some steps.
+  std::vector<Tile> tiles;
 
   /// Each step's work spread perfectly over ranks of these speeds, with no communication.
   [[nodiscard]] double ideal_makespan_s(const Allocation& allocation) const;

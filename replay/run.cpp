@@ -24,7 +24,8 @@ class TraceScript : public Script {
   std::vector<Stage> next_step(std::span<const TimeSplit> times) override {
     if (!times.empty() && !window_.advance()) return {};
     const std::vector<double> compute_s = seconds_of(times, Activity::compute);
-    PlannedStep& planned = open_.emplace_back(planner_.plan(fires(times, compute_s), compute_s));
+    const bool with_tiles = watch_.wants_tiles && is_pictured(window_.index(), window_.steps());
+    PlannedStep& planned = open_.emplace_back(planner_.plan(fires(times, compute_s), compute_s, with_tiles));
     if (watch_.planned) watch_.planned(planned);
     return std::move(planned.stages);
   }

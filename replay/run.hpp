@@ -18,6 +18,8 @@ struct RunWatch {
   /// For each rank, in the order of time.
   std::function<void(Rank, Activity, double seconds)> spent;
   std::function<void()> ended;
+  /// Whether the pictured steps come with their tiles.
+  bool wants_tiles = false;
 };
 
 /// What holds for a whole replay.

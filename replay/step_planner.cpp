@@ -53,7 +53,7 @@ std::vector<double> StepPlanner::coming_compute_s() const {
   return seconds;
 }
 
-PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s) {
+PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s, bool with_tiles) {
   PlannedStep planned{.record = {.rebalanced = rebalances}, .ranks = std::vector<RankRecord>(ranks_)};
   append_exchange(std::exchange(late_hand_over_, {}), Activity::communication, 0, planned.stages);
   if (rebalances) {
@@ -66,6 +66,8 @@ PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s
   }
   agents_before_ = agents_now();
 
+  if (with_tiles)
+    planned.tiles = tiles_of(window_->index(), window_->header().grid, window_->now(), holdings_);
   const std::size_t first_phase_stage = planned.stages.size();
   Neighbourhoods near;
   append_phases(near, planned);

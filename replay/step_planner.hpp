@@ -1,5 +1,6 @@
 #pragma once
 
+#include "replay/domain_view.hpp"
 #include "replay/owners.hpp"
 #include "replay/partitioner.hpp"
 #include "replay/step_window.hpp"
@@ -12,6 +13,8 @@ struct PlannedStep {
   std::vector<Stage> stages;
   StepRecord record;
   std::vector<RankRecord> ranks;
+  /// If they were asked for.
+  std::vector<Tile> tiles;
 };
 
 /// Turns a trace and a policy into the stages that the live engine would go through. A copy carries on from
@@ -22,7 +25,7 @@ class StepPlanner {
   StepPlanner(const Policy& policy, StepWindow& window, Partitioner& partitioner);
 
   /// Once for each step that the window comes to. `compute_s` is what each rank took in the step before.
-  [[nodiscard]] PlannedStep plan(bool rebalances, std::span<const double> compute_s);
+  [[nodiscard]] PlannedStep plan(bool rebalances, std::span<const double> compute_s, bool with_tiles = false);
 
   /// For each rank, in the step that was planned last and after it.
   [[nodiscard]] const std::vector<double>& agents_before() const { return agents_before_; }

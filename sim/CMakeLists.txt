@@ -20,6 +20,7 @@ add_library(ballast_sim STATIC
   predict_command.cpp
   prediction_output.cpp
   record_command.cpp
+  report_command.cpp
   rescale_command.cpp
   result_folder.cpp
   scenario_settings.cpp

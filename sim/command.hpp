@@ -75,6 +75,7 @@ struct CommandSpec {
 [[nodiscard]] CommandSpec rescale_command();
 [[nodiscard]] CommandSpec export_command();
 [[nodiscard]] CommandSpec fields_command();
+[[nodiscard]] CommandSpec report_command();
 
 /// "--grid-size" for "grid_size".
 [[nodiscard]] std::string flag_of(std::string name);

@@ -59,9 +59,9 @@ Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
 
 int run(int argc, char** argv) {
   const std::vector<CommandSpec> commands{
-      record_command(),   import_command(),    info_command(),  predict_command(), emulate_command(),
-      validate_command(), calibrate_command(), sweep_command(), tune_command(),    plan_command(),
-      rescale_command(),  export_command(),    fields_command()};
+      record_command(),   import_command(),    info_command(),   predict_command(), emulate_command(),
+      validate_command(), calibrate_command(), sweep_command(),  tune_command(),    plan_command(),
+      rescale_command(),  report_command(),    export_command(), fields_command()};
   CLI::App app("Ballast predicts what dynamic load balancing will buy an agent-based simulation.", "ballast");
   std::vector<std::string> version_lines;
   for (const auto& [name, version] : versions()) version_lines.push_back(fmt::format("{} {}", name, version));
@@ -95,6 +95,7 @@ int run(int argc, char** argv) {
 
   const CLI::App& chosen = *app.get_subcommands().front();
   const CommandSpec& command = choose(commands, "command", chosen.get_name());
+  note_command_line({argv + 1, argv + argc});
   Arguments arguments = arguments_of(chosen, command);
   if (dashes + 1 < argv + argc) arguments.set(passed_on->name, {dashes + 1, argv + argc});
   const Answer answer = command.run(arguments);

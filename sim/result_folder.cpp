@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "sim/versions.hpp"
 #include "support/csv_text.hpp"
 
 namespace ballast {
@@ -44,6 +45,33 @@ void write_steps(OutputFile& file, std::string_view name, const Run& run) {
   }
 }
 
+void write_cells(OutputFile& file, const Prediction& prediction) {
+  file.write("run,step,x,y,z,size,rank,agents,work_flops\n");
+  for (const auto& [name, run] :
+       {std::pair{"baseline", &prediction.baseline}, std::pair{"balanced", &prediction.balanced}}) {
+    for (const Tile& tile : run->tiles)
+      file.write(fmt::format("{},{},{:.12g},{},{},{:.9g},{:.9g}\n", name, tile.step,
+                             fmt::join(tile.middle, ","), tile.size, tile.rank, tile.agents, tile.own_flops));
+  }
+}
+
+void write_comparison(OutputFile& file, const Json& summary) {
+  file.write("run,quantity,predicted_s,emulated_s,predicted_min_s,predicted_max_s\n");
+  std::vector<std::string> quantities(activity_names.begin(), activity_names.end());
+  quantities.insert(quantities.begin(), "makespan");
+  const Json range = summary["predicted"].value("range", Json::object());
+  for (const std::string run : {"baseline", "balanced"}) {
+    for (const std::string& quantity : quantities) {
+      const auto bound = [&](const char* key) {
+        return run == "balanced" && quantity == "makespan" ? range.value(key, Json()) : Json();
+      };
+      write_row(file, Json::array({run, quantity, summary["predicted"][run][quantity + "_s"],
+                                   summary["emulated"][run][quantity + "_s"], bound("makespan_min_s"),
+                                   bound("makespan_max_s")}));
+    }
+  }
+}
+
 void write_ranks(OutputFile& file, std::string_view name, const Run& run, const Allocation& allocation) {
   std::vector<std::string> host_of_rank;
   for (const UsedHost& host : allocation.hosts)
@@ -61,6 +89,8 @@ void write_ranks(OutputFile& file, std::string_view name, const Run& run, const 
 void write_summary(OutputFolder& folder, std::string_view kind, const Json& summary) {
   Json versioned{{"format_version", result_format_version}, {"kind", kind}};
   versioned.update(summary);
+  versioned["command"] = command_line();
+  for (const auto& [name, version] : versions()) versioned["versions"][name] = version;
   folder.file("summary.json").write(json_text(versioned, 2) + "\n");
 }
 
@@ -86,8 +116,12 @@ void write_table(OutputFolder& folder, std::string_view kind, const Json& summar
 
 void write_prediction(OutputFolder& folder, const Allocation& allocation, const Prediction& prediction,
                       const Json& summary) {
-  write_summary(folder, "prediction", summary);
-  write_runs(folder.file("runs.csv"), summary);
+  const bool is_validation = summary.contains("predicted");
+  write_summary(folder, is_validation ? "validation" : "prediction", summary);
+  write_runs(folder.file("runs.csv"), is_validation ? summary["predicted"] : summary);
+  if (is_validation) write_comparison(folder.file("comparison.csv"), summary);
+  prediction.baseline.tiles.empty() ? folder.remove("cells.csv")
+                                    : write_cells(folder.file("cells.csv"), prediction);
   OutputFile& steps = folder.file("steps.csv");
   OutputFile& ranks = folder.file("ranks.csv");
   steps.write(fmt::format("run,step,imbalance,rebalanced,empty_ranks,pins,{}\n", record_columns));

@@ -21,7 +21,7 @@ void write_row(OutputFile& file, const Json& row);
 void write_table(OutputFolder& folder, std::string_view kind, const Json& summary, const std::string& name,
                  const Json& rows);
 
-/// Writes and commits the folder of `predict` or `emulate`.
+/// Writes and commits the folder of `predict`, `emulate` or `validate`.
 void write_prediction(OutputFolder& folder, const Allocation& allocation, const Prediction& prediction,
                       const Json& summary);
 

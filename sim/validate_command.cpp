@@ -3,6 +3,7 @@
 #include "sim/engine_runs.hpp"
 #include "sim/options.hpp"
 #include "sim/prediction_output.hpp"
+#include "sim/result_folder.hpp"
 #include "sim/units.hpp"
 
 namespace ballast {
@@ -73,6 +74,7 @@ Answer compare(const Scenario& scenario, const Prediction& predicted, const Trut
         truth.runs, show_percent(truth.baseline_spread), show_percent(truth.balanced_spread));
   }
   answer.json.update(Json{{"gain_error", gain_error},
+                          {"native", native},
                           {"runs", truth.runs},
                           {"baseline_makespan_spread", truth.baseline_spread},
                           {"makespan_spread", truth.balanced_spread},
@@ -106,12 +108,14 @@ Answer run_validate(const Arguments& arguments) {
   const std::size_t repeats = repeats_from(arguments);
   check_engine_ranks(scenario.allocation.ranks());
 
+  std::optional<OutputFolder> output;
+  if (arguments.has("output")) output.emplace(arguments.text("output"));
   const TemporaryDirectory folder;
   const std::filesystem::path trace = folder.path() / "model.trace";
   const std::uint64_t checksum =
       record_trace(at_grid_size(job, scenario.policy), default_recording_ranks, false, trace).state_checksum;
   scenario.trace = trace;
-  const Prediction predicted = predict(scenario, {.repeats = repeats});
+  const Prediction predicted = predict(scenario, {repeats, output.has_value()});
   scenario.trace.clear();
 
   // Under SMPI, counted costs give the same run every time.
@@ -127,6 +131,7 @@ Answer run_validate(const Arguments& arguments) {
     notes.push_back(add_data_aware_saving(job, scenario, trace, native, answer));
   answer.json["notes"] = notes;
   answer.text += show_notes(notes);
+  if (output) write_prediction(*output, scenario.allocation, predicted, answer.json);
   return answer;
 }
 
@@ -142,7 +147,8 @@ CommandSpec validate_command() {
                   {{"repeats",
                     "Predict with N seeds and, where time is measured, run N times; medians are compared"},
                    {"native", "Compare with the real mpirun; give the platform that calibrate wrote",
-                    Option::Kind::flag}}}),
+                    Option::Kind::flag},
+                   {"output", "A folder for the summary and the CSV files"}}}),
           run_validate};
 }
 

@@ -3,8 +3,15 @@
 #include "balance/central/strategies.hpp"
 #include "balance/zoltan_balancers.hpp"
 #include "replay/platform/simgrid_loader.hpp"
+#include "support/text.hpp"
 
 namespace ballast {
+
+namespace {
+
+std::string noted_command = "ballast";
+
+}  // namespace
 
 std::vector<std::pair<std::string, std::string>> versions() {
   return {{"ballast", BALLAST_VERSION},
@@ -12,5 +19,13 @@ std::vector<std::pair<std::string, std::string>> versions() {
           {"zoltan", zoltan_version()},
           {"metis", metis_version()}};
 }
+
+void note_command_line(const std::vector<std::string>& arguments) {
+  for (const std::string& argument : arguments) {
+    if (argument != "--json") noted_command += " " + shell_word(argument);
+  }
+}
+
+const std::string& command_line() { return noted_command; }
 
 }  // namespace ballast

@@ -104,6 +104,11 @@ int ChildProcess::ending_signal() const {
   return WIFSIGNALED(status) ? WTERMSIG(status) : 0;
 }
 
+int ChildProcess::exit_status() const {
+  const int status = status_.value_or(0);
+  return WEXITSTATUS(status);
+}
+
 std::size_t usable_cores() {
   cpu_set_t cores;
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;

@@ -31,6 +31,7 @@ class ChildProcess {
   /// After `wait`: all that the child printed, and the signal that ended it, if one did.
   [[nodiscard]] std::string output() const;
   [[nodiscard]] int ending_signal() const;
+  [[nodiscard]] int exit_status() const;
 
  private:
   [[noreturn]] void run(const std::function<std::string()>& work);

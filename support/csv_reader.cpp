@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -18,6 +19,13 @@ constexpr std::size_t most_lines_in_a_row = 100;
 bool is_digits(std::string_view text) {
   return !text.empty() &&
          std::ranges::all_of(text, [](char letter) { return letter >= '0' && letter <= '9'; });
+}
+
+/// A row may start with a spreadsheet's error, which must not pass for one.
+bool is_comment(std::string_view line) {
+  constexpr std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+  return line.starts_with('#') &&
+         std::ranges::none_of(errors, [=](const char* error) { return line.starts_with(error); });
 }
 
 /// Not a sentence that happens to hold the right words, as "X, Y: the agent's coordinates" does.
@@ -152,7 +160,7 @@ bool CsvReader::split_fields(std::string_view line) {
 
 bool CsvReader::next_row() {
   while (const std::optional<std::string_view> line = lines_.next_line()) {
-    if (line->starts_with('#') || *line == "\x1A") continue;
+    if (is_comment(*line) || *line == "\x1A") continue;
     if (!split_fields(*line)) {
       const Source start = source();
       joined_lines_ = *line;

@@ -11,12 +11,13 @@ namespace ballast {
 
 namespace {
 
-/// Blanks what JSON forbids but people leave: comments, and a comma before a closing bracket.
+/// Blanks what JSON forbids but people leave: comments, Markdown's fences, and a comma before a closing
+/// bracket.
 void blank_extras(std::string& text) {
   std::size_t comma = std::string::npos;
   for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '/' && (text[i + 1] == '/' || text[i + 1] == '*')) {
-      const std::string_view mark = text[i + 1] == '/' ? "\n" : "*/";
+    if (text[i] == '`' || (text[i] == '/' && (text[i + 1] == '/' || text[i + 1] == '*'))) {
+      const std::string_view mark = text[i + 1] == '*' ? "*/" : "\n";
       const std::size_t end = std::min(text.find(mark, i + 2), text.size() - mark.size()) + mark.size();
       for (; i < end; ++i) text[i] = text[i] == '\n' ? '\n' : ' ';
       --i;

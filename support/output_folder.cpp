@@ -36,6 +36,7 @@ void OutputFolder::commit() {
   for (auto& [name, file] : files_) file.flush();
   lock();
   for (auto& [name, file] : files_) file.commit();
+  for (const std::string& name : stale_) unlink((path_ / name).c_str());
   files_.clear();
   lock_.reset();
 }

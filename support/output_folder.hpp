@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <vector>
 
 #include "support/files.hpp"
 
@@ -20,6 +21,8 @@ class OutputFolder {
   void lock();
   /// The draft of a file, begun on first use.
   OutputFile& file(const std::string& name);
+  /// An earlier result's file that this one lacks. It goes on `commit`.
+  void remove(const std::string& name) { stale_.push_back(name); }
   /// Puts the files in their places, once all are whole.
   void commit();
 
@@ -28,6 +31,7 @@ class OutputFolder {
   bool is_new_ = false;
   File lock_;
   std::map<std::string, OutputFile> files_;
+  std::vector<std::string> stale_;
 };
 
 }  // namespace ballast

@@ -125,7 +125,7 @@ std::string xml_escaped(std::string_view text) {
 std::string shell_word(std::string_view text) {
   const auto is_plain = [](unsigned char letter) {
     return std::isalnum(letter) != 0 ||
-           std::string_view("/._-=:").find(static_cast<char>(letter)) != std::string::npos;
+           std::string_view("/._-=:,%").find(static_cast<char>(letter)) != std::string::npos;
   };
   if (!text.empty() && std::ranges::all_of(text, is_plain)) return std::string(text);
   return fmt::format("'{}'", fmt::join(split(text, '\''), R"('\'')"));

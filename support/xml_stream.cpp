@@ -81,7 +81,7 @@ class XmlStream {
       fail("the file ends before its elements are closed", "it is cut short; write or copy it again");
     if (status != XML_STATUS_OK && !(has_ended_ && fault != XML_ERROR_JUNK_AFTER_DOC_ELEMENT)) {
       fail(fmt::format("the XML is not valid: {}", XML_ErrorString(fault)),
-           "check the tags, write & as &amp; and < as &lt;, and save it as UTF-8");
+           "check the tags, and write & as &amp; and < as &lt;");
     }
     if (unbroken_bytes_ > longest_line_bytes)
       fail(fmt::format("a value or a tag is longer than the limit of {} MiB", longest_line_bytes >> 20),
@@ -97,7 +97,14 @@ class XmlStream {
     visitor_.open(name, line());
   }
 
-  void collect(std::string_view text) { content_ += text; }
+  /// Undoes Expat's change from Latin-1 to UTF-8.
+  void collect(std::string_view text) {
+    for (std::size_t i = 0; i < text.size(); ++i) {
+      const bool is_pair = (text[i] & 0xFE) == 0xC2 && i + 1 < text.size();
+      content_ += is_pair ? static_cast<char>(text[i] << 6 | (text[i + 1] & 0x3F)) : text[i];
+      if (is_pair) ++i;
+    }
+  }
 
   void close(std::string_view name) {
     has_ended_ = --depth_ == 0;
@@ -108,8 +115,8 @@ class XmlStream {
   std::string name_;
   TextReader text_;
   XmlVisitor& visitor_;
-  // The text reader has decoded the file, whatever it declares.
-  std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> parser_{XML_ParserCreate("UTF-8"),
+  // The text reader has decoded what it can. In Latin-1, any other code page passes through as bytes.
+  std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> parser_{XML_ParserCreate("ISO-8859-1"),
                                                                        XML_ParserFree};
   std::exception_ptr error_;
   std::size_t skipped_lines_ = 0;

@@ -68,7 +68,7 @@ std::vector<std::size_t> find_position(std::span<const std::string> names,
 }
 
 std::optional<Point> parse_vector(std::string_view text) {
-  const std::string_view marks = " \t\n,;()[]{}=:\"'";
+  const std::string_view marks = " \t\n,;()[]{}=:\"'\xC2\xA0";  // The last two make a no-break space.
   Point point{};
   std::size_t count = 0;
   for (std::size_t start = text.find_first_not_of(marks); start != std::string::npos;) {

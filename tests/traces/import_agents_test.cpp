@@ -101,6 +101,7 @@ TEST_F(ImportAgents, FaultsAreNamedWithTheirLine) {
            {"step,id,x,y\n0,1,nan,1\n", "a.csv:2: x is 'nan'"},
            {"step,id,pos\n0,1,\"(1,2)\"\n0,2,\"(1, nan)\"\n", "a.csv:3: pos is"},
            {"step,id,x,y,flops\n0,1,1,1,-4\n", "a.csv:2: the work is -4"},
+           {"step,id,x,y\n0,1,1,1\n#N/A,2,1,1\n", "a.csv:3: step is '#N/A'"},
            {"step,id,x,y\n", "no rows"}}) {
     write("a.csv", table);
     EXPECT_THAT(refusal("import agents a.csv -o t"), HasSubstr(message));

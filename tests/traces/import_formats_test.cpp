@@ -82,11 +82,11 @@ TEST_F(ImportFormats, ADumpPredictsWhatLammpsItselfLogs) {
   const double imbalance = std::stod(
       shell(lammps + "-var dump a.dump" + rows + "'{ sum += 4 * $3 / $2 } END { print sum / NR }'").out);
   const double rebalances = std::stod(
-      shell(lammps + "-var limit 1.2" + rows + "'{ count += $4 != last; last = $4 } END { print count }'")
+      shell(lammps + "-var limit 1.1" + rows + "'{ count += $4 != last; last = $4 } END { print count }'")
           .out);
   ballast("import lammps a.dump --range 2.8 -o t");
   const Json prediction = ballast(
-      "predict t --platform ethernet --ranks 4 --balancer rcb --trigger overload --threshold 0.2 --tolerance "
+      "predict t --platform ethernet --ranks 4 --balancer rcb --trigger overload --threshold 0.1 --tolerance "
       "0");
   EXPECT_NEAR(number(prediction, "/baseline/imbalance_mean"), imbalance, 0.02 * imbalance);
   EXPECT_GT(rebalances, 2);
@@ -99,7 +99,7 @@ TEST_F(ImportFormats, FlameSnapshotsGoByTheirIterationAndTellTypesApart) {
   };
   write("10.xml", "\n<?xml version='1.0'?><states><itno>10</itno><agents>" + agent("fox", 1) +
                       agent("hare", 9) + "</agents></states>");
-  write("5.xml", "<states>" + agent("hare", 3) + agent("fox", 1) + "</states>");
+  write("5.xml", "<states><!-- \xEF\xF0 is no UTF-8 -->" + agent("hare", 3) + agent("fox", 1) + "</states>");
   EXPECT_EQ(cells_after("flame . --cell-size 2"), "0,1,1,1\n0,2,1,1\n1,1,1,1\n1,5,1,1\n");
   const Json info = ballast("info t");
   EXPECT_EQ(info["moves_total"], 1);

@@ -1,0 +1,121 @@
+# What the report says for each kind of result.
+
+title_of <- function(kind, summary) {
+  sprintf("Ballast %s: %s on %s, %s ranks", kind, summary$model, summary$platform, show_count(summary$ranks))
+}
+
+has_file <- function(folder, name) file.exists(file.path(attr(folder, "folder") %||% folder, name))
+
+prediction_report <- function(folder, summary) {
+  runs <- read_runs(folder)
+  steps <- read_steps(folder)
+  ranks <- read_ranks(folder)
+  cells <- if (has_file(folder, "cells.csv")) read_cells(folder)
+  seeds <- summary$range
+  list(
+    title = title_of(if (is.null(summary$state_checksum)) "prediction" else "emulation", summary),
+    answer = summary$advice,
+    facts = list(
+      "Never rebalanced" = show_seconds(summary$baseline$makespan_s),
+      Balanced = show_seconds(summary$balanced$makespan_s),
+      Gain = show_percent(summary$gain),
+      "Gain over seeds" = if (!is.null(seeds)) paste(show_percent(seeds$gain_min), "to", show_percent(seeds$gain_max)),
+      Ideal = show_seconds(summary$ideal_makespan_s)
+    ),
+    figures = c(
+      figure(plot_makespan(runs), 2.6), figure(plot_imbalance(steps), 3.2), figure(plot_load(ranks)),
+      figure(plot_utilisation(steps)), figure(plot_gantt(ranks), 4.6), if (!is.null(cells)) figure(plot_domain(cells))
+    ),
+    slider = if (!is.null(cells)) partition_slider(cells),
+    table = runs[c("run", "makespan_s", activity_columns, "rebalances", "migrated_bytes", "imbalance_mean")],
+    policy = unlist(summary$policy)
+  )
+}
+
+validation_report <- function(folder, summary) {
+  report <- prediction_report(folder, summary[["predicted"]])
+  times <- read_comparison(folder)
+  times$relative_error <- ifelse(times$emulated_s > 0, times$predicted_s / times$emulated_s - 1, NA)
+  truth <- if (isTRUE(summary$native)) "the real run" else "the emulation"
+  report$title <- title_of("validation", summary[["predicted"]])
+  report$answer <- sprintf(
+    "The predicted makespan is within %s of %s, and the gain within %.1f points.",
+    show_percent(summary$makespan_error), truth, 100 * summary$gain_error
+  )
+  report$facts <- list(
+    Predicted = show_seconds(summary[["predicted"]]$balanced$makespan_s),
+    Run = show_seconds(summary$emulated$balanced$makespan_s),
+    "Gain predicted" = show_percent(summary[["predicted"]]$gain), "Gain as run" = show_percent(summary$emulated$gain)
+  )
+  report$figures <- c(if (max(times$emulated_s) > 0) figure(plot_validation(times), 4.6), report$figures[1:2])
+  report$table <- times[c(comparison_columns, "relative_error")]
+  report
+}
+
+# What a sweep and a tuning have in common.
+cases_report <- function(cases) {
+  keys <- c(machine_keys, policy_keys, "seed")
+  varied <- varied_among(cases, keys)
+  ran <- cases[!is.na(cases$makespan_s), ]
+  best <- ran[which.min(ran$makespan_s), ]
+  list(
+    facts = list(
+      Cases = show_count(nrow(cases)), Failed = if (nrow(ran) < nrow(cases)) show_count(nrow(cases) - nrow(ran)),
+      Quickest = show_seconds(best$makespan_s), "Never rebalanced" = show_seconds(best$baseline_makespan_s),
+      Gain = show_percent(best$gain)
+    ),
+    figures = c(
+      figure(plot_makespan(cases), 1.9 + min(12, nrow(ran)) * if (length(varied) > 2) 0.42 else 0.3),
+      if (any(c("threshold", "grid_size") %in% varied)) figure(plot_gain(cases), 5.4),
+      if ("ranks" %in% varied) c(figure(plot_scaling(cases), 4), figure(plot_scaling(cases, "efficiency"), 4))
+    ),
+    table = cases[order(cases$makespan_s), c(varied, "makespan_s", "baseline_makespan_s", "gain", "rebalances", "error")],
+    policy = unlist(Filter(Negate(is.na), best[intersect(setdiff(keys, varied), names(best))])),
+    best = best, varied = varied
+  )
+}
+
+sweep_report <- function(folder, summary) {
+  report <- cases_report(read_cases(folder))
+  best <- report$best
+  settings <- toString(paste(chartr("_", " ", report$varied), vapply(best[report$varied], as.character, "")))
+  report$title <- "Ballast sweep"
+  report$answer <- sprintf(
+    "The quickest case%s takes %s; balancing %s %s there.", if (nzchar(settings)) paste0(" (", settings, ")") else "",
+    show_seconds(best$makespan_s), if (best$gain < 0) "loses" else "gains", show_percent(abs(best$gain))
+  )
+  if (summary$rows < summary$cases) {
+    report$notes <- sprintf("Only %d of the study's %d cases have been run.", summary$rows, summary$cases)
+  }
+  if (has_file(folder, "study.yaml")) report$study <- text_of(path_in(folder, "study.yaml"))
+  report
+}
+
+tuning_report <- function(folder, summary) {
+  report <- cases_report(read_cases(folder))
+  report$title <- title_of("tuning", summary)
+  report$answer <- summary$advice
+  report$facts$Oracle <- if (!is.null(summary$oracle_makespan_s)) show_seconds(summary$oracle_makespan_s)
+  report$facts$Ideal <- show_seconds(summary$ideal_makespan_s)
+  report$notes <- sprintf("The search spent %d replays on %d cases; the rest are unknown.", summary$replays, summary$cases)
+  report
+}
+
+plan_report <- function(folder, summary) {
+  sizes <- read_sizes(folder)
+  best <- summary$best
+  shown <- function(value, show) if (!is.null(value)) show(value)
+  measures <- c("makespan", "efficiency", if (any(!is.na(sizes$cost))) "cost")
+  list(
+    title = paste("Ballast plan:", summary$model),
+    answer = summary$advice,
+    facts = list(
+      Deadline = shown(summary$deadline_s, show_seconds), Budget = shown(summary$budget, show_count),
+      Cluster = best$platform, Nodes = shown(best$nodes, show_count), Makespan = shown(best$makespan_s, show_seconds),
+      Cost = shown(best$cost, show_count), "Nodes saved" = shown(summary$nodes_saved, show_count)
+    ),
+    figures = vapply(measures, function(measure) figure(plot_scaling(sizes, measure), 4.2), ""),
+    table = sizes[c("platform", "nodes", "ranks", "run", "makespan_s", "efficiency", "cost", "energy_j", "meets_goal")],
+    policy = unlist(summary$policy)
+  )
+}

@@ -1,0 +1,58 @@
+test_that("every plot draws without a word, takes layers and has units on its axes", {
+  prediction <- ballast_example("prediction")
+  plots <- list(
+    plot_makespan(prediction), plot_makespan(ballast_example("tuning")), plot_gain(ballast_example("sweep")),
+    plot_imbalance(prediction), plot_utilisation(prediction), plot_load(prediction), plot_gantt(prediction),
+    plot_domain(prediction), plot_domain(prediction, "owner", z = 0), plot_scaling(ballast_example("plan")),
+    plot_scaling(ballast_example("plan"), "efficiency"), plot_scaling(ballast_example("plan"), "cost"),
+    plot_validation(ballast_example("validation"))
+  )
+  for (plot in plots) {
+    expect_silent(ggplot2::ggplot_build(plot + ggplot2::labs(caption = "mine")))
+    expect_match(c(plot$labels$x, plot$labels$y), "[(].+[)]$")
+  }
+})
+
+test_that("bars end at the makespan, and a whisker spans the seeds", {
+  cases <- data.frame(
+    threshold = c(0.1, 0.1, 0.1, 0.2), seed = c(1, 2, 3, 1), makespan_s = c(5, 9, 6, 7), compute_s = 4,
+    communication_s = 0, idle_s = c(1, 5, 2, 3), balancing_s = 0, migration_s = 0, baseline_makespan_s = 8,
+    ideal_makespan_s = 4
+  )
+  plot <- plot_makespan(cases)
+  bars <- drawn(plot, "GeomCol")
+  expect_equal(sort(as.vector(tapply(bars$xmax, bars$y, max))), c(6, 7))
+  expect_equal(unlist(drawn(plot, "GeomErrorbar")[c("xmin", "xmax")]), c(xmin = 5, xmax = 9))
+  expect_setequal(drawn(plot, "GeomPoint")$x, c(8, 4))
+})
+
+test_that("the best cell is framed and the losing ones are crossed", {
+  cases <- expand.grid(threshold = c(0.1, 0.2, 0.3), grid_size = c(10, 20))
+  cases$gain <- c(-0.2, 0.1, 0.2, -3, 0.4, 0.3)
+  cases$makespan_s <- 1 - cases$gain
+  plot <- plot_gain(cases)
+  expect_equal(as.numeric(unlist(drawn(plot, "GeomTile", 2)[c("x", "y")])), c(2, 2))
+  expect_equal(as.numeric(drawn(plot, "GeomPoint")$x), c(1, 1))
+})
+
+test_that("at 4,096 ranks the one slow rank still shows", {
+  ranks <- expand.grid(rank = 0:4095, step = 0:2, run = "baseline")
+  ranks[c("communication_s", "idle_s", "balancing_s", "migration_s")] <- 0
+  ranks$compute_s <- ifelse(ranks$rank == 1234, 9, 1)
+  ranks$end_s <- 9 * (ranks$step + 1)
+  tiles <- plot_load(ranks)$data
+  expect_equal(nrow(tiles), 128 * 3)
+  expect_equal(max(tiles$load), 9 / (4104 / 4096))
+  shown <- unique(plot_gantt(ranks)$data$rank)
+  expect_length(shown, 32)
+  expect_true(1234 %in% shown)
+})
+
+test_that("a projection keeps all work, and a slice only its layer", {
+  cells <- read_cells(ballast_example("prediction"))
+  cells <- cells[cells$step == 0 & cells$run == "baseline", ]
+  expect_equal(sum(plot_domain(cells)$data$work_flops), sum(cells$work_flops))
+  expect_equal(unique(plot_domain(cells, z = 70)$data$z), 75)
+  expect_error(plot_domain(cells, steps = 99), "no cells of step 99", class = "ballast_input_error")
+  expect_error(plot_imbalance(cells), "no column imbalance", class = "ballast_input_error")
+})
