@@ -27,6 +27,7 @@ add_library(ballast_replay STATIC
   partitioner.cpp
   predict.cpp
   rebalance.cpp
+  regions.cpp
   replay_pool.cpp
   run.cpp
   scenario.cpp

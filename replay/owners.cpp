@@ -27,7 +27,8 @@ Owners::Owners(const Header& header, Ownership ownership, const GeometricBlocks&
     : grid_(header.grid),
       blocks_(blocks),
       ranks_(ranks),
-      by_agent_(ownership == Ownership::agent && header.follows_agents) {}
+      by_agent_(ownership == Ownership::agent && header.follows_agents),
+      keeps_regions_(header.fixed_regions) {}
 
 Holdings Owners::assign(const Step& step, const Placement& placement) {
   if (by_agent_) return hold_rows(step, [&](std::size_t row) { return placement[step.agents.cell[row]]; });
@@ -35,6 +36,8 @@ Holdings Owners::assign(const Step& step, const Placement& placement) {
   for (std::size_t cell = 0; cell < placement.size(); ++cell) {
     still_in_blocks_ = still_in_blocks_ && placement[cell] == blocks_.rank_of(step.cells[cell]);
   }
+  if (keeps_regions_ && !still_in_blocks_ && !placement.empty())
+    regions_ = std::make_shared<Regions>(step.cells, placement);
   return hold_cells(step, placement);
 }
 
@@ -64,6 +67,10 @@ Placement Owners::follow_cells(const Step& before, const Placement& placed_befor
   for (std::uint32_t cell = 0; cell < now.cells.size(); ++cell) {
     if (earlier[cell] != absent) {
       placement[cell] = placed_before[earlier[cell]];
+      continue;
+    }
+    if (keeps_regions_) {
+      placement[cell] = regions_ ? regions_->rank_of(now.cells[cell]) : blocks_.rank_of(now.cells[cell]);
       continue;
     }
     std::map<Rank, double> agents_by_rank;

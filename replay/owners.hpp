@@ -1,7 +1,10 @@
 #pragma once
 
+#include <memory>
+
 #include "balance/geometric.hpp"
 #include "replay/holdings.hpp"
+#include "replay/regions.hpp"
 
 namespace ballast {
 
@@ -28,6 +31,9 @@ class Owners {
   GeometricBlocks blocks_;
   std::size_t ranks_;
   bool by_agent_;
+  bool keeps_regions_;
+  /// Of the last placement, unless that was the blocks.
+  std::shared_ptr<const Regions> regions_;
   bool dealing_ = false;
   bool still_in_blocks_ = true;
 };

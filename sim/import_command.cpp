@@ -28,7 +28,7 @@ std::vector<ImportKind> import_kinds() {
   const std::string positions =
       " cell_size range flops_per_agent flops_per_pair work_column measured_seconds reference_speed "
       "state_bytes "
-      "message_bytes steps_per_snapshot ";
+      "message_bytes steps_per_snapshot fixed_regions ";
   return {{"cells",
            "CSV with step,x,y[,z],agents,flops[,messages,message_bytes,state_bytes]",
            import_cells,
@@ -67,6 +67,9 @@ std::vector<Option> import_options() {
          fmt::format("What it tells its neighbours in a step (default {})", usual_message_bytes)},
         {"steps_per_snapshot",
          "Steps of the simulation that a snapshot stands for (default: the gap to the next)"},
+        {"fixed_regions",
+         "A rank keeps its region of space between rebalances, as in LAMMPS, where this is implied",
+         Option::Kind::flag},
         {"step_column", "The column with the step or the time"},
         {"id_column", "The columns that tell agents apart, as in type,id"},
         {"work_column", "The column with an agent's flops in a step"}},
@@ -80,6 +83,7 @@ ImportOptions options_from(const Arguments& arguments, const ImportKind& kind) {
   options.cell_size = arguments.number("cell_size", {1e-30, 1e30});
   options.range = arguments.number("range", {});
   options.box = box_from(arguments);
+  options.fixed_regions = arguments.has("fixed_regions");
   options.steps_per_snapshot = arguments.count("steps_per_snapshot", 1, most_span_steps);
   options.flops_per_agent = arguments.number("flops_per_agent", {});
   options.flops_per_pair = arguments.number("flops_per_pair", {}).value_or(0);

@@ -111,7 +111,7 @@ Json run_to_json(const RunSummary& run) {
 std::string serial_note(const Policy& policy) {
   return is_phg(policy.balancer)
              ? "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by about "
-               "5%, at worst 40%; --partitioner parallel is slower but closer."
+               "5%, at worst 60%; --partitioner parallel is slower but closer."
              : "The balancer ran on one rank, so the time of its messages is a rough guess; --partitioner "
                "parallel times them.";
 }

@@ -69,6 +69,9 @@ struct Header {
   bool counts_moves = false;
   /// Whether each step is a snapshot that may stand for many steps of the simulation.
   bool sampled = false;
+  /// Whether a rank owns a region of space until the next rebalance, with the cells in it that are still
+  /// empty.
+  bool fixed_regions = false;
   /// Whether the run stopped before its end.
   bool cut_short = false;
   std::optional<PinnedColumns> pinned;

@@ -35,17 +35,22 @@ plot_gain <- function(cases) {
       guide = guide_colourbar(barwidth = 12, order = 1)
     ) +
     scale_shape_manual(values = 4) +
-    scale_x_discrete(breaks = function(all) all[spread_of(seq_along(all), 12 / min(2, length(panels)))]) +
-    scale_y_discrete(breaks = function(all) all[spread_of(seq_along(all), 8)]) +
+    scale_x_discrete(expand = expansion(), guide = guide_axis(check.overlap = TRUE)) +
+    scale_y_discrete(expand = expansion(), guide = guide_axis(check.overlap = TRUE)) +
+    coord_cartesian(clip = "off") +
     labs(
       title = "Gain over the baseline",
       subtitle = paste0(
-        "The quickest case is framed: ", show_seconds(tiles$makespan_s[1]), ". Each grid size has its own baseline.",
+        "The quickest case is framed: ", show_seconds(tiles$makespan_s[1]), ".",
+        if (length(unique(cases$baseline_makespan_s)) > 1) " Each case has its own baseline.",
         if (length(panels) > 6) sprintf(" The best 6 of %d panels.", length(panels))
       ),
-      x = "Threshold (fraction of the mean time)", y = "Grid size (model units)", fill = "Gain", shape = NULL
+      x = "Threshold (fraction of the mean time)", y = "Grid size (model units)", fill = "Gain", shape = NULL,
+      caption = if (nrow(tiles) < nlevels(tiles$panel) * nlevels(tiles$threshold) * nlevels(tiles$grid_size)) {
+        "Grey cells were not tried."
+      }
     ) +
     theme_ballast() +
-    theme(panel.grid = element_blank())
+    theme(panel.grid = element_blank(), panel.background = element_rect(fill = "grey75", colour = NA))
   if (length(panels) > 1) plot + facet_wrap("panel", ncol = 2, labeller = label_wrap_gen(45)) else plot
 }

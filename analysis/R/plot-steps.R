@@ -27,7 +27,7 @@ plot_imbalance <- function(steps) {
         if (nrow(rebalances) > 0) "Ticks mark the rebalances" else "There is no rebalance",
         if (!is.na(threshold)) paste("; the band is within the threshold of", show_percent(threshold, 0))
       ),
-      x = "Step (number)", y = "Slowest rank / mean (ratio)", colour = NULL
+      x = "Step (number)", y = "Slowest / mean (ratio)", colour = NULL
     ) +
     theme_ballast()
 }

@@ -36,7 +36,7 @@ plot_validation <- function(comparison, band = 0.05) {
       title = "Predicted against emulated",
       subtitle = sprintf(
         "The band is \u00B1%s; the makespans are within %s", show_percent(band, 0),
-        show_percent(max(0, abs(makespans$predicted_s / makespans$emulated_s - 1)))
+        show_percent(ceiling(1000 * max(0, abs(makespans$predicted_s / makespans$emulated_s - 1))) / 1000)
       ),
       x = "Emulated (s)", y = "Predicted (s)", colour = NULL, shape = NULL
     ) +

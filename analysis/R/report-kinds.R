@@ -40,7 +40,7 @@ validation_report <- function(folder, summary) {
   report$title <- title_of("validation", summary[["predicted"]])
   report$answer <- sprintf(
     "The predicted makespan is within %s of %s, and the gain within %.1f points.",
-    show_percent(summary$makespan_error), truth, 100 * summary$gain_error
+    show_percent(ceiling(1000 * summary$makespan_error) / 1000), truth, ceiling(1000 * summary$gain_error) / 10
   )
   report$facts <- list(
     Predicted = show_seconds(summary[["predicted"]]$balanced$makespan_s),

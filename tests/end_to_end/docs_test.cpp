@@ -32,7 +32,8 @@ TEST_P(Page, EveryCommandRuns) {
 
 INSTANTIATE_TEST_SUITE_P(Docs, Page,
                          testing::Values("commands", "models", "balancers", "guide-threshold",
-                                         "guide-balancer", "guide-cluster"),
+                                         "guide-balancer", "guide-cluster", "flame", "recording", "importing",
+                                         "report"),
                          [](const auto& given) { return canonical_name(given.param); });
 
 using Docs = Sandbox;

@@ -151,6 +151,21 @@ TEST_F(ImportAgents, OneSnapshotThatLastsIsRebalancedAtOnce) {
   }
 }
 
+TEST_F(ImportAgents, ADriftingCloudKeepsItsRanksUnlessRegionsAreFixed) {
+  std::string table = "step,id,x,y\n";
+  for (int i = 0; i < 12; ++i)
+    table += fmt::format("{},{},{},1\n", i / 4, i % 4, 1 + i % 4 + (i < 8 ? 0 : 4));
+  write("a.csv", table);
+  write_cluster("free.xml", {});
+  const auto makespan_s = [&](const std::string& flags) {
+    ballast("import agents a.csv --cell-size 1 --flops-per-agent 1e9 --box 0..16,0..1 -o t " + flags);
+    return number(ballast("predict t --platform free.xml --ranks 2 --balancer rcb --trigger once"),
+                  "/balanced/makespan_s");
+  };
+  EXPECT_NEAR(makespan_s(""), 4 + 2 + 2, 0.01);
+  EXPECT_NEAR(makespan_s("--fixed-regions"), 4 + 2 + 4, 0.01);
+}
+
 TEST(StepStore, GivesBackWhatItSpilledInOrder) {
   struct Wide {
     std::array<std::uint32_t, 32> words;

@@ -76,7 +76,7 @@ TEST_F(ImportFormats, LammpsFaultsAreNamed) {
 TEST_F(ImportFormats, ADumpPredictsWhatLammpsItselfLogs) {
   const std::string lammps =
       "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1 --mca "
-      "oob_tcp_if_include lo -np 4 lmp -log none -var steps 1000 -in '" +
+      "oob_tcp_if_include lo -np 4 lmp -log none -var steps 2000 -in '" +
       (source_folder / "examples/lammps/cloud.in").string() + "' ";
   const std::string rows = " | sed -n '/^Step/,/^Loop/p' | grep '^ ' | awk ";
   const double imbalance = std::stod(
@@ -84,7 +84,7 @@ TEST_F(ImportFormats, ADumpPredictsWhatLammpsItselfLogs) {
   const double rebalances = std::stod(
       shell(lammps + "-var limit 1.1" + rows + "'{ count += $4 != last; last = $4 } END { print count }'")
           .out);
-  ballast("import lammps a.dump --range 2.8 -o t");
+  ballast("import lammps a.dump --range 2.8 --cell-size 0.5 -o t");
   const Json prediction = ballast(
       "predict t --platform ethernet --ranks 4 --balancer rcb --trigger overload --threshold 0.1 --tolerance "
       "0");

@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <map>
 #include <memory>
 #include <utility>
 
 #include "support/csv_reader.hpp"
 #include "support/progress.hpp"
 #include "traces/import/importers.hpp"
+#include "traces/import/step_store.hpp"
 #include "traces/trace_writer.hpp"
 
 namespace ballast {
@@ -113,11 +113,11 @@ class Import {
     for (std::uint32_t file = 0; file < options_.files.size(); ++file) {
       if (!read(file, progress)) return false;
     }
-    if (pending_.empty()) {
+    if (!step_rows_.empty()) write_step(current_step_, std::move(step_rows_));
+    for (const double step : unsorted_.times()) write_step(step, unsorted_.records(step));
+    if (!last_step_)
       throw InputError({options_.files[0]}, "the table has a header but no rows",
                        "add a row for each step and cell");
-    }
-    write_pending();
     writer_->finish();
     output_.commit();
     return true;
@@ -131,11 +131,12 @@ class Import {
     adopt_columns(table.csv());
     while (const std::optional<std::pair<double, Row>> entry = table.next()) {
       const auto& [step, row] = *entry;
-      if (streaming_ && !pending_.empty() && step != pending_.begin()->first) {
-        if (step < pending_.begin()->first) return false;
-        write_pending();
+      if (!step_rows_.empty() && step != current_step_) {
+        if (step < current_step_) return false;
+        write_step(current_step_, std::exchange(step_rows_, {}));
       }
-      pending_[step].push_back(row);
+      current_step_ = step;
+      streaming_ ? step_rows_.push_back(row) : unsorted_.add(step + 0.0, row);
       if (row.line % 4096 == 0) progress.show(file, table.csv().bytes_read());
     }
     return true;
@@ -172,20 +173,17 @@ class Import {
         std::make_unique<TraceWriter>([this](std::string_view bytes) { output_.write(bytes); }, header_);
   }
 
-  void write_pending() {
-    for (auto& [step, rows] : pending_) {
-      if (last_step_ && step - *last_step_ != 1 && !std::exchange(noted_gap_, true)) {
-        notes_.push_back(fmt::format("Step {} follows step {}. Each value of 'step' counts as one step.",
-                                     step, *last_step_));
-      }
-      last_step_ = step;
-      writer_->write(step_of(rows));
+  void write_step(double step, std::vector<Row> rows) {
+    if (last_step_ && step - *last_step_ != 1 && !std::exchange(noted_gap_, true)) {
+      notes_.push_back(fmt::format("Step {} follows step {}. Each value of 'step' counts as one step.", step,
+                                   *last_step_));
     }
-    pending_.clear();
+    last_step_ = step;
+    writer_->write(step_of(rows));
   }
 
   Step step_of(std::vector<Row>& rows) const {
-    std::ranges::stable_sort(rows, {}, &Row::cell);
+    if (!std::ranges::is_sorted(rows, {}, &Row::cell)) sort_by_cell(rows, &Row::cell);
     if (const auto twin = std::ranges::adjacent_find(rows, {}, &Row::cell); twin != rows.end()) {
       throw InputError({options_.files[twin[1].file], twin[1].line},
                        fmt::format("this step and cell already have a row, at {}:{}",
@@ -208,7 +206,9 @@ class Import {
   Header header_;
   std::unique_ptr<TraceWriter> writer_;
   std::vector<std::string> used_columns_;
-  std::map<double, std::vector<Row>> pending_;
+  double current_step_ = 0;
+  std::vector<Row> step_rows_;
+  StepStore<Row> unsorted_;
   std::optional<double> last_step_;
   bool noted_gap_ = false;
   std::vector<std::string> notes_;
@@ -216,7 +216,7 @@ class Import {
 
 }  // namespace
 
-// Rows in step order are streamed; any other order is sorted in memory.
+// Rows in step order are streamed; any other order goes through a store first.
 std::vector<std::string> import_cells(const ImportOptions& options) {
   bool can_read_twice = true;
   for (const std::filesystem::path& file : options.files) {

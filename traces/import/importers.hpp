@@ -21,6 +21,7 @@ struct ImportOptions {
   /// How far messages are read. By default one cell.
   std::optional<double> range;
   std::optional<Domain> box;
+  bool fixed_regions = false;
   std::optional<std::size_t> steps_per_snapshot;
 
   std::optional<double> flops_per_agent;

@@ -53,6 +53,7 @@ class SnapshotWriter {
     header_.model = snapshots_.model;
     header_.phases = {"step"};
     header_.follows_agents = snapshots_.has_ids;
+    header_.fixed_regions = snapshots_.fixed_regions || options_.fixed_regions;
     header_.reference_speed_flops_per_s = options_.reference_speed_flops_per_s;
     header_.grid = {domain, options_.cell_size.value_or(1)};
     const double stretch = widest_stretch(shape_at(times_[0]), domain.dimensions);

@@ -39,6 +39,7 @@ struct Snapshots {
   Namesakes namesakes = Namesakes::a_fault;
   bool has_ids = true;
   bool has_work = false;
+  bool fixed_regions = false;
   bool times_count_steps = true;
   /// With three axes, if the files declare one.
   std::optional<Domain> box;
