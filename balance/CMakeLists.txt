@@ -7,6 +7,7 @@ add_library(ballast_balance STATIC
   central/plugin.cpp
   central/refine.cpp
   central/topology.cpp
+  central/wide_bisection.cpp
   balancer.cpp
   collectives.cpp
   compute_only.cpp

@@ -32,12 +32,16 @@ std::unique_ptr<Balancer> central(const BalancerOptions& options) {
   return make_central(strategy, options);
 }
 
+std::unique_ptr<Balancer> make_bisection(const BalancerOptions& options) {
+  return options.bisects_as_lammps ? central<bisect_into_wide_boxes>(options) : relabelled<make_rcb>(options);
+}
+
 constexpr std::array kinds{
     BalancerKind{"none", "keep the initial placement", make_no_balancer, Sight::loads, false},
     BalancerKind{"phg", "Zoltan PHG repartitions, counting the bytes that must move", make_phg_repartition},
     BalancerKind{"phg-partition", "Zoltan PHG partitions from scratch", relabelled<make_phg_partition>},
     BalancerKind{"phg-refine", "Zoltan PHG improves the current placement", make_phg_refine},
-    BalancerKind{"rcb", "Zoltan bisects along the axes", relabelled<make_rcb>, Sight::loads, false},
+    BalancerKind{"rcb", "Zoltan bisects along the axes", make_bisection, Sight::loads, false},
     BalancerKind{"rib", "Zoltan bisects across the axis of inertia", relabelled<make_rib>, Sight::loads,
                  false},
     BalancerKind{"hsfc", "Zoltan cuts a Hilbert curve", relabelled<make_hsfc>, Sight::loads, false},

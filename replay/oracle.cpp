@@ -79,7 +79,7 @@ std::vector<std::size_t> best_schedule(const Scenario& scenario, SharedCache& pa
                                        const std::function<void()>& step_done) {
   Machine machine(scenario.platform, scenario.allocation);
   StepWindow window(scenario.trace, scenario.policy);
-  Partitioner partitioner(scenario, window.steps(), machine, partitions);
+  Partitioner partitioner(scenario, window, machine, partitions);
   const std::size_t width = std::max(least_paths, step_budget / window.steps());
   const std::size_t branches = std::max<std::size_t>(1, rebalance_budget / window.steps());
 

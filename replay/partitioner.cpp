@@ -30,13 +30,14 @@ std::vector<Hypergraph> parts_of(const Hypergraph& graph, const Placement& curre
 
 }  // namespace
 
-Partitioner::Partitioner(const Scenario& scenario, std::size_t steps, Machine& machine, SharedCache& answers)
+Partitioner::Partitioner(const Scenario& scenario, const StepWindow& window, Machine& machine,
+                         SharedCache& answers)
     : scenario_(scenario),
       machine_(machine),
       answers_(answers),
-      parallel_(scenario.policy.can_rebalance() && scenario.partitions_in_parallel(steps)),
+      parallel_(scenario.policy.can_rebalance() && scenario.partitions_in_parallel(window.steps())),
       options_{scenario.allocation.speed_of_rank(), scenario.policy.tolerance_fraction, scenario.policy.seed,
-               survey(scenario, machine)},
+               survey(scenario, machine), window.header().model == "lammps"},
       circumstances_(scenario.policy.balancer + '\0'),
       inner_ranks_(parallel_ ? scenario.allocation.ranks() : 1,
                    [this](Rank from, Rank to, double bytes, double start_s) {
@@ -44,6 +45,7 @@ Partitioner::Partitioner(const Scenario& scenario, std::size_t steps, Machine& m
                    }),
       balancers_(inner_ranks_.size()) {
   append_bytes(circumstances_, parallel_);
+  append_bytes(circumstances_, options_.bisects_as_lammps);
   append_bytes(circumstances_, options_.seed);
   if (balancer_kind(scenario.policy.balancer).uses_tolerance)
     append_bytes(circumstances_, options_.tolerance_fraction);

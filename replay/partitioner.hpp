@@ -5,6 +5,7 @@
 #include "replay/network/link_calendar.hpp"
 #include "replay/network/machine.hpp"
 #include "replay/scenario.hpp"
+#include "replay/step_window.hpp"
 #include "support/shared_cache.hpp"
 #include "traces/step.hpp"
 
@@ -19,7 +20,7 @@ class Partitioner {
   };
 
   /// A call that another replay has made already is answered from `answers`.
-  Partitioner(const Scenario& scenario, std::size_t steps, Machine& machine, SharedCache& answers);
+  Partitioner(const Scenario& scenario, const StepWindow& window, Machine& machine, SharedCache& answers);
 
   [[nodiscard]] const BalancerOptions& options() const { return options_; }
   [[nodiscard]] Placement place_first(const Header& header, const Step& first);

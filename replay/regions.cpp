@@ -75,7 +75,14 @@ std::size_t Regions::cut(std::span<std::uint32_t> cells, Node& node) const {
   if (const std::optional<Parting> parting = parting_of(extents, all)) {
     node.axis = parting->axis;
     node.plane = parting->plane;
-    return count_below([&](std::uint32_t cell) { return parting->below.contains(placement_[cell]); });
+    const std::size_t below =
+        count_below([&](std::uint32_t cell) { return parting->below.contains(placement_[cell]); });
+    std::optional<CellId> last;
+    for (const std::uint32_t cell : cells.first(below)) {
+      if (cells_[cell][node.axis] == node.plane) last = std::max(last.value_or(cells_[cell]), cells_[cell]);
+    }
+    node.last_below = last.value_or(node.last_below);
+    return below;
   }
   node.axis = std::ranges::max({0, 1, 2}, {}, [&](int axis) { return all.high[axis] - all.low[axis]; });
   node.plane = (all.low[node.axis] + all.high[node.axis]) / 2;
@@ -85,7 +92,11 @@ std::size_t Regions::cut(std::span<std::uint32_t> cells, Node& node) const {
 Rank Regions::rank_of(const CellId& cell) const {
   if (const std::optional<std::uint32_t> known = find_cell(cells_, cell)) return placement_[*known];
   const Node* node = nodes_.data();
-  while (node->below != 0) node = &nodes_[cell[node->axis] <= node->plane ? node->below : node->above];
+  while (node->below != 0) {
+    const bool is_below =
+        cell[node->axis] == node->plane ? cell <= node->last_below : cell[node->axis] < node->plane;
+    node = &nodes_[is_below ? node->below : node->above];
+  }
   return node->rank;
 }
 

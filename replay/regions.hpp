@@ -22,6 +22,8 @@ class Regions {
   struct Node {
     std::size_t axis = 0;
     double plane = 0;
+    /// If the plane runs through a layer of cells, those up to this one lie below.
+    CellId last_below{{largest_cell_id, largest_cell_id, largest_cell_id}};
     std::uint32_t below = 0;
     std::uint32_t above = 0;
     Rank rank = 0;

@@ -73,7 +73,7 @@ ReplayFacts replay(const Scenario& scenario, SharedCache& partitions, const Step
                    const RunWatch& watch) {
   Machine machine(scenario.platform, scenario.allocation);
   StepWindow window(scenario.trace, scenario.policy);
-  Partitioner partitioner(scenario, window.steps(), machine, partitions);
+  Partitioner partitioner(scenario, window, machine, partitions);
   TraceScript script(scenario.policy, window, partitioner, sink, watch);
   Timeline timeline(machine, scenario.allocation, scenario.platform.network, scenario.network_detail);
   timeline.run(script);

@@ -13,8 +13,9 @@ plot_gain(cases)
 A ggplot.
 }
 \description{
-A cell shows the best of the cases that have its threshold and grid size. The best cell is framed. Cells where
-balancing loses are orange and crossed. There is a panel for each machine and balancer, up to six, the best first.
+A cell shows the quickest of the cases that have its threshold and grid size. Each grid size has its own baseline,
+so the best cell, which is framed, is the quickest and may not have the largest gain. Cells where balancing loses
+are orange and crossed. There is a panel for each machine and balancer, up to six, the quickest first.
 }
 \examples{
 plot_gain(ballast_example("sweep"))

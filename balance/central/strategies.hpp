@@ -15,6 +15,8 @@ namespace ballast {
 [[nodiscard]] Placement place_by_metis(const Workload& load, const BalancerOptions& options);
 [[nodiscard]] Placement place_by_medoids(const Workload& load, const BalancerOptions& options);
 [[nodiscard]] Placement diffuse(const Workload& load, const BalancerOptions& options);
+/// RCB by the rule of LAMMPS: each cut lies across the axis on which the thinner side is widest.
+[[nodiscard]] Placement bisect_into_wide_boxes(const Workload& load, const BalancerOptions& options);
 
 [[nodiscard]] std::string metis_version();
 

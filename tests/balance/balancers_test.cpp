@@ -117,6 +117,29 @@ TEST(Balancers, BisectionCutsAStripAcrossItsLength) {
     EXPECT_EQ(strip.place(name, {{1e9, 1e9}, 0.001}), halves) << name;
 }
 
+TEST(Balancers, LammpsCutsWhereTheThinnerSideIsWidestAndZoltanAcrossTheLongest) {
+  // A tall block of 4 by 12, and a weightless cell far to its right.
+  std::vector<CellId> cells = Problem::rectangle(4, 12).graph.cells;
+  cells.push_back({100, 1, 0});
+  std::vector flops(48, 1e9);
+  flops.push_back(0);
+  const Problem block(cells, flops, Placement(49));
+  const Placement zoltan = block.place("rcb", {{1e9, 1e9}});
+  const Placement lammps = block.place("rcb", {.speeds_flops_per_s = {1e9, 1e9}, .bisects_as_lammps = true});
+  for (std::size_t cell = 0; cell < 48; ++cell) {
+    EXPECT_EQ(zoltan[cell] == zoltan[0], cells[cell][0] <= 2);
+    EXPECT_EQ(lammps[cell], cells[cell][1] > 6);
+  }
+
+  const Problem square = Problem::rectangle(24, 24);
+  EXPECT_THAT(square.flops_by_rank(
+                  square.place("rcb", {.speeds_flops_per_s = {2e9, 1e9, 3e9}, .bisects_as_lammps = true})),
+              testing::ElementsAre(192e9, 96e9, 288e9));
+  EXPECT_THAT(Problem::row({0, 0}, {3, 3})
+                  .place("rcb", {.speeds_flops_per_s = {1, 1, 1, 1}, .bisects_as_lammps = true}),
+              testing::ElementsAre(0, 2));
+}
+
 TEST(Balancers, InertiaFindsASlantingAxisWhichTheCoordinatesMiss) {
   // A band along the diagonal. Its shortest cut is x + y = 33.
   std::vector<CellId> cells;

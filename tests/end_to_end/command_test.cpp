@@ -112,7 +112,8 @@ TEST_F(Commands, AFailureLeavesEarlierResultsWhole) {
               HasSubstr("cannot write the trace"));
   EXPECT_TRUE(shell("cat t out/*").out == before);
   EXPECT_THAT(file_names(), ElementsAre("damaged", "out", "t"));
-  EXPECT_THAT(file_names("out"), ElementsAre("ranks.csv", "runs.csv", "steps.csv", "summary.json"));
+  EXPECT_THAT(file_names("out"),
+              ElementsAre("cells.csv", "ranks.csv", "runs.csv", "steps.csv", "summary.json"));
 }
 
 TEST_F(Commands, AnInterruptedRecordingLeavesNoFileAndNoProcess) {
@@ -149,7 +150,7 @@ TEST_F(Commands, ThePlotScriptDrawsAPictureOrSaysWhatIsMissing) {
   EXPECT_TRUE(read("100% a.png").starts_with("\x89PNG"));
   const Ended missing = shell(plot + ".");
   EXPECT_EQ(missing.status, 2);
-  EXPECT_THAT(missing.err, HasSubstr("runs.csv: cannot read it"));
+  EXPECT_THAT(missing.err, HasSubstr("summary.json: there is no such file"));
 }
 
 }  // namespace

@@ -11,7 +11,7 @@ TEST_F(Report, WorksInChromiumOfflineAndKeepsNamesAsText) {
   const std::string name = R"(=1+1<script>a"b,c)";
   write_cluster(name, {.hosts = 8, .link_bytes_per_s = 1e9, .link_latency_s = 1e-6});
   ballast("record tumour --agents 2000 --steps 5 -o t");
-  ballast("predict t --platform '" + name + "' --ranks 8 --balancer rcb -o one");
+  ballast("predict t --platform '" + name + "' --ranks 8 --balancer rcb --trigger once -o one");
   write("study.yaml", "{trace: t, platform: ['" + name +
                           "', ethernet], ranks: [4, 8], balancer: rcb, threshold: [0.1, 0.5]}");
   ballast("sweep study.yaml -o many");
