@@ -35,6 +35,6 @@ add_library(ballast_replay STATIC
   step_window.cpp
   timeline.cpp
   traffic.cpp)
-target_link_libraries(ballast_replay PUBLIC ballast_balance PRIVATE pugixml::pugixml PkgConfig::simgrid PkgConfig::open_mpi)
+target_link_libraries(ballast_replay PUBLIC ballast_balance Boost::context PRIVATE pugixml::pugixml PkgConfig::simgrid PkgConfig::open_mpi)
 target_sources(ballast_replay INTERFACE $<TARGET_OBJECTS:ballast_inner_mpi>)
 add_dependencies(ballast_replay ballast_inner_mpi)

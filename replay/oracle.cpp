@@ -1,10 +1,13 @@
 #include "replay/oracle.hpp"
 
 #include <algorithm>
+#include <deque>
 #include <numeric>
 
+#include "balance/partition_cost.hpp"
 #include "replay/step_planner.hpp"
 #include "replay/timeline.hpp"
+#include "support/child_process.hpp"
 
 namespace ballast {
 namespace {
@@ -53,6 +56,22 @@ void take_step(Path& path, bool rebalances, const Scenario& scenario, Machine& m
   path.compute_s = seconds_of(step.times, Activity::compute);
 }
 
+/// Lets a child on each core try some of the rebalances, which leaves their partitions in the shared cache.
+void partition_ahead(std::span<Path> rebalancing) {
+  const std::size_t cores = std::min(usable_cores(), rebalancing.size());
+  if (cores < 2) return;
+  std::deque<ChildProcess> children;
+  for (std::size_t core = 0; core < cores; ++core) {
+    children.emplace_back([&] {
+      for (std::size_t i = core; i < rebalancing.size(); i += cores)
+        static_cast<void>(rebalancing[i].planner.plan(true, rebalancing[i].compute_s));
+      return std::string();
+    });
+  }
+  // Whatever fails in a child fails again in the step itself.
+  for (ChildProcess& child : children) child.wait();
+}
+
 /// A path that has just paid for a rebalance is behind, but may be quicker from now on. So paths are picked
 /// in turn as the best after 0, 1, 3, 7, ... more steps at their pace. They come back by rising time.
 std::vector<Path> most_promising(std::vector<Path> paths, std::size_t width, std::size_t steps_left) {
@@ -93,6 +112,8 @@ std::vector<std::size_t> best_schedule(const Scenario& scenario, SharedCache& pa
       paths.push_back(Path(paths[i]));
       paths.back().schedule.push_back(window.index());
     }
+    if (is_phg(scenario.policy.balancer) && !scenario.platform.has_profiles)
+      partition_ahead(std::span(paths).subspan(staying));
     for (std::size_t i = 0; i < paths.size(); ++i) take_step(paths[i], i >= staying, scenario, machine);
     paths = most_promising(std::move(paths), width, window.steps() - window.index() - 1);
     step_done();

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <cstring>
@@ -29,10 +31,25 @@ void append_list(std::string& bytes, const std::vector<Value>& values) {
   bytes.append(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(Value));
 }
 
-/// Seven bits to a byte, lowest first; the top bit says that more follow.
+/// Appends `get(0)` up to `get(count)`. Seven bits go to a byte, lowest first; the top bit says that more
+/// follow.
+template <class Get>
+void append_varints(std::string& bytes, std::size_t count, Get get) {
+  constexpr std::size_t batch = 256;
+  std::array<char, 10 * batch> packed;
+  for (std::size_t i = 0; i < count;) {
+    char* next = packed.data();
+    for (const std::size_t end = std::min(count, i + batch); i < end; ++i) {
+      std::uint64_t value = get(i);
+      for (; value >= 0x80; value >>= 7U) *next++ = static_cast<char>(value | 0x80U);
+      *next++ = static_cast<char>(value);
+    }
+    bytes.append(packed.data(), next - packed.data());
+  }
+}
+
 inline void append_varint(std::string& bytes, std::uint64_t value) {
-  for (; value >= 0x80; value >>= 7U) bytes.push_back(static_cast<char>(value | 0x80U));
-  bytes.push_back(static_cast<char>(value));
+  append_varints(bytes, 1, [=](std::size_t) { return value; });
 }
 
 [[nodiscard]] inline std::size_t varint_bytes(std::uint64_t value) {

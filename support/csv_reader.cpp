@@ -46,6 +46,29 @@ bool is_grouped(std::string_view text, char mark) {
                      [](std::string_view group) { return group.size() == 3; });
 }
 
+/// For the usual short number, like "-12.345". Both sides of the division are exact, so it rounds as a full
+/// parser does.
+std::optional<double> parse_short_decimal(std::string_view text) {
+  static constexpr std::array powers{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
+                                     1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+  const bool negative = text.starts_with('-');
+  text.remove_prefix(negative ? 1 : 0);
+  if (text.empty() || text.size() > powers.size() || text == ".") return std::nullopt;
+  std::int64_t digits = 0;
+  std::size_t next = 0;
+  const auto take_digits = [&] {
+    for (; next < text.size() && text[next] >= '0' && text[next] <= '9'; ++next)
+      digits = 10 * digits + (text[next] - '0');
+  };
+  take_digits();
+  if (next < text.size() && text[next] == '.') ++next;
+  const std::size_t first_decimal = next;
+  take_digits();
+  if (next < text.size()) return std::nullopt;
+  const double value = static_cast<double>(digits) / powers[next - first_decimal];
+  return negative ? -value : value;
+}
+
 /// Reads `text` with `decimal` as its decimal mark, and any other mark between groups of three digits.
 std::optional<double> parse_with_decimal_mark(std::string text, char decimal) {
   const std::size_t whole_end = std::min(text.find(decimal), text.size());
@@ -195,10 +218,11 @@ double CsvReader::number(std::size_t column) const {
   const std::string_view field = fields_[column];
   // Where ';' separates the fields, a point may be a thousands separator.
   const bool doubtful = separator_ == ';' && field.size() > 4 && field[field.size() - 4] == '.';
+  if (doubtful) return formatted_number(column);
+  if (const std::optional<double> usual = parse_short_decimal(field)) return *usual;
   double value = 0;
   const auto [end, error] = std::from_chars(field.data(), field.data() + field.size(), value);
-  if (!doubtful && error == std::errc{} && end == field.data() + field.size() && std::isfinite(value))
-    return value;
+  if (error == std::errc{} && end == field.data() + field.size() && std::isfinite(value)) return value;
   return formatted_number(column);
 }
 

@@ -80,11 +80,12 @@ Step StepBuilder::build(const std::vector<AgentSample>& agents, const std::vecto
     CellId cell;
     std::uint32_t origin;
     std::uint32_t order;
+    std::uint32_t sample;
   };
   std::vector<Row> rows;
   rows.reserve(agents.size());
   for (std::uint32_t order = 0; order < by_id.size(); ++order) {
-    rows.push_back({agents[by_id[order].row].cell, origins[by_id[order].row], order});
+    rows.push_back({agents[by_id[order].row].cell, origins[by_id[order].row], order, by_id[order].row});
   }
   radix_sort(rows, &Row::origin);
   sort_by_cell(rows, &Row::cell);
@@ -93,9 +94,13 @@ Step StepBuilder::build(const std::vector<AgentSample>& agents, const std::vecto
   const std::size_t phase_count = header_.phases.size();
   for (auto* column : {&step.agents.cell, &step.agents.origin, &step.agents.posted, &step.agents.read})
     column->reserve(rows.size());
-  for (const auto& [cell, origin, order] : rows) {
-    const std::uint32_t sample =
-        std::exchange(by_id[order].row, static_cast<std::uint32_t>(step.agents.size()));
+  for (std::uint32_t row = 0; row < rows.size(); ++row) {
+    // The samples come in no order, and waiting for them would take most of the time.
+    const Row& soon = rows[std::min<std::size_t>(row + 16, rows.size() - 1)];
+    __builtin_prefetch(&agents[soon.sample].cell);
+    __builtin_prefetch(phases.data() + soon.sample * phase_count);
+    const auto [cell, origin, order, sample] = rows[row];
+    by_id[order].row = row;
     add_agent(agents[sample], std::span(phases).subspan(sample * phase_count, phase_count),
               posts.subspan(sample * post_count, post_count), origin, step);
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "support/bytes.hpp"
 
@@ -27,12 +28,11 @@ std::size_t take_length(ByteReader& bytes) {
 template <class Get>
 void put_differences(std::string& bytes, std::size_t count, Get get) {
   std::uint32_t previous = 0;
-  for (std::size_t i = 0; i < count; ++i) {
+  append_varints(bytes, count, [&](std::size_t i) {
     const auto value = static_cast<std::uint32_t>(get(i));
-    const std::uint32_t difference = value - previous;
-    append_varint(bytes, difference << 1U ^ (0U - (difference >> 31U)));
-    previous = value;
-  }
+    const std::uint32_t difference = value - std::exchange(previous, value);
+    return difference << 1U ^ (0U - (difference >> 31U));
+  });
 }
 
 template <class Set>
@@ -52,9 +52,9 @@ void put_amounts(std::string& bytes, std::size_t count, Get get) {
     whole = get(i) == std::floor(get(i)) && get(i) <= largest_exact_whole;
   }
   append_bytes(bytes, whole ? ColumnForm::whole : ColumnForm::real);
-  for (std::size_t i = 0; i < count; ++i) {
-    whole ? append_varint(bytes, static_cast<std::uint64_t>(get(i))) : append_bytes(bytes, get(i));
-  }
+  if (whole)
+    return append_varints(bytes, count, [&](std::size_t i) { return static_cast<std::int64_t>(get(i)); });
+  for (std::size_t i = 0; i < count; ++i) append_bytes(bytes, get(i));
 }
 
 template <class Set>
@@ -72,7 +72,7 @@ void put_agent_rows(std::string& bytes, const AgentRows& agents) {
   put_differences(bytes, agents.size(), [&](std::size_t row) { return agents.cell[row]; });
   put_differences(bytes, agents.size(), [&](std::size_t row) { return agents.origin[row]; });
   const auto put_column = [&](const std::vector<std::uint32_t>& column) {
-    for (const std::uint32_t value : column) append_varint(bytes, value);
+    append_varints(bytes, column.size(), [&](std::size_t row) { return column[row]; });
   };
   put_column(agents.posted);
   put_column(agents.read);

@@ -134,8 +134,13 @@ void Recorder::end_step(const CellLinks& links, const std::vector<double>& link_
   append_list(part, posts);
   append_list(part, scans_);
   append_list(part, link_messages);
-  const std::vector<std::string> parts = collect_at_root(ledger_, part);
-  if (writer_) write_step(links, parts);
+  std::vector<std::string> parts = collect_at_root(ledger_, part);
+  if (!writer_) return;
+  // Another thread at work would disturb the costs that are being measured.
+  if (header_.costs == CostKind::measured) return write_step(links, parts);
+  if (written_.valid()) written_.get();
+  written_ =
+      std::async(std::launch::async, [this, &links, all = std::move(parts)] { write_step(links, all); });
 }
 
 void Recorder::write_step(const CellLinks& links, const std::vector<std::string>& parts) {
@@ -167,6 +172,7 @@ void Recorder::write_step(const CellLinks& links, const std::vector<std::string>
 }
 
 void Recorder::finish() {
+  if (written_.valid()) written_.get();
   if (writer_) writer_->finish();
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <future>
 #include <optional>
 
 #include "emulation/engine/cell_links.hpp"
@@ -56,6 +57,8 @@ class Recorder {
   File file_;
   std::optional<TraceWriter> writer_;
   StepBuilder builder_;
+  /// The last step, while it is built and written.
+  std::future<void> written_;
 };
 
 }  // namespace ballast

@@ -6,6 +6,7 @@
 namespace ballast {
 namespace {
 
+/// Most of it is never paged in.
 constexpr std::size_t stack_bytes = 1 << 20;
 
 InnerRanks* running = nullptr;
@@ -13,54 +14,46 @@ InnerRanks* running = nullptr;
 }  // namespace
 
 InnerRanks::InnerRanks(std::size_t ranks, TimeMessage time_message)
-    : time_message_(std::move(time_message)), ranks_(ranks) {}
+    : time_message_(std::move(time_message)), stacks_(stack_bytes, ranks), ranks_(ranks) {}
 
 InnerRanks& InnerRanks::current() {
   static InnerRanks lone(1, {});
   return running != nullptr ? *running : lone;
 }
 
-void InnerRanks::enter() {
-  InnerRanks& all = *running;
-  try {
-    (*all.work_)(all.self_);
-  } catch (...) {
-    all.failure_ = std::current_exception();
-  }
-  all.ranks_[all.self_].ended = true;
-}
-
-void InnerRanks::prepare(Coroutine& rank) {
-  if (!rank.stack) rank.stack = std::make_unique_for_overwrite<char[]>(stack_bytes);
-  getcontext(&rank.context);
-  rank.context.uc_stack = {rank.stack.get(), 0, stack_bytes};
-  rank.context.uc_link = &scheduler_;
-  makecontext(&rank.context, enter, 0);
-  rank.ended = false;
+void InnerRanks::prepare(Coroutine& rank, const std::function<void(Rank)>& work) {
   rank.clock_s = 0;
+  rank.fiber = {std::allocator_arg, stacks_, [this, &work](boost::context::fiber&& scheduler) {
+                  scheduler_ = std::move(scheduler);
+                  try {
+                    work(self_);
+                  } catch (const std::exception&) {
+                    failure_ = std::current_exception();
+                  }
+                  return std::move(scheduler_);
+                }};
 }
 
 bool InnerRanks::take_turns() {
   bool moved = false;
   for (self_ = 0; self_ < ranks_.size() && !failure_; ++self_) {
     Coroutine& rank = ranks_[self_];
-    if (rank.ended || (rank.waits_for != nullptr && !(*rank.waits_for)())) continue;
+    if (!rank.fiber || (rank.waits_for != nullptr && !(*rank.waits_for)())) continue;
     rank.zoltan_globals.activate();
-    swapcontext(&scheduler_, &rank.context);
+    rank.fiber = std::move(rank.fiber).resume();
     moved = true;
   }
   return moved;
 }
 
 double InnerRanks::run(const std::function<void(Rank)>& work) {
-  work_ = &work;
-  for (Coroutine& rank : ranks_) prepare(rank);
+  for (Coroutine& rank : ranks_) prepare(rank, work);
   running = this;
   while (take_turns()) {
   }
   running = nullptr;
   if (failure_) std::rethrow_exception(failure_);
-  if (!std::ranges::all_of(ranks_, &Coroutine::ended))
+  if (!std::ranges::all_of(ranks_, std::logical_not{}, &Coroutine::fiber))
     throw std::runtime_error("Zoltan's ranks wait for each other for ever");
   return std::ranges::max_element(ranks_, {}, &Coroutine::clock_s)->clock_s;
 }
@@ -70,7 +63,7 @@ void InnerRanks::wait_until(const std::function<bool()>& ready) {
   if (running != this) throw std::logic_error("Zoltan's only rank waits for a message");
   Coroutine& rank = ranks_[self_];
   rank.waits_for = &ready;
-  swapcontext(&rank.context, &scheduler_);
+  scheduler_ = std::move(scheduler_).resume();
   rank.waits_for = nullptr;
 }
 

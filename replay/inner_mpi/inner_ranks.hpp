@@ -3,8 +3,8 @@
 // A replay lets Zoltan run on many ranks inside its one process. They are coroutines, and this folder gives
 // them the part of MPI that Zoltan uses, in Open MPI's ABI. Outside `InnerRanks::run` there is one rank.
 
-#include <ucontext.h>
-
+#include <boost/context/fiber.hpp>
+#include <boost/context/pooled_fixedsize_stack.hpp>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -38,24 +38,23 @@ class InnerRanks {
 
  private:
   struct Coroutine {
-    ucontext_t context{};
-    std::unique_ptr<char[]> stack;  // Not initialised, so mostly never paged in.
+    /// Empty once the rank has ended.
+    boost::context::fiber fiber;
     const std::function<bool()>* waits_for = nullptr;
-    bool ended = false;
+
     ZoltanGlobals zoltan_globals;
     double clock_s = 0;
   };
 
-  static void enter();
-  void prepare(Coroutine& rank);
+  void prepare(Coroutine& rank, const std::function<void(Rank)>& work);
   /// Gives a turn to each rank that can go on. False if none could.
   bool take_turns();
 
   TimeMessage time_message_;
+  boost::context::pooled_fixedsize_stack stacks_;
   std::vector<Coroutine> ranks_;
   Rank self_ = 0;
-  ucontext_t scheduler_{};
-  const std::function<void(Rank)>* work_ = nullptr;
+  boost::context::fiber scheduler_;
   std::exception_ptr failure_;
 };
 

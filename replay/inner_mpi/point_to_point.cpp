@@ -1,6 +1,6 @@
 #include <algorithm>
+#include <deque>
 #include <list>
-#include <map>
 #include <optional>
 #include <string>
 
@@ -38,7 +38,7 @@ struct Receive {
   }
 
   void take(const Letter& letter, Rank self) {
-    std::ranges::copy(letter.content, static_cast<char*>(buffer));
+    letter.content.copy(static_cast<char*>(buffer), letter.content.size());
     source = letter.source;
     tag = letter.tag;
     arrival_s = InnerRanks::current().arrival_s(letter.from, self, static_cast<double>(letter.content.size()),
@@ -52,7 +52,8 @@ struct Mailbox {
 };
 
 Mailbox& mailbox_of(Rank rank) {
-  static std::map<Rank, Mailbox> mailboxes;
+  static std::deque<Mailbox> mailboxes;
+  if (rank >= mailboxes.size()) mailboxes.resize(rank + 1);
   return mailboxes[rank];
 }
 
@@ -72,7 +73,7 @@ int MPI_Send(const void* data, int count, Type type, int position, int tag, MPI_
                 ranks.self(),
                 static_cast<int>(comm.position_of(ranks.self())),
                 tag,
-                {first, first + bytes_of(count, type)},
+                std::string(first, bytes_of(count, type)),
                 ranks.clock_s(ranks.self())};
   Mailbox& mailbox = mailbox_of(to);
   const auto posted =

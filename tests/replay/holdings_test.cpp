@@ -98,5 +98,15 @@ TEST_F(Meeting, UnderAgentOwnershipOffspringStayWithTheirParent) {
   EXPECT_EQ(loads.own_flops(1), 1 + 2);
 }
 
+TEST(Regions, ACutThroughALayerGoesOnWhereItParted) {
+  const std::vector<CellId> cells{{1, 1, 0}, {1, 9, 0}, {5, 2, 0}, {5, 4, 0},
+                                  {5, 6, 0}, {9, 1, 0}, {9, 9, 0}};
+  const Regions regions(cells, {3, 3, 3, 3, 7, 7, 7});
+  EXPECT_EQ(regions.rank_of({4, 50, 0}), 3);
+  EXPECT_EQ(regions.rank_of({5, 3, 0}), 3);
+  EXPECT_EQ(regions.rank_of({5, 7, 0}), 7);
+  EXPECT_EQ(regions.rank_of({6, -50, 0}), 7);
+}
+
 }  // namespace
 }  // namespace ballast

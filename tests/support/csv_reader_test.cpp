@@ -1,5 +1,7 @@
 #include "support/csv_reader.hpp"
 
+#include <random>
+
 #include "support/csv_text.hpp"
 #include "tests/helpers/fixture.hpp"
 
@@ -26,6 +28,22 @@ std::string utf16(std::string_view ascii, bool big_endian) {
   std::string wide;
   for (const char letter : ascii) wide += big_endian ? std::string{'\0', letter} : std::string{letter, '\0'};
   return wide;
+}
+
+TEST_F(Csv, NumbersRoundAsTheCLibraryRoundsThem) {
+  std::mt19937_64 random(7);
+  std::string table = "step,total_flops\n";
+  std::vector<double> expected;
+  while (expected.size() < 20000) {
+    std::string number = std::to_string(random()).substr(0, 1 + random() % 18);
+    if (random() % 8 > 0) number.insert(random() % (number.size() + 1), ".");
+    if (random() % 2 > 0) number.insert(0, "-");
+    expected.push_back(std::stod(number));
+    table += number + (expected.size() % 2 == 1 ? "," : "\n");
+  }
+  EXPECT_EQ(values(table), expected);
+  for (const std::string fault : {"-", ".", "-.", "1.2.3", "1-2"})
+    EXPECT_THAT(error("step,total_flops\n0," + fault + "\n"), HasSubstr("must be a finite number"));
 }
 
 TEST_F(Csv, ATableReadsTheSameHoweverItWasSaved) {
