@@ -29,7 +29,8 @@ main <- function(arguments) {
   cat("Wrote", picture, "\n")
 }
 
-package_folder <- dirname(gsub("~+~", " ", sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)), fixed = TRUE))
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+package_folder <- dirname(gsub("~+~", " ", script, fixed = TRUE))
 source(file.path(package_folder, "inst", "scripts", "load.R"))
 run_with_sources(package_folder, main)
 # nolint end

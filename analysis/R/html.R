@@ -73,7 +73,8 @@ partition_slider <- function(cells) {
   canvases <- sprintf('<canvas id="%s" role="img" aria-label="The %s partition"></canvas>', run_names, run_names)
   c(
     tag("p", paste0(
-      "Each patch is one rank's part of the domain", if (is_deep) paste(", in the slice at z =", show_number(flat$z[1])), "."
+      "Each patch is one rank's part of the domain",
+      if (is_deep) paste(", in the slice at z =", show_number(flat$z[1])), "."
     )),
     tag("label", paste0(
       'Step <output id="step"></output>',

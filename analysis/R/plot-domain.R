@@ -2,7 +2,7 @@
 #'
 #' By load, a cell shows its own work. By owner, it shows its rank: there are eight colours, so white lines part
 #' the ranks. In three dimensions the view is along z. It adds up the load, and takes the owner of the heaviest
-#' cell, unless `z` picks a slice.
+#' cell, unless `z` picks a slice. With thousands of ranks, add `coord_fixed(xlim = , ylim = )` to look closer.
 #' @param cells What [read_cells()] gives, or its folder.
 #' @param colour `"load"` or `"owner"`.
 #' @param steps The steps to show, among those that `cells` has. By default three.
@@ -33,7 +33,7 @@ plot_domain <- function(cells, colour = c("load", "owner"), steps = NULL, z = NU
   ggplot(flat, aes(.data$x, .data$y)) +
     (if (colour == "load") load_layers() else owner_layers(flat)) +
     (if (max(sides) < 6 * min(sides)) coord_fixed()) +
-    scale_x_continuous(n.breaks = 4, guide = guide_axis(check.overlap = TRUE)) +
+    scale_x_continuous(n.breaks = 3, guide = guide_axis(check.overlap = TRUE)) +
     scale_y_continuous(n.breaks = 4) +
     labs(subtitle = if (is_deep) view, x = "x (model units)", y = "y (model units)") +
     theme_ballast()

@@ -19,12 +19,12 @@ plot_load <- function(ranks) {
   ggplot(least_by(ranks, c("run", "step", "rank"), -ranks$load), aes(.data$step, .data$rank, fill = .data$load)) +
     geom_tile(width = width, height = height) +
     facet_grid(cols = vars(.data$run)) +
-    scale_fill_viridis_c(limits = c(0, NA), guide = guide_colourbar(barwidth = 12)) +
+    scale_fill_viridis_c(limits = c(0, max(2, ranks$load)), guide = guide_colourbar(barwidth = 12)) +
     scale_x_continuous(breaks = whole_breaks, labels = show_count, expand = expansion()) +
     scale_y_continuous(breaks = whole_breaks, labels = show_count, expand = expansion()) +
     labs(
       title = "Load by rank",
-      subtitle = if (height * width > 1) sprintf("A tile is the heaviest of %d ranks \u00D7 %d steps", height, width),
+      subtitle = if (height * width > 1) sprintf("A tile is the heaviest of %d \u00D7 %d (ranks, steps)", height, width),
       x = "Step (number)", y = "Rank (number)", fill = "Compute time / mean"
     ) +
     theme_ballast() +
@@ -57,7 +57,7 @@ plot_gantt <- function(ranks, steps = NULL, most_ranks = 32) {
   parts <- by_activity(ranks, c("run", "step", "rank", "start_s"), order)
   parts$end_s <- parts$start_s + stats::ave(parts$time_s, group_of(parts[c("run", "step", "rank")]), FUN = cumsum)
   parts$row <- match(parts$rank, shown)
-  labelled <- spread_of(seq_along(shown), 8)
+  labelled <- spread_of(seq_along(shown), 5)
   ggplot(parts, aes(
     xmin = .data$end_s - .data$time_s, xmax = .data$end_s, ymin = .data$row - 0.43, ymax = .data$row + 0.43,
     fill = .data$activity

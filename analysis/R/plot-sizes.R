@@ -44,7 +44,9 @@ plot_scaling <- function(sizes, measure = c("makespan", "efficiency", "cost")) {
     theme_ballast()
 }
 
-read_sizes_or_cases <- function(folder) if (read_summary(folder)$kind == "sweep") read_cases(folder) else read_sizes(folder)
+read_sizes_or_cases <- function(folder) {
+  if (read_summary(folder)$kind == "sweep") read_cases(folder) else read_sizes(folder)
+}
 
 sizes_of_cases <- function(cases) {
   cases <- over_seeds(check_columns(cases, c(setdiff(size_columns, "run"), "baseline_makespan_s")))
@@ -100,6 +102,8 @@ cost_layers <- function(sizes) {
   list(
     goal_line(budget),
     scale_y_continuous(limits = c(0, NA), labels = show_number),
-    labs(title = "Cost", subtitle = if (!is.na(budget)) "The level line is the budget", y = "Cost (currency of the prices)")
+    labs(
+      title = "Cost", subtitle = if (!is.na(budget)) "The level line is the budget", y = "Cost (currency of the prices)"
+    )
   )
 }

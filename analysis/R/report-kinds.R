@@ -58,6 +58,7 @@ cases_report <- function(cases) {
   varied <- varied_among(cases, keys)
   ran <- cases[!is.na(cases$makespan_s), ]
   best <- ran[which.min(ran$makespan_s), ]
+  outcomes <- c("makespan_s", "baseline_makespan_s", "gain", "rebalances", "error")
   list(
     facts = list(
       Cases = show_count(nrow(cases)), Failed = if (nrow(ran) < nrow(cases)) show_count(nrow(cases) - nrow(ran)),
@@ -69,7 +70,7 @@ cases_report <- function(cases) {
       if (any(c("threshold", "grid_size") %in% varied)) figure(plot_gain(cases), 5.4),
       if ("ranks" %in% varied) c(figure(plot_scaling(cases), 4), figure(plot_scaling(cases, "efficiency"), 4))
     ),
-    table = cases[order(cases$makespan_s), c(varied, "makespan_s", "baseline_makespan_s", "gain", "rebalances", "error")],
+    table = cases[order(cases$makespan_s), c(varied, outcomes)],
     policy = unlist(Filter(Negate(is.na), best[intersect(setdiff(keys, varied), names(best))])),
     best = best, varied = varied
   )
@@ -97,7 +98,7 @@ tuning_report <- function(folder, summary) {
   report$answer <- summary$advice
   report$facts$Oracle <- if (!is.null(summary$oracle_makespan_s)) show_seconds(summary$oracle_makespan_s)
   report$facts$Ideal <- show_seconds(summary$ideal_makespan_s)
-  report$notes <- sprintf("The search spent %d replays on %d cases; the rest are unknown.", summary$replays, summary$cases)
+  report$notes <- sprintf("The search took %d replays, for %d possible cases.", summary$replays, summary$cases)
   report
 }
 

@@ -30,7 +30,9 @@ show_number <- function(value) {
   ifelse(is.na(value), "", text)
 }
 
-show_count <- function(value) ifelse(is.na(value), "", formatC(round(value) + 0, format = "f", digits = 0, big.mark = ","))
+show_count <- function(value) {
+  ifelse(is.na(value), "", formatC(round(value) + 0, format = "f", digits = 0, big.mark = ","))
+}
 
 show_percent <- function(value, digits = 1) ifelse(is.na(value), "", sprintf("%.*f%%", digits, 100 * value))
 

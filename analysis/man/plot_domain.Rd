@@ -21,7 +21,7 @@ A ggplot.
 \description{
 By load, a cell shows its own work. By owner, it shows its rank: there are eight colours, so white lines part
 the ranks. In three dimensions the view is along z. It adds up the load, and takes the owner of the heaviest
-cell, unless \code{z} picks a slice.
+cell, unless \code{z} picks a slice. With thousands of ranks, add \code{coord_fixed(xlim = , ylim = )} to look closer.
 }
 \examples{
 plot_domain(ballast_example("prediction"))

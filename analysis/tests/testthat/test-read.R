@@ -20,7 +20,8 @@ test_that("a table that a spreadsheet saved again reads the same", {
   folder <- copy_of("prediction")
   before <- read_runs(folder)
   lines <- chartr(",.", ";,", readLines(file.path(folder, "runs.csv")))
-  writeBin(c(as.raw(c(0xEF, 0xBB, 0xBF)), charToRaw(paste0(lines, "\r\n", collapse = ""))), file.path(folder, "runs.csv"))
+  bytes <- c(as.raw(c(0xEF, 0xBB, 0xBF)), charToRaw(paste0(lines, "\r\n", collapse = "")))
+  writeBin(bytes, file.path(folder, "runs.csv"))
   expect_equal(read_runs(folder), before)
 })
 
