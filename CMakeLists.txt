@@ -3,6 +3,7 @@ project(Ballast VERSION 0.1.0 LANGUAGES C CXX)
 
 option(BALLAST_TESTS "Build the tests" OFF)
 option(BALLAST_WERROR "Treat compiler warnings as errors" OFF)
+set(BALLAST_SANITISERS "" CACHE STRING "What to give -fsanitize, as in address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -20,6 +21,10 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initial
                     -fno-semantic-interposition $<$<BOOL:${BALLAST_WERROR}>:-Werror>)
 # GCC 12 sees overlaps in plain std::string concatenation (its bug 105329). Its note on linkage misreads batched files.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
+if(BALLAST_SANITISERS)
+  add_compile_options(-fsanitize=${BALLAST_SANITISERS} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${BALLAST_SANITISERS})
+endif()
 include_directories(${PROJECT_SOURCE_DIR})
 
 include(cmake/dependencies.cmake)

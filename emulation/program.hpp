@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,8 +11,9 @@ struct Program {
   /// Looks for it as a shell would. Throws an InputError if it is not there.
   Program(const std::string& name, std::vector<std::string> its_arguments);
 
-  /// Runs it in the present folder, and has it record into `folder`. Returns what it printed if it failed.
-  [[nodiscard]] std::optional<std::string> run(std::size_t ranks, const std::filesystem::path& folder) const;
+  /// Runs it in the present folder, and has it record into `folder`. A failure is an InputError
+  /// that names the rank and the step.
+  void run(std::size_t ranks, const std::filesystem::path& folder) const;
 
   std::filesystem::path path;
   std::vector<std::string> arguments;

@@ -1,5 +1,5 @@
 # Plain C with no MPI in it, so that one library serves smpicc, mpicc and any other wrapper.
-add_library(ballast_record STATIC recorder.c)
+add_library(ballast_record STATIC crash_note.c recorder.c)
 set_target_properties(ballast_record PROPERTIES ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 configure_file(ballast_record.h ${PROJECT_BINARY_DIR}/include/ballast_record.h COPYONLY)

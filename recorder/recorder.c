@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "ballast_record.h"
+#include "crash_note.h"
 #include "part_file.h"
 
 enum { buffered_entries = 1024 };
@@ -72,6 +73,7 @@ ballast_recorder* ballast_open(int rank, int ranks, const ballast_layout* layout
     return NULL;
   }
   if (fwrite(&head, sizeof head, 1, recorder->file) != 1) recorder->failed = errno;
+  ballast_note_crashes(rank);
   return recorder;
 }
 

@@ -109,7 +109,7 @@ std::vector<std::size_t> best_schedule(const Scenario& scenario, SharedCache& pa
     const std::size_t staying = paths.size();
     // A rebalance wipes out most of what went before, so only the paths that are ahead try one.
     for (std::size_t i = 0; i < std::min(branches, staying) && window.index() >= first_chance; ++i) {
-      paths.push_back(Path(paths[i]));
+      paths.push_back(paths[i]);
       paths.back().schedule.push_back(window.index());
     }
     if (is_phg(scenario.policy.balancer) && !scenario.platform.has_profiles)

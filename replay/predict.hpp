@@ -12,8 +12,8 @@ namespace ballast {
 }
 
 /// By what fraction a makespan lies above another.
-[[nodiscard]] inline double excess_of(double makespan_s, double least_s) {
-  return least_s > 0 ? makespan_s / least_s - 1 : 0;
+[[nodiscard]] inline double excess_of(double longer_s, double yardstick_s) {
+  return yardstick_s > 0 ? longer_s / yardstick_s - 1 : 0;
 }
 
 /// The figures of one seed of the partitioner.

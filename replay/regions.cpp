@@ -42,8 +42,8 @@ std::optional<Parting> parting_of(const std::map<Rank, Extent>& extents, const E
 
 }  // namespace
 
-Regions::Regions(std::span<const CellId> cells, const Placement& placement)
-    : cells_(cells.begin(), cells.end()), placement_(placement), nodes_(1) {
+Regions::Regions(std::span<const CellId> cells, Placement placement)
+    : cells_(cells.begin(), cells.end()), placement_(std::move(placement)), nodes_(1) {
   std::vector<std::uint32_t> order(cells.size());
   std::iota(order.begin(), order.end(), 0);
   std::vector<std::span<std::uint32_t>> cells_of_node{order};
@@ -84,7 +84,8 @@ std::size_t Regions::cut(std::span<std::uint32_t> cells, Node& node) const {
     node.last_below = last.value_or(node.last_below);
     return below;
   }
-  node.axis = std::ranges::max({0, 1, 2}, {}, [&](int axis) { return all.high[axis] - all.low[axis]; });
+  const Point sides{all.high[0] - all.low[0], all.high[1] - all.low[1], all.high[2] - all.low[2]};
+  node.axis = std::ranges::max_element(sides) - sides.begin();
   node.plane = (all.low[node.axis] + all.high[node.axis]) / 2;
   return count_below([&](std::uint32_t cell) { return cells_[cell][node.axis] <= node.plane; });
 }

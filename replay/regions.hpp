@@ -13,7 +13,7 @@ namespace ballast {
 class Regions {
  public:
   /// There is at least one cell, and they are sorted.
-  Regions(std::span<const CellId> cells, const Placement& placement);
+  Regions(std::span<const CellId> cells, Placement placement);
 
   [[nodiscard]] Rank rank_of(const CellId& cell) const;
 

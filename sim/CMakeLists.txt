@@ -2,6 +2,7 @@ add_library(ballast_sim STATIC
   advice.cpp
   calibrate_command.cpp
   case_row.cpp
+  command.cpp
   emulate_command.cpp
   engine_runs.cpp
   export/cells.cpp
@@ -9,6 +10,7 @@ add_library(ballast_sim STATIC
   export/paje.cpp
   export/smpi.cpp
   fields_command.cpp
+  growing_trace.cpp
   import_command.cpp
   info_command.cpp
   model_options.cpp
@@ -43,6 +45,13 @@ target_link_libraries(ballast_sim PUBLIC ballast_emulation ballast_replay)
 
 add_executable(fit-partition-cost fit_partition_cost.cpp)
 target_link_libraries(fit-partition-cost PRIVATE ballast_replay)
+
+add_executable(write-manual write_manual.cpp)
+target_link_libraries(write-manual PRIVATE ballast_sim)
+set(manual_folders ${PROJECT_BINARY_DIR}/share/man/man1 ${PROJECT_BINARY_DIR}/share/bash-completion/completions)
+file(MAKE_DIRECTORY ${manual_folders})
+add_custom_command(TARGET write-manual POST_BUILD WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/share
+                   COMMAND write-manual man/man1/ballast.1 bash-completion/completions/ballast)
 
 add_executable(ballast main.cpp)
 target_link_libraries(ballast PRIVATE ballast_sim CLI11::CLI11)

@@ -28,6 +28,10 @@ struct Option {
   std::string name;
   std::string help;
   Kind kind = Kind::value;
+
+  [[nodiscard]] bool is_positional() const;
+  /// As the user types it, such as "-o,--output".
+  [[nodiscard]] std::string typed_names() const;
 };
 
 /// What the user typed, by option name.
@@ -62,6 +66,7 @@ struct CommandSpec {
   Answer (*run)(const Arguments&);
 };
 
+[[nodiscard]] std::vector<CommandSpec> all_commands();
 [[nodiscard]] CommandSpec record_command();
 [[nodiscard]] CommandSpec import_command();
 [[nodiscard]] CommandSpec info_command();

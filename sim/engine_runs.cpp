@@ -46,15 +46,11 @@ Setting oracle_schedule(const Job& job, Scenario scenario) {
 }  // namespace
 
 Outcome record_trace(Job job, std::size_t ranks, bool native, const std::filesystem::path& trace) {
-  OutputFile output(trace);
-  job.trace = output.draft_path();
+  job.trace = trace;
   job.speeds_flops_per_s.assign(ranks, job.reference_speed_flops_per_s);
   std::erase_if(job.policy, [](const Setting& setting) { return setting.key != "messages"; });
   job.policy.push_back(never_rebalance);
-  Outcome outcome =
-      run_engine(job, native ? std::nullopt : std::optional(recording_platform(ranks)), "Recording");
-  output.commit();
-  return outcome;
+  return run_engine(job, native ? std::nullopt : std::optional(recording_platform(ranks)), "Recording");
 }
 
 Job at_grid_size(Job job, const Policy& policy) {

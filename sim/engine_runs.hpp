@@ -9,7 +9,7 @@ namespace ballast {
 
 inline constexpr std::size_t default_recording_ranks = 4;
 
-/// Writes the job's trace. The policy only chooses the delivery.
+/// Writes the job's trace step by step, to an absolute path. The policy only chooses the delivery.
 Outcome record_trace(Job job, std::size_t ranks, bool native, const std::filesystem::path& trace);
 
 /// The job with its model's cells set to the policy's grid size: the engine balances the cells that it has.

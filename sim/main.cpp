@@ -15,26 +15,21 @@ namespace {
 
 constexpr int input_fault_status = 2;
 
-bool is_positional(const Option& option) {
-  return option.kind == Option::Kind::positional || option.kind == Option::Kind::positionals ||
-         option.kind == Option::Kind::optional_positional;
-}
-
 std::string cli_name(const Option& option) {
-  return is_positional(option) ? option.name : flag_of(option.name);
+  return option.is_positional() ? option.name : flag_of(option.name);
 }
 
 void declare(CLI::App& app, const Option& option) {
   if (option.kind == Option::Kind::after_dashes) return;
-  const std::string name = (option.name == "output" ? "-o," : "") + cli_name(option);
+  const std::string name = option.typed_names();
   if (option.kind == Option::Kind::flag) {
     app.add_flag(name, option.help);
     return;
   }
   CLI::Option* declared = app.add_option(name, option.help);
-  declared->required((is_positional(option) && option.kind != Option::Kind::optional_positional) ||
+  declared->required((option.is_positional() && option.kind != Option::Kind::optional_positional) ||
                      option.kind == Option::Kind::required);
-  if (!is_positional(option)) declared->type_name("VALUE")->take_last();
+  if (!option.is_positional()) declared->type_name("VALUE")->take_last();
   if (option.kind == Option::Kind::repeated || option.kind == Option::Kind::list) declared->take_all();
   if (option.kind == Option::Kind::positionals || option.kind == Option::Kind::list)
     declared->expected(1, -1)->allow_extra_args();
@@ -47,7 +42,7 @@ Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
     if (option.kind == Option::Kind::after_dashes) continue;
     const CLI::Option* given = app.get_option(cli_name(option));
     if (given->count() > 0) arguments.set(option.name, given->results());
-    if (!is_positional(option)) flags.push_back(cli_name(option));
+    if (!option.is_positional()) flags.push_back(cli_name(option));
   }
   for (const std::string& extra : app.remaining()) {
     if (extra == "--") continue;
@@ -58,10 +53,7 @@ Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
 }
 
 int run(int argc, char** argv) {
-  const std::vector<CommandSpec> commands{
-      record_command(),   import_command(),    info_command(),   predict_command(), emulate_command(),
-      validate_command(), calibrate_command(), sweep_command(),  tune_command(),    plan_command(),
-      rescale_command(),  report_command(),    export_command(), fields_command()};
+  const std::vector<CommandSpec> commands = all_commands();
   CLI::App app("Ballast predicts what dynamic load balancing will buy an agent-based simulation.", "ballast");
   std::vector<std::string> version_lines;
   for (const auto& [name, version] : versions()) version_lines.push_back(fmt::format("{} {}", name, version));

@@ -7,34 +7,6 @@
 
 namespace ballast {
 
-std::string flag_of(std::string name) {
-  std::ranges::replace(name, '_', '-');
-  return "--" + name;
-}
-
-std::vector<std::string> Arguments::list(const std::string& name) const {
-  return has(name) ? values_.at(name) : std::vector<std::string>{};
-}
-
-std::vector<std::string> Arguments::words(const std::string& name, char separator) const {
-  std::vector<std::string> found;
-  for (const std::string_view word : split(has(name) ? std::string_view(text(name)) : "", separator)) {
-    if (!trim(word).empty()) found.emplace_back(trim(word));
-  }
-  return found;
-}
-
-std::optional<double> Arguments::number(const std::string& name, const Bounds& bounds) const {
-  return has(name) ? std::optional(read_number(flag_of(name), text(name), bounds)) : std::nullopt;
-}
-
-std::optional<std::size_t> Arguments::count(const std::string& name, std::size_t least,
-                                            std::size_t most) const {
-  const std::optional<double> value =
-      number(name, {static_cast<double>(least), static_cast<double>(most), true});
-  return value ? std::optional(static_cast<std::size_t>(*value)) : std::nullopt;
-}
-
 std::vector<Option> platform_options() {
   return {
       {"platform", "A SimGrid platform file, a cluster in YAML, or one of: " + join(ready_platform_names())},

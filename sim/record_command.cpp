@@ -3,8 +3,10 @@
 #include "emulation/launcher.hpp"
 #include "emulation/program.hpp"
 #include "sim/engine_runs.hpp"
+#include "sim/growing_trace.hpp"
 #include "sim/info_command.hpp"
 #include "sim/options.hpp"
+#include "support/interrupt.hpp"
 #include "support/output_folder.hpp"
 #include "traces/import/importers.hpp"
 
@@ -12,17 +14,27 @@ namespace ballast {
 
 namespace {
 
-/// The first line that is the program's own, or else the launcher's.
-std::string last_words(const std::string& output) {
-  if (output.find("Deadlock detected") != std::string::npos) return "its ranks wait for each other for ever";
-  std::vector<std::string_view> lines = split(output, '\n');
-  const auto launcher = std::ranges::find_if(lines, [](std::string_view line) {
-    return line.starts_with("-----") || line.find("--cfg=") != std::string::npos ||
-           line.find("[smpi_") != std::string::npos;
-  });
-  std::span<const std::string_view> own(lines.begin(), launcher);
-  while (!own.empty() && trim(own.back()).empty()) own = own.first(own.size() - 1);
-  return own.empty() ? "it printed nothing" : fmt::format("it last printed '{}'", own.back().substr(0, 200));
+Notes join_parts(const std::filesystem::path& folder, const ImportOptions& general,
+                 std::optional<CostKind> costs) {
+  ImportOptions options = general;
+  options.files = files_named({folder}, {".part"});
+  return import_recording(options, costs);
+}
+
+Notes run_and_join(const Program& program, std::size_t ranks, const ImportOptions& options,
+                   std::optional<CostKind> costs) {
+  const TemporaryDirectory folder;
+  try {
+    program.run(ranks, folder.path());
+  } catch (const std::exception&) {
+    forget_interrupt();
+    try {
+      join_parts(folder.path(), options, costs);
+    } catch (const InputError&) {  // It finished no step, and its own fault says more.
+    }
+    throw;
+  }
+  return join_parts(folder.path(), options, costs);
 }
 
 Answer record_program(const Arguments& arguments, std::size_t ranks) {
@@ -38,25 +50,20 @@ Answer record_program(const Arguments& arguments, std::size_t ranks) {
   if (program.is_for_smpi && arguments.has("native"))
     throw InputError({program.path}, "it was built for SMPI, so mpirun cannot run it",
                      "build it with mpicc, or leave out --native");
-  ImportOptions options{.output = arguments.text("output")};
-  refuse_to_overwrite(program.path, options.output);
-  static_cast<void>(OutputFile(options.output));  // A bad name shows before the run, not after it.
+  const std::string& output = arguments.text("output");
+  refuse_to_overwrite(program.path, output);
+  ImportOptions options;
   const std::optional<CostKind> costs = costs_from(arguments);
   if (costs != CostKind::counted) options.reference_speed_flops_per_s = reference_speed_from(arguments);
 
-  const TemporaryDirectory folder;
-  const std::optional<std::string> failure = program.run(ranks, folder.path());
-  if (failure)
-    throw InputError({arguments.text("exec")}, "the program failed: " + last_words(*failure),
-                     "run it by itself to see why");
-  if (!std::filesystem::exists(folder.path() / "rank-0.part"))
-    throw InputError({arguments.text("exec")}, "the program recorded nothing",
-                     "call ballast_open on every rank, as docs/recording.md shows");
-  options.files = files_named({folder.path()}, {".part"});
-  Notes notes = import_recording(options, costs);
+  Notes notes;
+  grow_trace(output, [&](const std::filesystem::path& trace) {
+    options.output = trace;
+    notes = run_and_join(program, ranks, options, costs);
+  });
   if (!program.is_for_smpi && !arguments.has("native"))
     notes.emplace_back("The program was not built with smpicc, so it ran under the real mpirun.");
-  return describe_trace(options.output, notes);
+  return describe_trace(output, notes);
 }
 
 Answer record_model(const Arguments& arguments, std::size_t ranks) {
@@ -75,7 +82,10 @@ Answer record_model(const Arguments& arguments, std::size_t ranks) {
     job.snapshots = std::filesystem::absolute(snapshots.emplace(arguments.text("snapshots")).path());
     job.snapshot_period = arguments.count("snapshot_period", 1, 1'000'000'000).value_or(1);
   }
-  const Outcome outcome = record_trace(job, ranks, arguments.has("native"), output);
+  Outcome outcome;
+  grow_trace(output, [&](const std::filesystem::path& trace) {
+    outcome = record_trace(job, ranks, arguments.has("native"), trace);
+  });
   Answer answer = describe_trace(output, notes_on(job, outcome));
   answer.json["state_checksum"] = checksum_text(outcome.state_checksum);
   answer.text += fmt::format("Checksum {} of the final state\n", checksum_text(outcome.state_checksum));

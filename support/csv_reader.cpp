@@ -151,17 +151,19 @@ std::optional<std::size_t> CsvReader::column(std::string_view name) const {
 
 bool CsvReader::split_fields(std::string_view line) {
   fields_.clear();
-  if (line.find('"') == std::string::npos && separator_ != ' ') {
-    for (const char *start = line.data(), *const end = start + line.size();;) {
-      const char* stop = start;
-      while (stop != end && *stop != separator_) ++stop;
-      const bool is_trim =
-          stop != start && static_cast<signed char>(*start) > ' ' && static_cast<signed char>(stop[-1]) > ' ';
-      is_trim ? fields_.emplace_back(start, stop) : fields_.emplace_back(trim({start, stop}));
-      if (stop == end) return true;
-      start = stop + 1;
-    }
+  if (line.find('"') != std::string::npos || separator_ == ' ') return split_quoted_fields(line);
+  for (const char *start = line.data(), *const end = start + line.size();;) {
+    const char* stop = start;
+    while (stop != end && *stop != separator_) ++stop;
+    const bool is_trim =
+        stop != start && static_cast<signed char>(*start) > ' ' && static_cast<signed char>(stop[-1]) > ' ';
+    is_trim ? fields_.emplace_back(start, stop) : fields_.emplace_back(trim({start, stop}));
+    if (stop == end) return true;
+    start = stop + 1;
   }
+}
+
+bool CsvReader::split_quoted_fields(std::string_view line) {
   std::size_t start = 0;
   bool in_quotes = false;
   for (std::size_t i = 0; i <= line.size(); ++i) {
@@ -181,20 +183,22 @@ bool CsvReader::split_fields(std::string_view line) {
   return !in_quotes;
 }
 
+void CsvReader::read_on_to_closing_quote(std::string_view first_line) {
+  const Source start = source();
+  joined_lines_ = first_line;
+  do {
+    const std::optional<std::string_view> more = lines_.next_line();
+    if (!more || lines_.line() > start.line + most_lines_in_a_row) {
+      throw InputError(start, "a quote opens here and never closes", "close or remove it");
+    }
+    joined_lines_.append("\n").append(*more);
+  } while (!split_fields(joined_lines_));
+}
+
 bool CsvReader::next_row() {
   while (const std::optional<std::string_view> line = lines_.next_line()) {
     if (is_comment(*line) || *line == "\x1A") continue;
-    if (!split_fields(*line)) {
-      const Source start = source();
-      joined_lines_ = *line;
-      do {
-        const std::optional<std::string_view> more = lines_.next_line();
-        if (!more || lines_.line() > start.line + most_lines_in_a_row) {
-          throw InputError(start, "a quote opens here and never closes", "close or remove it");
-        }
-        joined_lines_.append("\n").append(*more);
-      } while (!split_fields(joined_lines_));
-    }
+    if (!split_fields(*line)) read_on_to_closing_quote(*line);
     if (std::ranges::all_of(fields_, &std::string_view::empty)) continue;
     if (ends_at_title_ &&
         std::all_of(fields_.begin() + 1, fields_.end(), [](std::string_view field) { return field.empty(); }))

@@ -48,6 +48,8 @@ class CsvReader {
                    const std::string& remedy);
   /// False if a quoted field is still open at the end.
   bool split_fields(std::string_view line);
+  bool split_quoted_fields(std::string_view line);
+  void read_on_to_closing_quote(std::string_view first_line);
   [[nodiscard]] std::vector<std::string> fields_as_names() const;
   [[nodiscard]] double formatted_number(std::size_t column) const;
 

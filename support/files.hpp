@@ -28,8 +28,6 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
-  /// Where the content grows, for another process that is to write it.
-  [[nodiscard]] const std::filesystem::path& draft_path() const { return draft_path_; }
   void write(std::string_view bytes);
   /// Finds a full disk before any of several files is committed.
   void flush();

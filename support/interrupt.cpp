@@ -27,6 +27,8 @@ void defer_interrupts() {
 
 void restore_interrupts() { handle_with(SIG_DFL); }
 
+void forget_interrupt() { pending_signal = 0; }
+
 void stop_if_interrupted() {
   if (pending_signal != 0) throw Interrupted(pending_signal);
 }

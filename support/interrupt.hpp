@@ -15,5 +15,7 @@ void defer_interrupts();
 /// Gives those signals their usual effect again, as a forked child needs.
 void restore_interrupts();
 void stop_if_interrupted();
+/// Lets work go on while an `Interrupted` is on its way up.
+void forget_interrupt();
 
 }  // namespace ballast

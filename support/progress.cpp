@@ -11,6 +11,7 @@ namespace ballast {
 using namespace std::chrono_literals;
 
 constexpr auto log_interval = 10s;
+constexpr std::size_t bar_width = 30;
 
 Progress::Progress(std::string label, Where where)
     : label_(std::move(label)),
@@ -19,7 +20,8 @@ Progress::Progress(std::string label, Where where)
       next_draw_(std::chrono::steady_clock::now() + (in_log_ ? log_interval : 300ms)) {}
 
 Progress::~Progress() {
-  if (drawn_) std::fputs("\r\033[K", stderr);
+  // Spaces, since Ballast sends no escape codes, of colour or any other.
+  if (drawn_) std::fprintf(stderr, "\r%*s\r", static_cast<int>(label_.size() + bar_width + 8), "");
 }
 
 void Progress::show(double done_fraction) {
@@ -31,10 +33,10 @@ void Progress::show(double done_fraction) {
   if (!on_terminal_ || now < next_draw_) return;
   next_draw_ = now + 100ms;
   drawn_ = true;
-  constexpr std::size_t width = 30;
+
   const double done = std::clamp(done_fraction, 0.0, 1.0);
-  const std::string bar(static_cast<std::size_t>(done * width), '#');
-  fmt::print(stderr, "\r{} [{:<{}}] {:3.0f}%", label_, bar, width, 100 * done);
+  const std::string bar(static_cast<std::size_t>(done * bar_width), '#');
+  fmt::print(stderr, "\r{} [{:<{}}] {:3.0f}%", label_, bar, bar_width, 100 * done);
 }
 
 FileProgress::FileProgress(std::string label, const std::vector<std::filesystem::path>& files)

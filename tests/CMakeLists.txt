@@ -9,3 +9,8 @@ target_compile_definitions(ballast_tests PRIVATE BALLAST_SOURCE_DIR="${PROJECT_S
 target_compile_options(ballast_tests PRIVATE -O0)  # They spend their time in the product, and build sooner so.
 add_dependencies(ballast_tests ballast)
 gtest_discover_tests(ballast_tests DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+
+if(BALLAST_SANITISERS MATCHES fuzzer)
+  add_executable(fuzzer fuzz/parsers.cpp)
+  target_link_libraries(fuzzer PRIVATE ballast_sim -fsanitize=fuzzer)
+endif()

@@ -5,6 +5,7 @@
 #include "support/interrupt.hpp"
 #include "support/json.hpp"
 #include "support/numbers.hpp"
+#include "support/text.hpp"
 #include "traces/trace_format.hpp"
 
 namespace ballast {
@@ -79,24 +80,37 @@ void TraceReader::read_header() {
 void TraceReader::read_step_count() {
   const long first_frame = std::ftell(file_.get());
   FramePrefix last;
-  const bool has_end = bytes_left_ >= sizeof last &&
-                       std::fseek(file_.get(), -long{sizeof last}, SEEK_END) == 0 &&
-                       std::fread(&last, sizeof last, 1, file_.get()) == 1 && last.frame_bytes == 0 &&
-                       last.checksum == frame_checksum(last.step, {});
+  has_end_ = bytes_left_ >= sizeof last && std::fseek(file_.get(), -long{sizeof last}, SEEK_END) == 0 &&
+             std::fread(&last, sizeof last, 1, file_.get()) == 1 && last.frame_bytes == 0 &&
+             last.checksum == frame_checksum(last.step, {});
   std::fseek(file_.get(), first_frame, SEEK_SET);
-  if (!has_end) {
-    while (read_frame()) ++next_step_;  // Fails at the first step that is not whole.
-    fail("other data follows the last step");
+  steps_ = has_end_ ? last.step : count_finished_steps();
+  std::fseek(file_.get(), first_frame, SEEK_SET);
+
+  header_.cut_short = header_.cut_short || !has_end_;
+  if (steps_ == 0) fail("the trace has no whole step");
+}
+
+/// For a trace whose writer stopped, perhaps in the middle of a step.
+std::size_t TraceReader::count_finished_steps() {
+  std::size_t left = bytes_left_;
+  for (std::uint32_t step = 0;; ++step) {
+    FramePrefix prefix;
+    if (left < sizeof prefix || std::fread(&prefix, sizeof prefix, 1, file_.get()) != 1) return step;
+    left -= sizeof prefix;
+    if (prefix.step != step || prefix.frame_bytes == 0 || prefix.checksum == frame_checksum(step, {}))
+      fail(fmt::format("the trace is damaged after {}, or other data follows", count_of(step, "step")));
+    if (prefix.frame_bytes > left) return step;
+    left -= prefix.frame_bytes;
+    std::fseek(file_.get(), prefix.frame_bytes, SEEK_CUR);
   }
-  steps_ = last.step;
-  if (steps_ == 0) fail("the trace has no steps");
 }
 
 std::optional<std::string> TraceReader::read_frame() {
   FramePrefix prefix;
   if (std::fread(&prefix, sizeof prefix, 1, file_.get()) != 1 ||
       sizeof prefix + prefix.frame_bytes > bytes_left_) {
-    fail(fmt::format("the trace is cut short or damaged at step {}", next_step_));
+    fail(fmt::format("step {} is damaged: it is longer than the file", next_step_));
   }
   bytes_left_ -= sizeof prefix + prefix.frame_bytes;
   std::string frame(prefix.frame_bytes, '\0');
@@ -111,7 +125,7 @@ std::optional<std::string> TraceReader::read_frame() {
 std::optional<Step> TraceReader::next() {
   stop_if_interrupted();
   if (next_step_ == steps_) {
-    if (bytes_left_ != sizeof(FramePrefix)) fail("other data follows the last step");
+    if (has_end_ && bytes_left_ != sizeof(FramePrefix)) fail("other data follows the last step");
     return std::nullopt;
   }
   const std::optional<std::string> frame = read_frame();

@@ -9,7 +9,8 @@
 
 namespace ballast {
 
-/// Streams a trace's steps. Any damage is an InputError that names the step.
+/// Streams a trace's steps. Any damage is an InputError that names the step. A file that just stops is a
+/// trace that is cut short.
 class TraceReader {
  public:
   explicit TraceReader(const std::filesystem::path& path, Detail detail = Detail::cells);
@@ -24,6 +25,7 @@ class TraceReader {
   void read_header();
   std::string read_line();
   void read_step_count();
+  std::size_t count_finished_steps();
   std::optional<std::string> read_frame();
   [[noreturn]] void fail(const std::string& cause) const;
 
@@ -33,6 +35,7 @@ class TraceReader {
   Header header_;
   std::size_t bytes_left_ = 0;
   std::size_t steps_ = 0;
+  bool has_end_ = false;
   std::uint32_t next_step_ = 0;
   PreviousSizes previous_;
 };

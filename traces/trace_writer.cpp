@@ -8,11 +8,33 @@
 #include "traces/trace_format.hpp"
 
 namespace ballast {
+namespace {
+
+std::string with_prefix(std::uint32_t step, std::string_view frame) {
+  std::string bytes;
+  append_bytes(bytes,
+               FramePrefix{step, static_cast<std::uint32_t>(frame.size()), frame_checksum(step, frame)});
+  return bytes.append(frame);
+}
+
+}  // namespace
+
+std::string trace_head(std::string_view header_json) {
+  const std::string text = fmt::format("{}{}\n{}\n", trace_magic, trace_version, header_json);
+  return fmt::format("{}{:016x}\n", text, XXH3_64bits(text.data(), text.size()));
+}
+
+std::string trace_frame(std::uint32_t step, std::string_view encoded) {
+  std::string frame(ZSTD_compressBound(encoded.size()), '\0');
+  const std::size_t size = ZSTD_compress(frame.data(), frame.size(), encoded.data(), encoded.size(), 3);
+  if (ZSTD_isError(size) != 0) throw std::runtime_error(ZSTD_getErrorName(size));
+  return with_prefix(step, {frame.data(), size});
+}
+
+std::string trace_end(std::uint32_t steps) { return with_prefix(steps, {}); }
 
 TraceWriter::TraceWriter(Sink sink, const Header& header) : sink_(std::move(sink)), header_(header) {
-  const std::string text =
-      fmt::format("{}{}\n{}\n", trace_magic, trace_version, json_text(header_to_json(header)));
-  sink_(fmt::format("{}{:016x}\n", text, XXH3_64bits(text.data(), text.size())));
+  sink_(trace_head(json_text(header_to_json(header))));
 }
 
 void TraceWriter::write(const Step& step) {
@@ -23,21 +45,9 @@ void TraceWriter::write(const Step& step) {
                                  largest_step_bytes >> 20),
                      "use larger cells or fewer agents");
   }
-  std::string frame(ZSTD_compressBound(bytes.size()), '\0');
-  const std::size_t size = ZSTD_compress(frame.data(), frame.size(), bytes.data(), bytes.size(), 3);
-  if (ZSTD_isError(size) != 0) throw std::runtime_error(ZSTD_getErrorName(size));
-  frame.resize(size);
-  write_frame(frame);
-  ++steps_;
+  sink_(trace_frame(steps_++, bytes));
 }
 
-void TraceWriter::finish() { write_frame({}); }
-
-void TraceWriter::write_frame(std::string_view frame) {
-  std::string bytes;
-  append_bytes(bytes,
-               FramePrefix{steps_, static_cast<std::uint32_t>(frame.size()), frame_checksum(steps_, frame)});
-  sink_(bytes.append(frame));
-}
+void TraceWriter::finish() { sink_(trace_end(steps_)); }
 
 }  // namespace ballast

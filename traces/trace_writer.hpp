@@ -7,6 +7,11 @@
 
 namespace ballast {
 
+// The three kinds of piece in a trace file.
+[[nodiscard]] std::string trace_head(std::string_view header_json);
+[[nodiscard]] std::string trace_frame(std::uint32_t step, std::string_view encoded);
+[[nodiscard]] std::string trace_end(std::uint32_t steps);
+
 /// Streams a trace into `sink`, a step at a time. A trace without `finish` reads as cut short.
 class TraceWriter {
  public:
@@ -17,8 +22,6 @@ class TraceWriter {
   void finish();
 
  private:
-  void write_frame(std::string_view frame);
-
   Sink sink_;
   Header header_;
   std::uint32_t steps_ = 0;

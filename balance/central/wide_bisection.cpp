@@ -35,7 +35,8 @@ Cut cut_across(std::size_t axis, std::span<std::uint32_t> cells, double fraction
 }
 
 Cut widest_cut(const Box& box, double fraction, const Workload& load) {
-  const std::size_t axis = std::ranges::max({0UL, 1UL, 2UL}, {}, [&](std::size_t tried) {
+  static constexpr std::array<std::size_t, 3> axes{0, 1, 2};
+  const std::size_t axis = *std::ranges::max_element(axes, {}, [&](std::size_t tried) {
     const double plane = cut_across(tried, box.cells, fraction, load).plane;
     return std::min(plane - box.extent.low[tried], box.extent.high[tried] - plane);
   });

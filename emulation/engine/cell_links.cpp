@@ -19,7 +19,9 @@ CellLinks::CellLinks(const Model& model) {
 }
 
 std::span<const std::pair<CellId, CellId>> CellLinks::from(const CellId& cell) const {
-  return std::ranges::equal_range(pairs_, cell, {}, &std::pair<CellId, CellId>::first);
+  const auto start_of = &std::pair<CellId, CellId>::first;
+  return {std::ranges::lower_bound(pairs_, cell, {}, start_of),
+          std::ranges::upper_bound(pairs_, cell, {}, start_of)};
 }
 
 std::size_t CellLinks::index_of(const CellId& from, const CellId& to) const {

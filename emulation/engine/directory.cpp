@@ -43,8 +43,8 @@ bool Directory::holds(std::size_t first_entry, Rank rank) const {
 }
 
 std::span<const Rank> Directory::holders(const CellId& cell) const {
-  const auto entries = std::ranges::equal_range(cells_, cell);
-  return std::span(ranks_).subspan(entries.begin() - cells_.begin(), entries.size());
+  const auto [first, end] = std::equal_range(cells_.begin(), cells_.end(), cell);
+  return std::span(ranks_).subspan(first - cells_.begin(), end - first);
 }
 
 std::optional<Rank> Directory::owner(const CellId& cell) const {

@@ -136,8 +136,8 @@ void Recorder::end_step(const CellLinks& links, const std::vector<double>& link_
   append_list(part, link_messages);
   std::vector<std::string> parts = collect_at_root(ledger_, part);
   if (!writer_) return;
-  // Another thread at work would disturb the costs that are being measured.
-  if (header_.costs == CostKind::measured) return write_step(links, parts);
+  // Another thread would disturb costs that are being measured, and lose a step if a user's code crashes.
+  if (header_.costs == CostKind::measured || model_.foreign) return write_step(links, parts);
   if (written_.valid()) written_.get();
   written_ =
       std::async(std::launch::async, [this, &links, all = std::move(parts)] { write_step(links, all); });

@@ -65,17 +65,21 @@ Sources::Sources(const Description& model, fs::path folder, std::vector<std::str
   follow_includes();
 }
 
+void Sources::link_library_of(const std::string& header) {
+  for (const auto& [mark, flags] : known_libraries) {
+    if (!header.starts_with(mark) || std::ranges::count(libraries_, flags[0]) > 0) continue;
+    libraries_ = concatenated(libraries_, flags);
+    if (mark == "gsl/") found_flags_.emplace_back("-DGSL_LIB");
+  }
+}
+
 /// Finds the libraries that the model uses, and the names under which it looks for its agents' headers.
 void Sources::follow_includes() {
   std::vector<fs::path> files = model_.function_files;
   std::set<fs::path> seen;
   for (std::size_t i = 0; i < files.size(); ++i) {
     for (const std::string& name : includes_of(files[i])) {
-      for (const auto& [mark, flags] : known_libraries) {
-        if (!name.starts_with(mark) || std::ranges::count(libraries_, flags[0]) > 0) continue;
-        libraries_ = concatenated(libraries_, flags);
-        if (mark == "gsl/") found_flags_.emplace_back("-DGSL_LIB");
-      }
+      link_library_of(name);
       // Models written on Windows or a Mac get the letter case wrong.
       const std::string own_name = fs::path(name).filename();
       for (const AgentType& agent : model_.agents) {

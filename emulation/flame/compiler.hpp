@@ -22,6 +22,7 @@ class Sources {
   [[nodiscard]] std::vector<std::string> parsing_flags() const;
 
  private:
+  void link_library_of(const std::string& header);
   void follow_includes();
   /// What the compiler said, if it failed.
   [[nodiscard]] std::optional<std::string> try_compiling(bool counts_blocks) const;

@@ -183,16 +183,17 @@ std::string scan_file(CXIndex index, const char* file, const std::vector<const c
 
 }  // namespace
 
-int main(int argc,
-         char** argv) {  // NOLINT(bugprone-exception-escape): the caller takes a crash as "not sure".
+// NOLINTNEXTLINE(bugprone-exception-escape): the caller takes a crash as "not sure".
+int main(int argc, char** argv) {
   char** const files_end = std::find(argv + 1, argv + argc, std::string("--"));
   std::vector<const char*> flags(std::min(files_end + 1, argv + argc), argv + argc);
   flags.push_back("-Wno-everything");
   CXIndex index = clang_createIndex(0, 0);
   Scanner scanner;
-  nlohmann::json answer{{"error", ""}, {"functions", nlohmann::json::object()}};
-  for (char** file = argv + 1; file != files_end && answer["error"] == ""; ++file)
-    answer["error"] = scan_file(index, *file, flags, scanner);
+  std::string error;
+  for (char** file = argv + 1; file != files_end && error.empty(); ++file)
+    error = scan_file(index, *file, flags, scanner);
+  nlohmann::json answer{{"error", error}, {"functions", nlohmann::json::object()}};
   for (const auto& [name, facts] : scanner.functions)
     answer["functions"][name] = {
         {"reads", facts.reads}, {"writes", facts.writes}, {"calls", facts.calls}, {"passes", facts.passes}};

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <ranges>
-
 #include "support/choice.hpp"
 
 // NOLINTBEGIN(misc-no-recursion): rules nest, to a depth that the reader limits.
@@ -57,9 +55,11 @@ std::string time_code(const Element& time, const RuleScope& scope) {
   const Element& period = time.need("period");
   const auto found = scope.periods.find(period.text);
   if (found == scope.periods.end()) {
-    const auto known = std::views::keys(scope.periods);
+    std::vector<std::string> known;
+    known.reserve(scope.periods.size());
+    for (const auto& [name, steps] : scope.periods) known.push_back(name);
     throw InputError(period.source, fmt::format("there is no time unit {}", quote(period.text)),
-                     suggest(period.text, std::vector<std::string>(known.begin(), known.end())));
+                     suggest(period.text, known));
   }
   const Element& phase = time.need("phase");
   return fmt::format("(iteration_loop % {:.0f} == {})", found->second,

@@ -43,7 +43,7 @@ Pick best_for(std::span<const Sizing> sizings, const Goal& goal) {
     if (any_priced && !sizing.candidate().price) continue;
     for (const auto& [nodes, both] : sizing.offers()) {
       for (const Offer& offer : both) {
-        if (offer.meets(goal) && (!best.offer || merit({&sizing, &offer}) < merit(best)))
+        if (offer.meets(goal) && (best.offer == nullptr || merit({&sizing, &offer}) < merit(best)))
           best = {&sizing, &offer};
       }
     }

@@ -59,14 +59,19 @@ std::size_t Sizing::next_doubling(const Goal& goal) const {
   return 0;
 }
 
-std::size_t Sizing::next_between(const Goal& goal, double flops, bool balanced) const {
-  const Offer* enough = goal.deadline_s ? smallest({goal.deadline_s}, balanced) : nullptr;
+const Offer* Sizing::quickest_for(const Goal& goal, bool balanced) const {
   const Offer* quickest = nullptr;
   for (const auto& [nodes, both] : offers_) {
     const Offer& offer = both[balanced ? 1 : 0];
     if ((goal.deadline_s || offer.meets(goal)) && (!quickest || offer.makespan_s() < quickest->makespan_s()))
       quickest = &offer;
   }
+  return quickest;
+}
+
+std::size_t Sizing::next_between(const Goal& goal, double flops, bool balanced) const {
+  const Offer* enough = goal.deadline_s ? smallest({goal.deadline_s}, balanced) : nullptr;
+  const Offer* quickest = quickest_for(goal, balanced);
   if (!quickest) return 0;
 
   // Below the first that is enough or, if none is, around the quickest.

@@ -54,6 +54,7 @@ class Sizing {
   [[nodiscard]] const Offer* smallest(const Goal& goal, bool balanced) const;
 
  private:
+  [[nodiscard]] const Offer* quickest_for(const Goal& goal, bool balanced) const;
   [[nodiscard]] bool tried(std::size_t nodes) const {
     return offers_.contains(nodes) || failures_.contains(nodes);
   }

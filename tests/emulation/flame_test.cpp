@@ -186,7 +186,8 @@ TEST_F(Flame, WhatCannotRunIsRefusedByNameAndLine) {
       tell +
           std::string("int hear(void) { return iteration_loop == 7 && ID == 1 ? *(volatile int*)8 : 0; }"));
   EXPECT_THAT(message(), HasSubstr("crashed (SIGSEGV) in hear, on rank 0 in step 2"));
-  EXPECT_THAT(file_names(), ElementsAre("0.xml", "code.c", "model.xml"));
+  EXPECT_THAT(file_names(), ElementsAre("0.xml", "code.c", "model.xml", "t", "t.unfinished"));
+  EXPECT_EQ(ballast("info t.unfinished")["steps"], 2);
 }
 
 TEST_F(Flame, AModelMayUseGslAndHaveFlamesOwnHeaderBesideIt) {

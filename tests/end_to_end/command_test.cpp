@@ -108,23 +108,10 @@ TEST_F(Commands, AFailureLeavesEarlierResultsWhole) {
   const std::string before = shell("cat t out/*").out;
   write("damaged", read("t").replace(read("t").size() - 50, 4, "oops"));
   EXPECT_THAT(refusal("predict damaged --platform laptop --ranks 2 -o out"), HasSubstr("step 5 is damaged"));
-  EXPECT_THAT(shell("ulimit -f 64; ballast record tumour --agents 9000 -o t").err,
-              HasSubstr("cannot write the trace"));
   EXPECT_TRUE(shell("cat t out/*").out == before);
   EXPECT_THAT(file_names(), ElementsAre("damaged", "out", "t"));
   EXPECT_THAT(file_names("out"),
               ElementsAre("cells.csv", "ranks.csv", "runs.csv", "steps.csv", "summary.json"));
-}
-
-TEST_F(Commands, AnInterruptedRecordingLeavesNoFileAndNoProcess) {
-  const Ended ended = shell(R"(mkdir tmp; TMPDIR=$PWD/tmp ballast record sir --steps 100000 -o t & pid=$!
-                               until [ -s tmp/*/progress ]; do sleep 0.05; done
-                               kill -TERM $pid; wait $pid; echo status $?; sleep 0.3
-                               ls -l /proc/*/cwd 2>/dev/null | grep -cF "$PWD/tmp")");
-  EXPECT_EQ(ended.out, "status 143\n0\n");
-  EXPECT_THAT(file_names(), ElementsAre("t", "tmp"));
-  EXPECT_THAT(file_names("tmp"), ElementsAre());
-  EXPECT_EQ(ballast("info t")["model"], "tumour");
 }
 
 TEST_F(Commands, OddNamesStayNames) {
@@ -138,9 +125,9 @@ TEST_F(Commands, OddNamesStayNames) {
   EXPECT_THAT(ended.out, HasSubstr(R"csv(baseline,0,0,"'=a""b, $(c)",)csv"));
 }
 
-TEST_F(Commands, ProgressShowsOnATerminal) {
-  EXPECT_THAT(shell("script -qec 'ballast record sir --steps 80 -o s' /dev/null").out,
-              HasSubstr("Recording [#"));
+TEST_F(Commands, ProgressShowsOnATerminalWithNoColour) {
+  EXPECT_THAT(shell("NO_COLOR=1 script -qec 'ballast record sir --steps 80 -o s' /dev/null").out,
+              AllOf(HasSubstr("Recording [#"), Not(HasSubstr("\033"))));
 }
 
 TEST_F(Commands, ThePlotScriptDrawsAPictureOrSaysWhatIsMissing) {

@@ -44,6 +44,24 @@ TEST_F(Docs, TheExampleModelCompiles) {
   EXPECT_EQ(shell("c++ -std=c++20 -fsyntax-only -I '" + source_folder.string() + "' walkers.cpp").err, "");
 }
 
+TEST_F(Docs, TheReadmesQuestionIsAnswered) {
+  std::filesystem::create_directory_symlink(BALLAST_BINARY_DIR, path("build"));
+  write("readme", code_in("README.md", "sh"));
+  const Ended ended = shell("grep -v ^scripts/ readme | bash -e");
+  EXPECT_EQ(ended.status, 0) << ended.err;
+  EXPECT_THAT(read("report.html"), HasSubstr("tumour on ethernet"));
+}
+
+TEST_F(Docs, TheExampleInRRuns) {
+  write("example.R", code_in("docs/report.md", "r"));
+  ballast("record tumour --agents 2000 --steps 4 -o tumour.trace");
+  const Ended ended = shell(
+      "mkdir library; export R_LIBS=$PWD/library; R CMD INSTALL --no-docs --no-byte-compile "
+      "'" BALLAST_BINARY_DIR "/share/ballast/analysis' && Rscript example.R");
+  EXPECT_EQ(ended.status, 0) << ended.err;
+  EXPECT_TRUE(read("Rplots.pdf").starts_with("%PDF"));
+}
+
 using StoredFiles = Sandbox;
 
 TEST_F(StoredFiles, ATraceOfVersionOneOpensWhole) {

@@ -64,9 +64,22 @@ TEST_F(RecorderLibrary, FaultsOfTheProgramAreNamed) {
   build_program(
       "smpicc",
       "if (rank == 1 && step == 2) MPI_Recv(0, 0, MPI_INT, 0, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);");
-  EXPECT_THAT(refusal(record), HasSubstr("wait for each other"));
+  EXPECT_THAT(refusal(record),
+              HasSubstr("wait for each other for ever; furthest behind is rank 0 in step 2"));
   EXPECT_THAT(refusal("record --exec true -o t"), HasSubstr("recorded nothing"));
   EXPECT_THAT(refusal("record --exec main.c -o t"), HasSubstr("no program"));
+}
+
+TEST_F(RecorderLibrary, ACrashIsNamedByRankAndStep) {
+  for (const std::string compiler : {"smpicc", "mpicc"}) {
+    build_program(compiler,
+                  "ballast_count_flops(recorder, own, 5); MPI_Barrier(MPI_COMM_WORLD); if (rank == 1 && step "
+                  "== 2) *(volatile int*)0 = 1;");
+    EXPECT_THAT(
+        refusal("record --exec './my program' --ranks 3 --cost counted -o " + compiler),
+        AllOf(HasSubstr("crashed (SIGSEGV) on rank 1 in step 2"), HasSubstr("keeps 2 finished steps")));
+    EXPECT_EQ(ballast("info " + compiler)["flops_total"], 2 * 3 * 5);
+  }
 }
 
 TEST_F(RecorderLibrary, ARunThatDiesKeepsItsFinishedSteps) {

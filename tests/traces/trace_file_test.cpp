@@ -52,10 +52,30 @@ TEST_F(TraceFile, AChangedByteAnywhereIsDetected) {
   EXPECT_THAT(error(late), HasSubstr("step 1 is damaged"));
 }
 
-TEST_F(TraceFile, ATraceThatIsCutOrDoubledIsRefused) {
+TEST_F(TraceFile, CutAtAnyByteItKeepsItsWholeSteps) {
+  const RandomWorld world(2, 3);
+  std::string good;
+  std::vector<std::size_t> step_ends;
+  TraceWriter writer([&](std::string_view more) { good += more; }, world.header);
+  for (const Step& step : world.steps) {
+    writer.write(step);
+    step_ends.push_back(good.size());
+  }
+  writer.finish();
+  for (std::size_t bytes = 0; bytes < good.size(); ++bytes) {
+    const std::size_t whole = std::ranges::upper_bound(step_ends, bytes) - step_ends.begin();
+    ASSERT_EQ(error(good.substr(0, bytes)) == "no error", whole > 0) << bytes;
+    if (whole == 0) continue;
+    const TraceSummary summary = summarise(path("t"));
+    ASSERT_EQ(summary.steps, whole);
+    ASSERT_TRUE(summary.header.cut_short);
+  }
+}
+
+TEST_F(TraceFile, OneThatIsDoubledOrNewerIsRefused) {
   const RandomWorld world(2, 3);
   const std::string good = bytes_of(world.header, world.steps);
-  EXPECT_THAT(error(good.substr(0, good.size() - 100)), HasSubstr("cut short or damaged at step 2"));
+  EXPECT_THAT(error(good + "more"), HasSubstr("other data follows"));
   EXPECT_THAT(error(good + good), HasSubstr("other data follows"));
   EXPECT_THAT(error("step,x,y\n"), HasSubstr("not a Ballast trace"));
   EXPECT_THAT(error("BALLAST TRACE 2\n{}\n"), HasSubstr("format version 2"));

@@ -84,7 +84,8 @@ class Twins : public Enlarger {
              next);
         continue;
       }
-      for (Follower follower : std::ranges::equal_range(followers_, origin, {}, &Follower::twin)) {
+      for (Follower follower : std::span(std::ranges::lower_bound(followers_, origin, {}, &Follower::twin),
+                                         std::ranges::upper_bound(followers_, origin, {}, &Follower::twin))) {
         follower.twin = row;
         if (cell != twin_cells_[origin]) send(follower, twin_cells_[origin], cell);
         has_heir[origin] ? bear(follower, habits_.births, next) : next.push_back(follower);
