@@ -1,7 +1,9 @@
 """Opens a report in Chromium, works its sort and its slider, and prints what it saw as JSON."""
 
 import json
+import os
 import pathlib
+import shutil
 import sys
 
 from selenium import webdriver
@@ -49,8 +51,10 @@ def look_at(browser, page):
 
 
 options = webdriver.ChromeOptions()
-for flag in ("headless=new", "no-sandbox", "disable-background-networking", "host-resolver-rules=MAP * ~NOTFOUND"):
+for flag in ("headless=new", "disable-background-networking", "host-resolver-rules=MAP * ~NOTFOUND"):
     options.add_argument("--" + flag)
+if os.geteuid() == 0:  # Chromium does not start as root otherwise.
+    options.add_argument("--no-sandbox")
 options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as chromium:
+with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as chromium:
     print(json.dumps([look_at(chromium, pathlib.Path(name).resolve().as_uri()) for name in sys.argv[1:]]))
