@@ -24,8 +24,13 @@ std::size_t line_of(const YAML::Mark& mark) {
   return mark.line < 0 ? 0 : static_cast<std::size_t>(mark.line) + 1;
 }
 
-/// At a stray comma after a document, yaml-cpp 0.7 finds empty documents for ever.
+/// A quick look before the nodes are built. At a stray comma after a document, yaml-cpp 0.7 would find empty
+/// documents for ever.
 class DocumentWatch : public YAML::EventHandler {
+ public:
+  explicit DocumentWatch(std::filesystem::path path) : path_(std::move(path)) {}
+
+ private:
   using Mark = const YAML::Mark&;
   using Text = const std::string&;
 
@@ -34,21 +39,31 @@ class DocumentWatch : public YAML::EventHandler {
       throw YAML::ParserException(mark, "a stray comma or bracket");
   }
   void OnDocumentEnd() override {}
-  void OnNull(Mark, YAML::anchor_t) override {}
-  void OnAlias(Mark, YAML::anchor_t) override {}
-  void OnScalar(Mark, Text, YAML::anchor_t, Text) override {}
+  void OnNull(Mark mark, YAML::anchor_t) override { count(mark); }
+  void OnAlias(Mark mark, YAML::anchor_t) override { count(mark); }
+  void OnScalar(Mark mark, Text, YAML::anchor_t, Text) override { count(mark); }
   void OnSequenceStart(Mark, Text, YAML::anchor_t, YAML::EmitterStyle::value) override {}
   void OnSequenceEnd() override {}
   void OnMapStart(Mark, Text, YAML::anchor_t, YAML::EmitterStyle::value) override {}
   void OnMapEnd() override {}
 
+  void count(Mark mark) {
+    if (++values_ > most_values)
+      throw InputError({path_, line_of(mark)},
+                       fmt::format("the file is past the limit of {} values", most_values),
+                       "use fewer values");
+  }
+
+  std::filesystem::path path_;
+  std::size_t values_ = 0;
   int last_start_ = -1;
 };
 
-std::vector<YAML::Node> all_documents(const std::string& text) {
+std::vector<YAML::Node> all_documents(const std::filesystem::path& path) {
+  const std::string text = with_plain_spaces(read_text(path, largest_yaml_bytes));
   std::istringstream stream(text);
   YAML::Parser parser(stream);
-  for (DocumentWatch watch; parser.HandleNextDocument(watch);) {
+  for (DocumentWatch watch(path); parser.HandleNextDocument(watch);) {
   }
   return YAML::LoadAll(text);
 }
@@ -56,7 +71,7 @@ std::vector<YAML::Node> all_documents(const std::string& text) {
 YAML::Node load_document(const std::filesystem::path& path) {
   std::vector<YAML::Node> documents;
   try {
-    for (const YAML::Node& document : all_documents(with_plain_spaces(read_text(path, largest_yaml_bytes)))) {
+    for (const YAML::Node& document : all_documents(path)) {
       if (!document.IsNull()) documents.push_back(document);
     }
   } catch (const YAML::Exception& error) {

@@ -22,6 +22,12 @@ void require(bool holds, const char* fault) {
   if (!holds) throw std::invalid_argument(fault);
 }
 
+/// The library would cast any number, however large.
+std::size_t count_in(const Json& number) {
+  require(number.is_number_unsigned() && number <= largest_cell_id, "a count is no small whole number");
+  return number;
+}
+
 Domain domain_from_json(const Json& axes) {
   require(axes.size() == 2 || axes.size() == 3, "it needs 2 or 3 axes");
   Domain domain{.dimensions = axes.size()};
@@ -100,12 +106,15 @@ Header header_from_json(const Json& json) {
   header.extrapolation = json.value("extrapolation", "");
   header.assumptions = json.value("assumptions", "");
   for (const auto& [name, member] : switches) header.*member = json.value(std::string(name), false);
-  if (json.contains("pinned")) header.pinned = {json["pinned"].at("period"), json["pinned"].at("first")};
+  if (json.contains("pinned"))
+    header.pinned = {count_in(json["pinned"].at("period")), count_in(json["pinned"].at("first"))};
   require(header.pinned.value_or(PinnedColumns{}).period > 0, "the pinned cells have no period");
   for (const auto& entry : json.at("parameters").items())
     header.parameters.emplace_back(entry.key(), entry.value());
   for (const Json& entry : json.at("boards")) {
-    BoardInfo board{"", entry.at("range"), entry.at("posting_phase"), entry.at("reading_phase")};
+    BoardInfo board{"", entry.at("range")};
+    board.posting_phase = count_in(entry.at("posting_phase"));
+    board.reading_phase = count_in(entry.at("reading_phase"));
     entry.at("name").get_to(board.name);
     board.linked = entry.value("linked", false);
     board.global = entry.value("global", false);
