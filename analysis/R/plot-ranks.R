@@ -24,7 +24,7 @@ plot_load <- function(ranks) {
     scale_y_continuous(breaks = whole_breaks, labels = show_count, expand = expansion()) +
     labs(
       title = "Load by rank",
-      subtitle = if (height * width > 1) sprintf("A tile is the heaviest of %d \u00D7 %d (ranks, steps)", height, width),
+      subtitle = if (height * width > 1) sprintf("The heaviest of each %d \u00D7 %d (ranks, steps)", height, width),
       x = "Step (number)", y = "Rank (number)", fill = "Compute time / mean"
     ) +
     theme_ballast() +
