@@ -48,7 +48,8 @@ struct Prediction {
 /// What a trace's costs rest on, and where the policy makes its replay approximate.
 [[nodiscard]] std::vector<std::string> trace_notes(const Header& header, const Policy& policy);
 inline constexpr const char* folding_note =
-    "All-to-all traffic was folded onto fewer flows; --network exact simulates each message, slowly.";
+    "All-to-all traffic was folded onto fewer flows, which can be a fifth off if some ranks send far more "
+    "than others; --network exact simulates each message, slowly.";
 
 struct PredictOptions {
   /// How many seeds to try, from the policy's upwards.

@@ -21,7 +21,9 @@ std::vector<Option> replay_options() {
                "parallel: the balancer runs on every rank, as it would live; serial: on one, which is\n"
                "quicker; auto (default): parallel up to {} ranks, but for PHG up to {}, or {} ranks x steps",
                most_parallel_ranks, most_parallel_phg_ranks, most_parallel_phg_rank_steps)},
-          {"network", "merged (default), or exact: a SimGrid flow for each message, which is slow"}};
+          {"network",
+           "merged (default); exact: a SimGrid flow for each message, which is slow; or folded:\nquicker and "
+           "rougher on all-to-all traffic"}};
 }
 
 Option cores_option() { return {"cores", "Replays at once (default: one for each core)"}; }

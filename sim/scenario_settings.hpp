@@ -5,8 +5,8 @@
 
 namespace ballast {
 
-inline constexpr std::array<Choice<NetworkDetail>, 2> network_details{
-    {{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}}};
+inline constexpr std::array<Choice<NetworkDetail>, 3> network_details{
+    {{"merged", NetworkDetail::merged}, {"exact", NetworkDetail::exact}, {"folded", NetworkDetail::folded}}};
 
 /// The keys that make a scenario, but for its trace, as flags or in a study.
 [[nodiscard]] std::vector<std::string> scenario_keys();

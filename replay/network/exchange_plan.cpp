@@ -13,6 +13,9 @@ namespace {
 /// Folding cuts the hosts into about this many groups, and starts at this many hosts.
 constexpr std::size_t folding_groups = 4;
 constexpr std::size_t least_hosts_to_fold = 12;
+/// Folding can be far off where senders are uneven, so by default it is kept for exchanges that SimGrid would
+/// take too long over.
+constexpr std::size_t most_unfolded_flows = 4096;
 /// A piece of a bundle smaller than this goes along with the piece before it.
 constexpr double sliver_fraction = 0.05;
 
@@ -108,7 +111,7 @@ ExchangePlan ExchangePlanner::plan(const std::vector<Message>& messages) const {
   }
   const auto contended =
       static_cast<std::size_t>(std::ranges::count(plan.alone, true, &ExchangePlan::Alone::contended));
-  const bool merge = detail_ == NetworkDetail::merged && contended > few_flows;
+  const bool merge = detail_ != NetworkDetail::exact && contended > few_flows;
   plan.folded = merge && is_dense(messages);
   bundle(messages, merge, plan);
   if (plan.folded) fold(messages, plan);
@@ -126,7 +129,8 @@ bool ExchangePlanner::is_dense(const std::vector<Message>& messages) const {
                          host_of_rank_[messages[i].to] == host_of_rank_[messages[i - 1].to];
     destinations += repeats ? 0 : 1;
   }
-  return destinations > host_of_rank_.size() * std::max(hosts / 2, least_hosts_to_fold);
+  return (detail_ == NetworkDetail::folded || destinations > most_unfolded_flows) &&
+         destinations > host_of_rank_.size() * std::max(hosts / 2, least_hosts_to_fold);
 }
 
 /// Joins a sender's messages to one host or, if the plan is folded, to one group of hosts.

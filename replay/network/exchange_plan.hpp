@@ -16,8 +16,8 @@ struct Message {
   bool operator==(const Message&) const = default;
 };
 
-/// How finely the network is simulated. docs/method.md gives the error of `merged`.
-enum class NetworkDetail { merged, exact };
+/// How finely the network is simulated. docs/method.md gives the errors.
+enum class NetworkDetail { merged, exact, folded };
 
 /// How one exchange's messages become SimGrid flows. Times count from the moment their rank starts sending.
 struct ExchangePlan {

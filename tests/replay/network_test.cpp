@@ -130,8 +130,8 @@ TEST_F(AgainstSmpirun, EachOfSmpisSizeClassesTakesItsTime) {
   }
 }
 
-TEST_F(AgainstSmpirun, FoldedAllToAllTrafficTakesItsTime) {
-  expect_agreement({.hosts = 40, .link_bytes_per_s = 125e6, .link_latency_s = 5e-6}, 50'000, 0.02);
+TEST_F(AgainstSmpirun, AllToAllTrafficTakesItsTimeFoldedOrMerged) {
+  expect_agreement({.hosts = 66, .link_bytes_per_s = 125e6, .link_latency_s = 5e-6}, 50'000, 0.02);
   expect_agreement({.hosts = 16, .cores = 3, .link_bytes_per_s = 125e6, .link_latency_s = 5e-6}, 20'000,
                    0.02);
 }
