@@ -14,6 +14,12 @@ std::vector<double> seconds_of(std::span<const TimeSplit> times, Activity activi
   return seconds;
 }
 
+double mean_rebalance_s(std::span<const TimeSplit> times) {
+  double mean_s = 0;
+  for (const TimeSplit& time : times) mean_s += time.rebalance_s() / static_cast<double>(times.size());
+  return mean_s;
+}
+
 void sum_up(std::span<const RankRecord> ranks, StepRecord& step) {
   RankRecord sum;
   std::vector<double> compute_s;

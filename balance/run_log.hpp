@@ -27,6 +27,8 @@ struct TimeSplit {
 };
 
 [[nodiscard]] std::vector<double> seconds_of(std::span<const TimeSplit> times, Activity activity);
+/// Over the ranks.
+[[nodiscard]] double mean_rebalance_s(std::span<const TimeSplit> times);
 
 /// One rank in one step.
 struct RankRecord {

@@ -67,6 +67,8 @@ class CostBenefitTrigger : public Trigger {
     return true;
   }
 
+  [[nodiscard]] bool needs_rebalance_time() const override { return true; }
+
  private:
   std::size_t warmup_steps_;
   double cost_s_;

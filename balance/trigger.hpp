@@ -41,6 +41,8 @@ class Trigger {
   [[nodiscard]] virtual bool fires(const StepLoad& load) = 0;
   /// The thresholds that would have made all the same decisions so far.
   [[nodiscard]] virtual ThresholdRange same_thresholds() const { return {}; }
+  /// If not, a replay can decide on a step before the one before it is timed.
+  [[nodiscard]] virtual bool needs_rebalance_time() const { return false; }
 };
 
 struct TriggerKind {

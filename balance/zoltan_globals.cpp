@@ -3,12 +3,15 @@
 #include <link.h>
 
 #include <algorithm>
+#include <cstring>
 #include <span>
 #include <stdexcept>
 #include <string_view>
 
 namespace ballast {
 namespace {
+
+constexpr std::size_t word_bytes = 8;
 
 ZoltanGlobals* active = nullptr;
 
@@ -24,6 +27,8 @@ int find_variables(dl_phdr_info* library, std::size_t /*size*/, void* found) {
     begin = std::max(begin, segment.p_vaddr);
     end = segment.p_vaddr + segment.p_memsz;
   }
+  begin -= begin % word_bytes;
+  end += (word_bytes - end % word_bytes) % word_bytes;
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
   *static_cast<std::span<char>*>(found) = {reinterpret_cast<char*>(library->dlpi_addr + begin), end - begin};
   return 1;
@@ -39,12 +44,38 @@ std::span<char> variables() {
   return segment;
 }
 
+/// Zoltan changes few of its variables, and ranks take turns so often that copying them all would be felt.
+class ChangedWords {
+ public:
+  [[nodiscard]] const std::vector<char>& first() const { return first_; }
+
+  void copy(const char* from, char* to) const {
+    for (const std::size_t start : starts_) std::memcpy(to + start, from + start, word_bytes);
+  }
+
+  void look_for_more() {
+    const std::span<const char> now = variables();
+    copy(now.data(), seen_.data());
+    if (std::memcmp(now.data(), seen_.data(), now.size()) == 0) return;
+    for (std::size_t start = 0; start < now.size(); start += word_bytes) {
+      if (std::memcmp(&now[start], &seen_[start], word_bytes) != 0) starts_.push_back(start);
+    }
+  }
+
+ private:
+  std::vector<char> first_{variables().begin(), variables().end()};
+  std::vector<char> seen_ = first_;
+  std::vector<std::size_t> starts_;
+};
+
+ChangedWords& changed_words() {
+  static ChangedWords words;
+  return words;
+}
+
 }  // namespace
 
-ZoltanGlobals::ZoltanGlobals() {
-  static const std::vector<char> first(variables().begin(), variables().end());
-  saved_ = first;
-}
+ZoltanGlobals::ZoltanGlobals() : saved_(changed_words().first()) {}
 
 ZoltanGlobals::~ZoltanGlobals() {
   if (active == this) active = nullptr;
@@ -52,8 +83,10 @@ ZoltanGlobals::~ZoltanGlobals() {
 
 void ZoltanGlobals::activate() {
   if (active == this) return;
-  if (active != nullptr) std::ranges::copy(variables(), active->saved_.begin());
-  std::ranges::copy(saved_, variables().begin());
+  ChangedWords& words = changed_words();
+  words.look_for_more();
+  if (active != nullptr) words.copy(variables().data(), active->saved_.data());
+  words.copy(saved_.data(), variables().data());
   active = this;
 }
 

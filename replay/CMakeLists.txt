@@ -22,6 +22,7 @@ add_library(ballast_replay STATIC
   domain_view.cpp
   energy.cpp
   holdings.cpp
+  lap_runner.cpp
   oracle.cpp
   owners.cpp
   partitioner.cpp
@@ -31,6 +32,7 @@ add_library(ballast_replay STATIC
   replay_pool.cpp
   run.cpp
   scenario.cpp
+  step_ledger.cpp
   step_planner.cpp
   step_window.cpp
   timeline.cpp

@@ -35,11 +35,13 @@ std::string answer_of(ChildProcess& child, const Scenario& scenario,
   throw std::runtime_error(fmt::format("the replay ended early ({}). {}", ending, output.substr(0, 500)));
 }
 
-std::string work(Scenario scenario, std::FILE* rank_records, ReplayCommons& commons, RunWatch watch) {
+std::string work(Scenario scenario, const Allowance& allowance, std::FILE* rank_records,
+                 ReplayCommons& commons, RunWatch watch) {
   if (scenario.policy.can_rebalance() && scenario.policy.trigger == "oracle") {
     ChildProcess search([&] {
       std::string answer;
-      append_list(answer, best_schedule(scenario, commons.partitions, [&] { commons.steps_done.raise(); }));
+      append_list(answer, best_schedule(scenario, allowance.cores, commons.partitions,
+                                        [&] { commons.steps_done.raise(); }));
       return answer;
     });
     scenario.policy.schedule = ByteReader(answer_of(search, scenario, {})).list<std::size_t>();
@@ -54,7 +56,7 @@ std::string work(Scenario scenario, std::FILE* rank_records, ReplayCommons& comm
   }
   std::vector<StepRecord> steps;
   const ReplayFacts facts = replay(
-      scenario, commons.partitions,
+      scenario, allowance, commons.partitions,
       [&](const StepRecord& step, std::span<const RankRecord> ranks) {
         steps.push_back(step);
         commons.steps_done.raise();
@@ -105,11 +107,11 @@ void append_rank_records(std::FILE* file, std::span<const RankRecord> records) {
   }
 }
 
-ChildReplay::ChildReplay(const Scenario& scenario, bool keep_rank_records, ReplayCommons& commons,
-                         const RunWatch& watch)
+ChildReplay::ChildReplay(const Scenario& scenario, const Allowance& allowance, bool keep_rank_records,
+                         ReplayCommons& commons, const RunWatch& watch)
     : scenario_(scenario),
       rank_records_(keep_rank_records ? open_scratch_file() : nullptr),
-      child_([&] { return work(scenario, rank_records_.get(), commons, watch); }) {}
+      child_([&] { return work(scenario, allowance, rank_records_.get(), commons, watch); }) {}
 
 Run ChildReplay::finish(const std::function<void()>& while_waiting) {
   const std::string answer = answer_of(child_, scenario_, while_waiting);
@@ -125,7 +127,7 @@ Run watch_replay(const Scenario& scenario, const RunWatch& watch) {
   const auto steps = static_cast<double>(TraceReader(scenario.trace).steps());
   ReplayCommons commons;
   Progress progress("Replaying");
-  return ChildReplay(scenario, false, commons, watch).finish([&] {
+  return ChildReplay(scenario, {usable_cores()}, false, commons, watch).finish([&] {
     progress.show(static_cast<double>(commons.steps_done.value()) / steps);
   });
 }

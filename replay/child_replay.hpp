@@ -38,8 +38,8 @@ struct ReplayCommons {
 /// One replay under way in a child process.
 class ChildReplay {
  public:
-  ChildReplay(const Scenario& scenario, bool keep_rank_records, ReplayCommons& commons,
-              const RunWatch& watch = {});
+  ChildReplay(const Scenario& scenario, const Allowance& allowance, bool keep_rank_records,
+              ReplayCommons& commons, const RunWatch& watch = {});
   [[nodiscard]] Run finish(const std::function<void()>& while_waiting = {});
 
  private:

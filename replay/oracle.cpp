@@ -17,28 +17,10 @@ constexpr std::size_t rebalance_budget = 200;
 constexpr std::size_t step_budget = 800;
 constexpr std::size_t least_paths = 12;
 
-/// One step alone. The census is nearly a barrier, so the steps' times nearly add up to the makespan.
-class LoneStep : public Script {
- public:
-  explicit LoneStep(std::vector<Stage> stages) : stages_(std::move(stages)) {}
-  std::vector<Stage> next_step(std::span<const TimeSplit> /*times*/) override {
-    return std::exchange(stages_, {});
-  }
-  void step_done(std::span<const TimeSplit> rank_times, std::span<const double> end_s) override {
-    times.assign(rank_times.begin(), rank_times.end());
-    duration_s = std::ranges::max(end_s);
-  }
-
-  std::vector<TimeSplit> times;
-  double duration_s = 0;
-
- private:
-  std::vector<Stage> stages_;
-};
-
 /// A schedule so far, and where it has led.
 struct Path {
   StepPlanner planner;
+  LapCutter cutter;
   std::vector<std::size_t> schedule;
   double elapsed_s = 0;
   /// Of the last step: its time without the rebalance, and each rank's compute time.
@@ -46,19 +28,16 @@ struct Path {
   std::vector<double> compute_s;
 };
 
-void take_step(Path& path, bool rebalances, const Scenario& scenario, Machine& machine) {
-  LoneStep step(path.planner.plan(rebalances, path.compute_s).stages);
-  Timeline(machine, scenario.allocation, scenario.platform.network, scenario.network_detail).run(step);
-  path.elapsed_s += step.duration_s;
-  path.pace_s = step.duration_s;
-  for (const TimeSplit& time : step.times)
-    path.pace_s -= time.rebalance_s() / static_cast<double>(step.times.size());
-  path.compute_s = seconds_of(step.times, Activity::compute);
+void take_step(Path& path, bool rebalances, Timeline& timeline) {
+  const Lap lap = timeline.run(path.cutter.lap_of(path.planner.plan(rebalances, path.compute_s).stages));
+  path.elapsed_s += lap.duration_s();
+  path.pace_s = lap.duration_s() - mean_rebalance_s(lap.times);
+  path.compute_s = seconds_of(lap.times, Activity::compute);
 }
 
 /// Lets a child on each core try some of the rebalances, which leaves their partitions in the shared cache.
-void partition_ahead(std::span<Path> rebalancing) {
-  const std::size_t cores = std::min(usable_cores(), rebalancing.size());
+void partition_ahead(std::span<Path> rebalancing, std::size_t most_cores) {
+  const std::size_t cores = std::min(most_cores, rebalancing.size());
   if (cores < 2) return;
   std::deque<ChildProcess> children;
   for (std::size_t core = 0; core < cores; ++core) {
@@ -94,11 +73,12 @@ std::vector<Path> most_promising(std::vector<Path> paths, std::size_t width, std
 
 }  // namespace
 
-std::vector<std::size_t> best_schedule(const Scenario& scenario, SharedCache& partitions,
+std::vector<std::size_t> best_schedule(const Scenario& scenario, std::size_t cores, SharedCache& partitions,
                                        const std::function<void()>& step_done) {
   Machine machine(scenario.platform, scenario.allocation);
   StepWindow window(scenario.trace, scenario.policy);
   Partitioner partitioner(scenario, window, machine, partitions);
+  Timeline timeline(machine, scenario);
   const std::size_t width = std::max(least_paths, step_budget / window.steps());
   const std::size_t branches = std::max<std::size_t>(1, rebalance_budget / window.steps());
 
@@ -113,8 +93,8 @@ std::vector<std::size_t> best_schedule(const Scenario& scenario, SharedCache& pa
       paths.back().schedule.push_back(window.index());
     }
     if (is_phg(scenario.policy.balancer) && !scenario.platform.has_profiles)
-      partition_ahead(std::span(paths).subspan(staying));
-    for (std::size_t i = 0; i < paths.size(); ++i) take_step(paths[i], i >= staying, scenario, machine);
+      partition_ahead(std::span(paths).subspan(staying), cores);
+    for (std::size_t i = 0; i < paths.size(); ++i) take_step(paths[i], i >= staying, timeline);
     paths = most_promising(std::move(paths), width, window.steps() - window.index() - 1);
     step_done();
   } while (window.advance());

@@ -9,7 +9,8 @@ namespace ballast {
 
 /// Searches for the steps at whose start the scenario's balancer should run, and calls `step_done` after each
 /// step. It starts SimGrid, so it must run in a child process.
-[[nodiscard]] std::vector<std::size_t> best_schedule(const Scenario& scenario, SharedCache& partitions,
+[[nodiscard]] std::vector<std::size_t> best_schedule(const Scenario& scenario, std::size_t cores,
+                                                     SharedCache& partitions,
                                                      const std::function<void()>& step_done);
 
 }  // namespace ballast

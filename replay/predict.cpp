@@ -21,12 +21,15 @@ std::vector<Run> replay_each(Scenario scenario, const std::vector<Policy>& polic
     progress.show(static_cast<double>(commons.steps_done.value()) / static_cast<double>(steps * passes));
   };
 
+  // A baseline often ends long before its balanced run, which can then use its cores.
+  const Allowance allowance{
+      std::max<std::size_t>(1, 2 * usable_cores() / std::max<std::size_t>(2, policies.size()))};
   std::vector<Run> runs;
   std::deque<ChildReplay> running;
   while (runs.size() < policies.size()) {
     while (running.size() < usable_cores() && runs.size() + running.size() < policies.size()) {
       scenario.policy = policies[runs.size() + running.size()];
-      running.emplace_back(scenario, keep_rank_records, commons);
+      running.emplace_back(scenario, allowance, keep_rank_records, commons);
     }
     runs.push_back(running.front().finish(show));
     running.pop_front();

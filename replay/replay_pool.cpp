@@ -21,7 +21,7 @@ std::string family_of(const Scenario& scenario) {
 /// The replay has a process of its own, which leaves this one's SimGrid for the energy.
 std::string total_up(const Scenario& scenario, bool meters_energy, ReplayCommons& commons) {
   const bool metered = meters_energy && has_wattage(scenario.allocation);
-  const Run run = ChildReplay(scenario, metered, commons).finish();
+  const Run run = ChildReplay(scenario, {}, metered, commons).finish();
   Figures::Totals totals{run.summary, run.ideal_makespan_s(scenario.allocation), std::nullopt, run.facts};
   if (metered) totals.energy_j = energy_j(scenario.allocation, run);
   std::string answer;

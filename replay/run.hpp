@@ -22,17 +22,31 @@ struct RunWatch {
   bool wants_tiles = false;
 };
 
+/// What a replay may spend.
+struct Allowance {
+  /// The result does not depend on them.
+  std::size_t cores = 1;
+  /// It is given up after the first step that ends later than its entry here.
+  std::vector<double> latest_end_s;
+};
+
 /// What holds for a whole replay.
 struct ReplayFacts {
+  struct GivenUp {
+    std::size_t step = 0;
+    double end_s = 0;
+  };
+
   /// Whether dense traffic had to be folded.
   bool folded = false;
   /// Any of these would have given the same run.
   ThresholdRange thresholds;
+  std::optional<GivenUp> given_up;
 };
 
 /// Replays the scenario, and gives each finished step to `sink`. `partitions` holds the partitioners'
 /// answers. It starts SimGrid, so it must run in a child process.
-ReplayFacts replay(const Scenario& scenario, SharedCache& partitions, const StepSink& sink,
-                   const RunWatch& watch);
+ReplayFacts replay(const Scenario& scenario, const Allowance& allowance, SharedCache& partitions,
+                   const StepSink& sink, const RunWatch& watch);
 
 }  // namespace ballast

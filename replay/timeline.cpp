@@ -14,20 +14,23 @@ bool has_messages(const Stage& stage) {
 
 }  // namespace
 
-Timeline::Timeline(Machine& machine, const Allocation& allocation, const NetworkSettings& network,
-                   NetworkDetail detail)
+Timeline::Timeline(Machine& machine, const Scenario& scenario, bool keeps_spells)
     : machine_(machine),
-      network_(network),
-      planner_(allocation, network, detail,
+      network_(scenario.platform.network),
+      planner_(scenario.allocation, network_, scenario.network_detail,
                [&](std::uint32_t from, std::uint32_t to) { return machine.route(from, to); }),
-      host_of_rank_(allocation.host_of_rank()),
-      speed_of_rank_(allocation.speed_of_rank()),
-      ranks_(host_of_rank_.size()) {}
+      host_of_rank_(scenario.allocation.host_of_rank()),
+      speed_of_rank_(scenario.allocation.speed_of_rank()),
+      keeps_spells_(keeps_spells) {}
 
-void Timeline::run(Script& script) {
-  script_ = &script;
-  open_step({});
-  for (Rank rank = 0; rank < ranks_.size() && !steps_.empty(); ++rank) enter_stage(rank);
+Lap Timeline::run(std::vector<Stage> stages) {
+  ranks_left_ = host_of_rank_.size();
+  ranks_.assign(ranks_left_, {});
+  lap_ = {std::vector<double>(ranks_left_), std::vector<TimeSplit>(ranks_left_),
+          std::vector<double>(ranks_left_)};
+  now_s_ = 0;
+  open_stages(std::move(stages));
+  for (Rank rank = 0; rank < ranks_.size(); ++rank) enter_stage(rank);
   std::vector<Machine::Ticket> ended;
   while (!events_.empty() || machine_.busy()) {
     const double next_s = events_.empty() ? std::numeric_limits<double>::infinity() : events_.top().time_s;
@@ -43,21 +46,19 @@ void Timeline::run(Script& script) {
       handle(event);
     }
   }
-  if (!steps_.empty()) throw std::logic_error("the replay stopped with ranks still waiting");
+  if (ranks_left_ > 0) throw std::logic_error("the replay stopped with ranks still waiting");
+  lap_.last_work_s = ranks_[0].cause_s + ranks_[0].skipped_s;
+  stages_.clear();
+  return std::move(lap_);
 }
 
-void Timeline::open_step(std::span<const TimeSplit> times) {
-  std::vector<Stage> stages = script_->next_step(times);
-  script_ended_ = stages.empty();
-  if (script_ended_) return;
-  OpenStep& step = steps_.emplace_back(
-      OpenStep{{}, std::vector<TimeSplit>(ranks_.size()), std::vector<double>(ranks_.size()), ranks_.size()});
-  step.stages.reserve(stages.size());  // They point to each other.
+void Timeline::open_stages(std::vector<Stage> stages) {
+  stages_.reserve(stages.size());  // They point to each other.
   for (Stage& stage : stages) {
-    OpenStage& open = step.stages.emplace_back(OpenStage{std::move(stage)});
+    OpenStage& open = stages_.emplace_back(OpenStage{std::move(stage)});
     if (!has_messages(open.stage)) continue;
     open.plan = planner_.plan(open.stage.messages);
-    folded_ |= open.plan.folded;
+    lap_.folded |= open.plan.folded;
     open.ports.resize(ranks_.size());
     (&open - open.stage.posted_stages_before)->posts_for.push_back(&open);
     open.posts_left.resize(open.plan.bundles.size());
@@ -70,21 +71,9 @@ void Timeline::open_step(std::span<const TimeSplit> times) {
   }
 }
 
-void Timeline::book(Rank rank, Activity activity, double seconds, OpenStep& step) {
-  step.times[rank][activity] += seconds;
-  script_->spent(rank, activity, seconds);
-}
-
-void Timeline::close_step() {
-  OpenStep& step = steps_.front();
-  if (script_ended_ && steps_.size() == 1) {  // The ranks that end early wait for the last.
-    const double last_s = std::ranges::max(step.end_s);
-    for (Rank rank = 0; rank < ranks_.size(); ++rank)
-      book(rank, Activity::idle, last_s - std::exchange(step.end_s[rank], last_s), step);
-  }
-  script_->step_done(step.times, step.end_s);
-  steps_.pop_front();
-  ++first_open_step_;
+void Timeline::book(Rank rank, Activity activity, double seconds) {
+  lap_.times[rank][activity] += seconds;
+  if (keeps_spells_) lap_.spells.push_back({rank, activity, seconds});
 }
 
 void Timeline::schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage) {
@@ -119,7 +108,7 @@ void Timeline::handle(const Event& event) {
 
 void Timeline::enter_stage(Rank rank) {
   RankState& state = ranks_[rank];
-  OpenStage& open = steps_[state.step - first_open_step_].stages[state.stage];
+  OpenStage& open = stages_[state.stage];
   state.entered_s = now_s_;
   for (OpenStage* later : open.posts_for) post_receives(rank, *later);
   if (has_messages(open.stage)) {
@@ -137,24 +126,24 @@ void Timeline::enter_stage(Rank rank) {
 
 void Timeline::leave_stage(Rank rank, OpenStage& open) {
   RankState& state = ranks_[rank];
-  OpenStep& step = steps_[state.step - first_open_step_];
+
   const double spent_s = now_s_ - state.entered_s;
   const double heard_s = open.ports.empty() ? 0 : open.ports[rank].heard_s;
   const double idle_s = open.stage.activity == Activity::communication
                             ? std::clamp(heard_s - state.entered_s, 0.0, spent_s)
                             : 0;
   const auto repeats = static_cast<double>(open.stage.repeats);
-  book(rank, Activity::idle, repeats * idle_s, step);
-  book(rank, open.stage.activity, repeats * (spent_s - idle_s), step);
+  if (state.stage == 0) {
+    lap_.released_s[rank] = now_s_;
+  } else {
+    book(rank, Activity::idle, repeats * idle_s);
+    book(rank, open.stage.activity, repeats * (spent_s - idle_s));
+  }
   state.skipped_s += (repeats - 1) * spent_s;
   state.cause_s = open.stage.kind == Stage::Kind::relay ? open.ports[rank].cause_s : now_s_;
-  if (++state.stage < step.stages.size()) return enter_stage(rank);
-
-  step.end_s[rank] = now_s_ + state.skipped_s;
-  if (step.ranks_left == ranks_.size()) open_step(step.times);
-  state.stage = 0;
-  if (++state.step < first_open_step_ + steps_.size()) enter_stage(rank);
-  if (--step.ranks_left == 0) close_step();
+  if (++state.stage < stages_.size()) return enter_stage(rank);
+  lap_.end_s[rank] = now_s_ + state.skipped_s;
+  --ranks_left_;
 }
 
 void Timeline::send(Rank rank, OpenStage& open) {

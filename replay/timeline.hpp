@@ -1,35 +1,19 @@
 #pragma once
 
-#include <deque>
 #include <queue>
 
+#include "replay/lap.hpp"
 #include "replay/network/machine.hpp"
-#include "replay/stage.hpp"
+#include "replay/scenario.hpp"
 
 namespace ballast {
 
-/// What a run does, step by step. Each step ends with a collective, so that when the first rank asks for
-/// the next one, all compute times are known.
-class Script {
- public:
-  virtual ~Script() = default;
-  /// No stages end the run. `times` are each rank's so far in the step before, and empty at first.
-  [[nodiscard]] virtual std::vector<Stage> next_step(std::span<const TimeSplit> times) = 0;
-  /// All ranks have left the oldest open step.
-  virtual void step_done(std::span<const TimeSplit> times, std::span<const double> end_s) = 0;
-  /// For each rank, in the order of time.
-  virtual void spent(Rank /*rank*/, Activity /*activity*/, double /*seconds*/) {}
-};
-
-/// Takes every rank through a script's stages on a machine, and accounts for each second.
+/// Takes every rank through a lap's stages on a machine.
 class Timeline {
  public:
-  Timeline(Machine& machine, const Allocation& allocation, const NetworkSettings& network,
-           NetworkDetail detail);
+  Timeline(Machine& machine, const Scenario& scenario, bool keeps_spells = false);
 
-  void run(Script& script);
-  /// Whether any exchange was dense enough to be folded.
-  [[nodiscard]] bool folded() const { return folded_; }
+  [[nodiscard]] Lap run(std::vector<Stage> stages);
 
  private:
   /// One rank's side of an exchange.
@@ -60,14 +44,7 @@ class Timeline {
     /// The stages whose receives are posted on entering this one.
     std::vector<OpenStage*> posts_for;
   };
-  struct OpenStep {
-    std::vector<OpenStage> stages;
-    std::vector<TimeSplit> times;
-    std::vector<double> end_s;
-    std::size_t ranks_left = 0;
-  };
   struct RankState {
-    std::size_t step = 0;
     std::size_t stage = 0;
     double entered_s = 0;
     double cause_s = 0;
@@ -87,9 +64,8 @@ class Timeline {
     }
   };
 
-  void open_step(std::span<const TimeSplit> times);
-  void close_step();
-  void book(Rank rank, Activity activity, double seconds, OpenStep& step);
+  void open_stages(std::vector<Stage> stages);
+  void book(Rank rank, Activity activity, double seconds);
   void schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage);
   Machine::Ticket ticket_for(Event::Kind kind, std::uint32_t subject, OpenStage* stage);
   void handle(const Event& event);
@@ -110,13 +86,12 @@ class Timeline {
   ExchangePlanner planner_;
   std::vector<std::uint32_t> host_of_rank_;
   std::vector<double> speed_of_rank_;
+  bool keeps_spells_;
 
-  Script* script_ = nullptr;
-  bool script_ended_ = false;
-  bool folded_ = false;
+  Lap lap_;
   double now_s_ = 0;
-  std::size_t first_open_step_ = 0;
-  std::deque<OpenStep> steps_;
+  std::vector<OpenStage> stages_;
+  std::size_t ranks_left_ = 0;
   std::vector<RankState> ranks_;
   std::priority_queue<Event, std::vector<Event>, std::greater<>> events_;
   std::uint64_t events_made_ = 0;
