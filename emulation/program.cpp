@@ -59,9 +59,9 @@ Whereabouts furthest_behind(const fs::path& folder, std::size_t ranks) {
 }
 
 std::string cause_of_failure(const std::string& output, const fs::path& folder, std::size_t ranks) {
-  const std::string behind = "furthest behind is " + furthest_behind(folder, ranks).text();
+  const auto behind = [&] { return "furthest behind is " + furthest_behind(folder, ranks).text(); };
   if (output.find("Deadlock detected") != std::string::npos)
-    return "its ranks wait for each other for ever; " + behind;
+    return "its ranks wait for each other for ever; " + behind();
   std::array<int, 2> rank_and_signal{};
   const File note(std::fopen((folder / "crash").c_str(), "rbe"));
   if (note && std::fread(&rank_and_signal, sizeof rank_and_signal, 1, note.get()) == 1 &&
@@ -69,7 +69,7 @@ std::string cause_of_failure(const std::string& output, const fs::path& folder, 
     return fmt::format("it crashed (SIG{}) on {}; {}", sigabbrev_np(rank_and_signal[1]),
                        Whereabouts(folder, rank_and_signal[0]).text(), last_words(output));
   }
-  return last_words(output) + "; " + behind;
+  return last_words(output) + "; " + behind();
 }
 
 }  // namespace

@@ -37,7 +37,7 @@ Partitioner::Partitioner(const Scenario& scenario, const StepWindow& window, Mac
       answers_(answers),
       parallel_(scenario.policy.can_rebalance() && scenario.partitions_in_parallel(window.steps())),
       options_{scenario.allocation.speed_of_rank(), scenario.policy.tolerance_fraction, scenario.policy.seed,
-               survey(scenario, machine), window.header().model == "lammps"},
+               survey(scenario, machine), window.header().widest_cuts},
       circumstances_(scenario.policy.balancer + '\0'),
       inner_ranks_(parallel_ ? scenario.allocation.ranks() : 1,
                    [this](Rank from, Rank to, double bytes, double start_s) {

@@ -13,19 +13,22 @@ namespace ballast {
 namespace {
 
 std::string family_of(const Scenario& scenario) {
-  Policy policy = scenario.policy.essence();
-  policy.threshold_fraction = 0;
-  return scenario.machine_key() + json_text(policy_to_json(policy)) + scenario.trace.string();
+  return scenario.machine_key() + family_of_policy(scenario.policy) + scenario.trace.string();
 }
 
 /// The replay has a process of its own, which leaves this one's SimGrid for the energy.
-std::string total_up(const Scenario& scenario, bool meters_energy, ReplayCommons& commons) {
+std::string total_up(const Scenario& scenario, const Allowance& allowance, bool meters_energy,
+                     ReplayCommons& commons) {
   const bool metered = meters_energy && has_wattage(scenario.allocation);
-  const Run run = ChildReplay(scenario, {}, metered, commons).finish();
+  const Run run = ChildReplay(scenario, allowance, metered, commons).finish();
   Figures::Totals totals{run.summary, run.ideal_makespan_s(scenario.allocation), std::nullopt, run.facts};
   if (metered) totals.energy_j = energy_j(scenario.allocation, run);
   std::string answer;
   append_bytes(answer, totals);
+  std::vector<double> step_end_s;
+  step_end_s.reserve(run.steps.size());
+  for (const StepRecord& step : run.steps) step_end_s.push_back(step.ranks.end_s);
+  append_list(answer, step_end_s);
   return answer;
 }
 
@@ -35,7 +38,9 @@ Figures figures_from(const ChildProcess& child, double threshold_fraction) {
   try {
     const std::optional<std::string> answer = child.result();
     if (!answer) throw std::runtime_error("the replay ended early. " + child.output().substr(0, 500));
-    figures.totals = ByteReader(*answer).value<Figures::Totals>();
+    ByteReader reader(*answer);
+    figures.totals = reader.value<Figures::Totals>();
+    figures.step_end_s = reader.list<double>();
   } catch (const std::runtime_error& error) {
     figures.error = error.what();
     figures.input_fault = dynamic_cast<const InputError*>(&error) != nullptr;
@@ -45,15 +50,16 @@ Figures figures_from(const ChildProcess& child, double threshold_fraction) {
 
 }  // namespace
 
+std::string family_of_policy(const Policy& policy) {
+  Policy common = policy.essence();
+  common.threshold_fraction = 0;
+  return json_text(policy_to_json(common));
+}
+
 void Figures::require() const {
   if (input_fault) throw InputError(error);
   if (!error.empty()) throw std::runtime_error(error);
 }
-
-ReplayPool::Running::Running(const Scenario& scenario, bool meters_energy, ReplayCommons& commons)
-    : family(family_of(scenario)),
-      threshold_fraction(scenario.policy.threshold_fraction),
-      child([&] { return total_up(scenario, meters_energy, commons); }) {}
 
 ReplayPool::ReplayPool(Options options) : options_(std::move(options)) {
   if (options_.cores == 0) options_.cores = usable_cores();
@@ -75,9 +81,22 @@ void ReplayPool::submit(Scenario scenario, Done done) {
     if (other.family == family && other.threshold_fraction == scenario.policy.threshold_fraction)
       return other.listeners.push_back(std::move(done));
   }
-  if (known(scenario) == nullptr) wait_until_running(options_.cores - 1);
+  if (known(scenario) == nullptr) wait_for_a_core();
   if (const Figures* figures = known(scenario)) return done(*figures);
-  running_.emplace_back(scenario, options_.meters_energy, commons_).listeners.push_back(std::move(done));
+  launch(scenario, {}, family, std::move(done));
+}
+
+void ReplayPool::start(Scenario scenario, const Allowance& allowance, Done done) {
+  scenario.policy = scenario.policy.essence();
+  wait_for_a_core();
+  launch(scenario, allowance, "", std::move(done));
+}
+
+void ReplayPool::launch(const Scenario& scenario, const Allowance& allowance, const std::string& family,
+                        Done done) {
+  const auto work = [&] { return total_up(scenario, allowance, options_.meters_energy, commons_); };
+  running_.emplace_back(family, scenario.policy.threshold_fraction, work)
+      .listeners.push_back(std::move(done));
   ++replays_;
 }
 
@@ -99,8 +118,8 @@ void ReplayPool::submit_with_baseline(const Scenario& scenario,
   }
 }
 
-void ReplayPool::wait_until_running(std::size_t most) {
-  while (running_.size() > most) {
+void ReplayPool::wait_until(const std::function<bool()>& is_over) {
+  while (!is_over()) {
     const auto ended = std::ranges::find_if(running_, [](Running& one) { return one.child.has_ended(); });
     stop_if_interrupted();
     if (options_.while_waiting) options_.while_waiting();
@@ -108,8 +127,9 @@ void ReplayPool::wait_until_running(std::size_t most) {
       usleep(1000);
       continue;
     }
-    const Figures& figures =
-        finished_.emplace(ended->family, figures_from(ended->child, ended->threshold_fraction))->second;
+    const Figures figures = figures_from(ended->child, ended->threshold_fraction);
+    if (!ended->family.empty())
+      finished_.emplace(ended->family, Figures{figures.totals, {}, figures.error, figures.input_fault});
     const std::vector<Done> listeners = std::move(ended->listeners);
     running_.erase(ended);
     for (const Done& done : listeners) done(figures);

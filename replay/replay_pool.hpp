@@ -18,7 +18,9 @@ struct Figures {
   };
 
   Totals totals;
-  /// Empty if the replay ran to its end.
+  /// Only from `ReplayPool::start`.
+  std::vector<double> step_end_s;
+  /// Empty unless the replay failed.
   std::string error;
   /// The error lies in the input, so it would come again.
   bool input_fault = false;
@@ -27,6 +29,9 @@ struct Figures {
   /// Throws the error, if there is one.
   void require() const;
 };
+
+/// The same for policies that differ at most in their threshold, or in keys that cannot change a run.
+[[nodiscard]] std::string family_of_policy(const Policy& policy);
 
 /// Runs many replays, one on each core. A run that it has seen is not made again, even if it is asked for
 /// under another threshold or with other keys that cannot change it.
@@ -49,22 +54,33 @@ class ReplayPool {
   /// `done` gets the baseline first.
   void submit_with_baseline(const Scenario& scenario,
                             std::function<void(const Figures&, const Figures&)> done);
-  void finish() { wait_until_running(0); }
-  [[nodiscard]] const Figures* known(const Scenario& scenario) const;
+  /// Like `submit`, but it neither takes another replay's figures nor gives them its own.
+  void start(Scenario scenario, const Allowance& allowance, Done done);
+  void wait_until(const std::function<bool()>& is_over);
+  void finish() {
+    wait_until([&] { return running_.empty(); });
+  }
 
+  [[nodiscard]] std::size_t cores() const { return options_.cores; }
   [[nodiscard]] std::size_t replays() const { return replays_; }
   [[nodiscard]] std::size_t shared_partitions() const { return commons_.partitions.hits(); }
 
  private:
   struct Running {
-    Running(const Scenario& scenario, bool meters_energy, ReplayCommons& commons);
+    Running(std::string its_family, double threshold, const std::function<std::string()>& work)
+        : family(std::move(its_family)), threshold_fraction(threshold), child(work) {}
+    /// Empty if its figures are not shared.
     std::string family;
     double threshold_fraction;
     std::vector<Done> listeners;
     ChildProcess child;
   };
 
-  void wait_until_running(std::size_t most);
+  [[nodiscard]] const Figures* known(const Scenario& scenario) const;
+  void wait_for_a_core() {
+    wait_until([&] { return running_.size() < options_.cores; });
+  }
+  void launch(const Scenario& scenario, const Allowance& allowance, const std::string& family, Done done);
 
   Options options_;
   ReplayCommons commons_;

@@ -26,7 +26,8 @@ struct RunWatch {
 struct Allowance {
   /// The result does not depend on them.
   std::size_t cores = 1;
-  /// It is given up after the first step that ends later than its entry here.
+  /// It is given up after the first step that ends later than its entry here. Its last rebalance is not
+  /// counted, as that may yet pay.
   std::vector<double> latest_end_s;
 };
 

@@ -39,11 +39,15 @@ Setting oracle_schedule(const Job& job, Scenario scenario) {
   }
   const TemporaryDirectory folder;
   scenario.trace = folder.path() / "model.trace";
-  record_trace(job, default_recording_ranks, false, scenario.trace);
+  record_trace(job, recording_ranks(job, false), false, scenario.trace);
   return {"schedule", fmt::format("{}", fmt::join(predict(scenario).balanced.schedule(), " "))};
 }
 
 }  // namespace
+
+std::size_t recording_ranks(const Job& job, bool native) {
+  return job.costs == CostKind::counted && !job.model.is_flame() && !native ? 1 : default_recording_ranks;
+}
 
 Outcome record_trace(Job job, std::size_t ranks, bool native, const std::filesystem::path& trace) {
   job.trace = trace;

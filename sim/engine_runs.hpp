@@ -9,6 +9,9 @@ namespace ballast {
 
 inline constexpr std::size_t default_recording_ranks = 4;
 
+/// SMPI runs all ranks on one core, so where the trace would be the same, one rank is the quickest.
+[[nodiscard]] std::size_t recording_ranks(const Job& job, bool native);
+
 /// Writes the job's trace step by step, to an absolute path. The policy only chooses the delivery.
 Outcome record_trace(Job job, std::size_t ranks, bool native, const std::filesystem::path& trace);
 

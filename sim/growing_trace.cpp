@@ -27,16 +27,14 @@ std::optional<std::string> salvage(const std::filesystem::path& trace) {
 void grow_trace(const std::filesystem::path& output,
                 const std::function<void(const std::filesystem::path&)>& record) {
   namespace fs = std::filesystem;
-  static_cast<void>(OutputFile(output));  // A bad name shows before the run, not after it.
-  const bool replaces = fs::exists(output);
-  const fs::path whole = replaces && fs::is_symlink(output) ? fs::canonical(output) : output;
-  const fs::path growing = replaces ? fs::path(whole) += ".unfinished" : whole;
+  const fs::path whole = OutputFile(output).path();  // A bad name shows before the run, not after it.
+  const fs::path growing = fs::exists(whole) ? fs::path(whole) += ".unfinished" : whole;
   const File claim(std::fopen(growing.c_str(), "abe"));
   if (claim && flock(fileno(claim.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
     throw InputError({output}, "another recording is writing it",
                      "wait for that one, or give -o another name");
   try {
-    record(fs::absolute(growing));
+    record(growing);
   } catch (const InputError& error) {
     if (const auto kept = salvage(growing)) throw InputError(fmt::format("{}; {}", error.what(), *kept));
     throw;

@@ -37,7 +37,8 @@ Notes run_and_join(const Program& program, std::size_t ranks, const ImportOption
   return join_parts(folder.path(), options, costs);
 }
 
-Answer record_program(const Arguments& arguments, std::size_t ranks) {
+Answer record_program(const Arguments& arguments) {
+  const std::size_t ranks = arguments.count("ranks", 1, most_engine_ranks).value_or(default_recording_ranks);
   for (const char* name : {"model", "agents", "steps", "seed", "cell_size", "set", "initial", "range",
                            "position", "box", "periodic", "compiler_flags", "messages", "snapshots"}) {
     if (arguments.has(name))
@@ -63,10 +64,12 @@ Answer record_program(const Arguments& arguments, std::size_t ranks) {
   });
   if (!program.is_for_smpi && !arguments.has("native"))
     notes.emplace_back("The program was not built with smpicc, so it ran under the real mpirun.");
-  return describe_trace(output, notes);
+  Answer answer = describe_trace(output, notes);
+  answer.json["ranks"] = ranks;
+  return answer;
 }
 
-Answer record_model(const Arguments& arguments, std::size_t ranks) {
+Answer record_model(const Arguments& arguments) {
   if (!arguments.has("model") || arguments.has("arguments"))
     throw InputError({}, "record needs a model, or else a program",
                      "name one, or give --exec PROGRAM -- ARGUMENTS");
@@ -75,6 +78,8 @@ Answer record_model(const Arguments& arguments, std::size_t ranks) {
     if (arguments.has(input)) refuse_to_overwrite(arguments.text(input), output);
   }
   Job job = job_from(arguments);
+  const std::size_t ranks =
+      arguments.count("ranks", 1, most_engine_ranks).value_or(recording_ranks(job, arguments.has("native")));
   std::optional<OutputFolder> snapshots;
   if (arguments.has("snapshots")) {
     if (!job.model.is_flame())
@@ -87,16 +92,14 @@ Answer record_model(const Arguments& arguments, std::size_t ranks) {
     outcome = record_trace(job, ranks, arguments.has("native"), trace);
   });
   Answer answer = describe_trace(output, notes_on(job, outcome));
+  answer.json["ranks"] = ranks;
   answer.json["state_checksum"] = checksum_text(outcome.state_checksum);
   answer.text += fmt::format("Checksum {} of the final state\n", checksum_text(outcome.state_checksum));
   return answer;
 }
 
 Answer record(const Arguments& arguments) {
-  const std::size_t ranks = arguments.count("ranks", 1, most_engine_ranks).value_or(default_recording_ranks);
-  Answer answer = arguments.has("exec") ? record_program(arguments, ranks) : record_model(arguments, ranks);
-  answer.json["ranks"] = ranks;
-  return answer;
+  return arguments.has("exec") ? record_program(arguments) : record_model(arguments);
 }
 
 }  // namespace
@@ -111,7 +114,9 @@ CommandSpec record_command() {
           joined({model,
                   {{"output", "The trace to write", Option::Kind::required},
                    {"seed", "Seed of the model (default 1)"},
-                   {"ranks", "Ranks to record on (default 4); the trace serves any number"},
+                   {"ranks",
+                    "Ranks to record on (default: 1 for a built-in model's counted costs under SMPI, and "
+                    "else 4); the trace serves any number"},
                    {"messages", "How the engine delivers them: filtered (default) or broadcast"},
                    {"native", "Run under the real mpirun", Option::Kind::flag},
                    {"snapshots", "A folder for a FLAME model's states, as 1.xml, 2.xml, ..."},

@@ -113,7 +113,8 @@ Answer run_validate(const Arguments& arguments) {
   const TemporaryDirectory folder;
   const std::filesystem::path trace = folder.path() / "model.trace";
   const std::uint64_t checksum =
-      record_trace(at_grid_size(job, scenario.policy), default_recording_ranks, false, trace).state_checksum;
+      record_trace(at_grid_size(job, scenario.policy), recording_ranks(job, false), false, trace)
+          .state_checksum;
   scenario.trace = trace;
   const Prediction predicted = predict(scenario, {repeats, output.has_value()});
   scenario.trace.clear();

@@ -49,9 +49,11 @@ OutputFile::OutputFile(const fs::path& path) : name_(path) {
   if (!path.has_filename() || (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored))) {
     throw InputError({name_}, "the output must be an ordinary file", "name a file, not a folder or a device");
   }
+  constexpr int most_links = 40;
   // Resolving links first replaces the file that a link points to, and keeps the link.
-  path_ = fs::weakly_canonical(fs::absolute(path), ignored);
-  if (path_.empty()) path_ = fs::absolute(path);
+  path_ = fs::absolute(path);
+  for (int links = 0; links < most_links && fs::is_symlink(path_, ignored); ++links)
+    path_ = path_.parent_path() / fs::read_symlink(path_);
   draft_path_ = fmt::format("{}.{}.partial", path_.string(), getpid());
   draft_.reset(std::fopen(draft_path_.c_str(), "wbe"));
   if (!draft_) fail();

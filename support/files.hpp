@@ -28,6 +28,9 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
+  /// Where the file will be: absolute, and past any links.
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
   void write(std::string_view bytes);
   /// Finds a full disk before any of several files is committed.
   void flush();

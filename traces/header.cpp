@@ -12,10 +12,11 @@ constexpr std::array<Choice<Boundary>, 3> boundaries{
     {{"unbounded", Boundary::unbounded}, {"bounded", Boundary::bounded}, {"periodic", Boundary::periodic}}};
 
 /// Each is written only where it is true.
-constexpr std::array<Choice<bool Header::*>, 5> switches{{{"counts_posts", &Header::counts_posts},
+constexpr std::array<Choice<bool Header::*>, 6> switches{{{"counts_posts", &Header::counts_posts},
                                                           {"counts_moves", &Header::counts_moves},
                                                           {"sampled", &Header::sampled},
                                                           {"fixed_regions", &Header::fixed_regions},
+                                                          {"widest_cuts", &Header::widest_cuts},
                                                           {"cut_short", &Header::cut_short}}};
 
 void require(bool holds, const char* fault) {

@@ -72,6 +72,8 @@ struct Header {
   /// Whether a rank owns a region of space until the next rebalance, with the cells in it that are still
   /// empty.
   bool fixed_regions = false;
+  /// Whether the simulation's bisection picks the axis that leaves the widest boxes, as LAMMPS's does.
+  bool widest_cuts = false;
   /// Whether the run stopped before its end.
   bool cut_short = false;
   std::optional<PinnedColumns> pinned;

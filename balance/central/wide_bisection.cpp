@@ -35,11 +35,12 @@ Cut cut_across(std::size_t axis, std::span<std::uint32_t> cells, double fraction
 }
 
 Cut widest_cut(const Box& box, double fraction, const Workload& load) {
-  static constexpr std::array<std::size_t, 3> axes{0, 1, 2};
-  const std::size_t axis = *std::ranges::max_element(axes, {}, [&](std::size_t tried) {
-    const double plane = cut_across(tried, box.cells, fraction, load).plane;
-    return std::min(plane - box.extent.low[tried], box.extent.high[tried] - plane);
-  });
+  std::array<double, 3> widths{};
+  for (std::size_t axis = 0; axis < widths.size(); ++axis) {
+    const double plane = cut_across(axis, box.cells, fraction, load).plane;
+    widths[axis] = std::min(plane - box.extent.low[axis], box.extent.high[axis] - plane);
+  }
+  const auto axis = static_cast<std::size_t>(std::ranges::max_element(widths) - widths.begin());
   return cut_across(axis, box.cells, fraction, load);
 }
 

@@ -7,6 +7,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "balance/partition_cost.hpp"
+
 namespace ballast {
 namespace {
 
@@ -130,30 +132,28 @@ std::vector<std::size_t> first_trials(std::span<const Trial> trials) {
       *same = i;
     }
   }
+  std::stable_partition(first.begin(), first.end(),
+                        [&](std::size_t one) { return !is_phg(trials[one].balancer); });
   return first;
 }
 
-std::vector<std::size_t> next_trials(std::span<const Trial> trials, std::size_t count) {
+std::optional<std::size_t> next_trial(std::span<const Trial> trials) {
   Belief belief(trials);
   double best = HUGE_VAL;
   for (const auto& [trial, score] : scores_of(trials)) {
     belief.learn(trial, score);
     best = std::min(best, score);
   }
+  if (std::isinf(best)) return std::nullopt;
   std::vector<std::size_t> open;
   for (std::size_t i = 0; i < trials.size(); ++i) {
-    if (!trials[i].makespan_s) open.push_back(i);
+    if (trials[i].makespan_s) continue;
+    // Taking one that is under way to turn out as expected sends the choice elsewhere.
+    trials[i].started ? belief.learn(i, belief.mean(i)) : open.push_back(i);
   }
-  std::vector<std::size_t> chosen;
-  while (chosen.size() < count && !open.empty()) {
-    const auto next = std::ranges::max_element(
-        open, {}, [&](std::size_t trial) { return belief.expected_improvement(trial, best); });
-    // Taking it to turn out as expected sends the next choice elsewhere.
-    belief.learn(*next, belief.mean(*next));
-    chosen.push_back(*next);
-    open.erase(next);
-  }
-  return chosen;
+  if (open.empty()) return std::nullopt;
+  return *std::ranges::max_element(
+      open, {}, [&](std::size_t trial) { return belief.expected_improvement(trial, best); });
 }
 
 }  // namespace ballast

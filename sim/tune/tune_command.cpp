@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t most_searched_cases = 20'000;
 constexpr std::size_t least_default_replays = 12;
-constexpr std::size_t most_default_replays = 40;
+constexpr std::size_t most_default_replays = 100;
 constexpr std::size_t most_default_ranks = 128;
 /// A default leaves each rank at least this many cells.
 constexpr std::size_t least_cells_per_rank = 4;

@@ -4,6 +4,9 @@
 
 namespace ballast {
 
+/// A case counts as near the best if it takes at most this much longer.
+inline constexpr double near_best_fraction = 0.02;
+
 struct Tried {
   Policy policy;
   Figures figures;
@@ -18,6 +21,8 @@ struct Tuning {
   Figures baseline;
   /// With the best balancer, grid size and tolerance.
   std::optional<Figures> oracle;
+  /// Cases that fell too far behind to be replayed to their end. They are not among those tried.
+  std::size_t given_up = 0;
   std::size_t replays = 0;
 };
 

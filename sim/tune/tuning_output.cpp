@@ -9,7 +9,6 @@
 namespace ballast {
 namespace {
 
-constexpr double near_fraction = 0.02;
 constexpr std::size_t cases_shown = 10;
 
 /// The searched keys that can change a run under this policy.
@@ -36,7 +35,7 @@ Json values_near(const Tuning& tuning) {
   std::map<std::string, std::set<Json>> values;
   const auto take = [&](const Tried& tried) {
     if (!tried.figures.error.empty() ||
-        tried.figures.makespan_s() > (1 + near_fraction) * tuning.best.figures.makespan_s())
+        tried.figures.makespan_s() > (1 + near_best_fraction) * tuning.best.figures.makespan_s())
       return;
     const Json policy = policy_to_json(tried.policy);
     for (const std::string& key : telling_keys(tried.policy)) values[key].insert(policy.at(key));
@@ -99,6 +98,9 @@ std::vector<std::string> notes_on(const Scenario& best, const TraceSummary& trac
   if (tuning.best.figures.totals.facts.folded) notes.emplace_back(folding_note);
   if (const std::string& error = tuning.tried.back().figures.error; !error.empty())
     notes.push_back(fmt::format("Some cases could not be replayed: {}.", split(error, '\n')[0]));
+  if (tuning.given_up > 0)
+    notes.push_back(fmt::format("Not listed: {} given up part of the way, too far behind the best.",
+                                count_of(tuning.given_up, "case")));
   if (!best.policy.can_rebalance()) return notes;
   if (!best.partitions_in_parallel(trace.steps)) notes.push_back(serial_note(best.policy));
   notes.emplace_back(
@@ -131,6 +133,7 @@ Answer describe_tuning(Scenario scenario, const TraceSummary& trace, const Tunin
             {"ranks", scenario.allocation.ranks()},
             {"cases", cases},
             {"replays", tuning.replays},
+            {"given_up", tuning.given_up},
             {"best", best},
             {"within_2_percent", values_near(tuning)},
             {"oracle_makespan_s", nullptr},

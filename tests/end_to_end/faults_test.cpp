@@ -42,6 +42,12 @@ TEST_F(Faults, CtrlCLeavesTheFinishedStepsAndNoProcessOrTemporaryFile) {
   expect_cut_short("t");
 }
 
+TEST_F(Faults, ARecordingThatIsTerminatedEndsAsAfterCtrlC) {
+  EXPECT_EQ(stop_recording("TERM").out, "status 143\n0\n");
+  EXPECT_THAT(file_names("tmp"), ElementsAre());
+  expect_cut_short("t");
+}
+
 TEST_F(Faults, AKilledRecordingKeepsItsStepsBesideTheTraceThatWasThere) {
   ballast("record tumour --agents 100 --steps 1 -o t");
   const std::string before = read("t");
@@ -60,9 +66,26 @@ TEST_F(Faults, ARecordingThatRunsOutOfRoomKeepsItsSteps) {
   expect_cut_short("t");
 }
 
+TEST_F(Faults, AFullDiskSparesTheTraceThatWasThere) {
+  ballast("record tumour --agents 100 --steps 1 -o t");
+  const std::string before = read("t");
+  EXPECT_EQ(shell("ulimit -f 200; ballast record tumour --agents 9000 -o t").status, 2);
+  EXPECT_TRUE(read("t") == before);
+  expect_cut_short("t.unfinished");
+}
+
+TEST_F(Faults, ALinkToATraceThatIsStillToComeStaysALink) {
+  shell("mkdir store; ln -s store/t link");
+  EXPECT_EQ(shell("ballast record --exec /bin/false -o link").status, 2);
+  EXPECT_THAT(file_names("store"), ElementsAre());
+  ballast("record tumour --agents 100 --steps 1 -o link");
+  EXPECT_EQ(shell("readlink link").out, "store/t\n");
+  EXPECT_THAT(file_names("store"), ElementsAre("t"));
+}
+
 TEST_F(Faults, CtrlCEndsEveryReplayOfASweep) {
   ballast("record tumour --agents 8000 --steps 10 -o t");
-  write("study.yaml", "{trace: t, platform: ethernet, ranks: 32, seed: 1..500}");
+  write("study.yaml", "{trace: t, platform: ethernet, ranks: 64, balancer: rcb, seed: 1..500}");
   const Ended ended = shell(R"sh(mkdir tmp; set -m; TMPDIR=$PWD/tmp ballast sweep study.yaml -o out & pid=$!
       until grep -qrs . out/journal; do sleep 0.05; done
       kill -INT $pid; wait $pid; echo status $?

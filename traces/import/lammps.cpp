@@ -224,7 +224,10 @@ class Dump {
 
 Notes import_lammps(const ImportOptions& options) {
   // A restarted run dumps its first frame again, and each rank may dump its own part of a frame.
-  Snapshots snapshots{.model = "lammps", .namesakes = Namesakes::one_if_in_one_place, .fixed_regions = true};
+  Snapshots snapshots{.model = "lammps",
+                      .namesakes = Namesakes::one_if_in_one_place,
+                      .fixed_regions = true,
+                      .widest_cuts = true};
   {
     FileProgress progress("Importing", options.files);
     for (std::size_t file = 0; file < options.files.size(); ++file)

@@ -54,6 +54,7 @@ class SnapshotWriter {
     header_.phases = {"step"};
     header_.follows_agents = snapshots_.has_ids;
     header_.fixed_regions = snapshots_.fixed_regions || options_.fixed_regions;
+    header_.widest_cuts = snapshots_.widest_cuts;
     header_.reference_speed_flops_per_s = options_.reference_speed_flops_per_s;
     header_.grid = {domain, options_.cell_size.value_or(1)};
     const double stretch = widest_stretch(shape_at(times_[0]), domain.dimensions);

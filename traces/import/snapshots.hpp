@@ -40,6 +40,7 @@ struct Snapshots {
   bool has_ids = true;
   bool has_work = false;
   bool fixed_regions = false;
+  bool widest_cuts = false;
   bool times_count_steps = true;
   /// With three axes, if the files declare one.
   std::optional<Domain> box;
