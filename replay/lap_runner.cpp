@@ -11,7 +11,7 @@ namespace {
 
 /// Enough work to pay for a process. SimGrid's rounding depends on its clock, so the batches must not depend
 /// on the number of cores, or the last digits of a result would.
-constexpr std::size_t least_batch_messages = 8'000;
+constexpr std::size_t least_batch_messages = 16'000;
 /// A message takes about 150 bytes while it is simulated.
 constexpr std::size_t most_running_messages = 4'000'000;
 
@@ -70,7 +70,7 @@ void LapRunner::start_batch() {
 }
 
 void LapRunner::wait_until_running(std::size_t most) {
-  for (;; usleep(200)) {
+  for (;; usleep(500)) {
     const auto running = std::ranges::count_if(batches_, [](Batch& one) { return !one.child.has_ended(); });
     for (; !batches_.empty() && batches_.front().child.has_ended(); batches_.pop_front()) {
       const std::string laps = laps_from(batches_.front().child);

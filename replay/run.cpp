@@ -76,7 +76,8 @@ class Replay {
     if (machine_.must_simulate_compute()) compute_s_ = seconds_of(lap.times, Activity::compute);
     elapsed_s_ += lap.duration_s();
     if (laps_ < thresholds_.size()) facts_.thresholds = thresholds_[laps_];
-    if (const double paid_s = mean_rebalance_s(lap.times); paid_s > 0) last_rebalance_s_ = paid_s;
+    const double paid_s = std::ranges::max_element(lap.times, {}, &TimeSplit::rebalance_s)->rebalance_s();
+    if (paid_s > 0) last_rebalance_s_ = paid_s;
     if (laps_ < latest_end_s.size() && elapsed_s_ - last_rebalance_s_ > latest_end_s[laps_])
       facts_.given_up = {laps_, elapsed_s_};
     ++laps_;

@@ -29,8 +29,17 @@ constexpr std::uint64_t nominal_flow_bytes = 1 << 30;
 }  // namespace
 
 struct Machine::State {
+  struct Running {
+    s4u::ActivityPtr activity;
+    Ticket ticket;
+  };
+  struct Way {
+    Route route;
+    s4u::CommPtr transfer;
+  };
+
   State(const PlatformFile& file, const Allocation& allocation)
-      : platform(file), shares_cores(allocation.oversubscribed()), routes(allocation.hosts.size()) {
+      : platform(file), shares_cores(allocation.oversubscribed()), ways(allocation.hosts.size()) {
     start_simgrid(platform);
     engine = s4u::Engine::get_instance();
     for (const UsedHost& host : allocation.hosts) hosts.push_back(s4u::Host::by_name(host.name));
@@ -38,6 +47,7 @@ struct Machine::State {
     // The engine returns after each event while this set is not empty.
     engine->track_vetoed_activities(&stop_marker);
     s4u::Activity::on_completion_cb([this](const s4u::Activity& activity) { note_end(activity); });
+    s4u::Engine::on_time_advance_cb([this](double) { note_bare_ends(); });
     if (platform.has_profiles) watch_profiles();
   }
 
@@ -52,6 +62,49 @@ struct Machine::State {
     if (activity.get_state() != s4u::Activity::State::FINISHED)
       refuse("a link that carries a message is switched off");
     ended.push_back(&activity);
+  }
+
+  /// SimGrid drops an action from this set at once if it has no activity to tell.
+  void note_bare_ends() {
+    for (resource::Action& action : *network->get_finished_action_set()) {
+      if (action.get_activity() == nullptr) ended_bare.push_back(&action);
+    }
+  }
+
+  /// The action that the network has just made for this transfer.
+  [[nodiscard]] resource::Action& action_of(const s4u::Comm& transfer) const {
+    resource::Action::StateSet& started = *network->get_started_action_set();
+    if (started.empty() || started.back().get_activity() != transfer.get_impl())
+      refuse("a link that a message needs is switched off");
+    return started.back();
+  }
+
+  resource::Action& start_transfer(std::uint32_t from, std::uint32_t to, Ticket ticket) {
+    const s4u::CommPtr transfer = s4u::Comm::sendto_async(hosts[from], hosts[to], nominal_flow_bytes);
+    running.emplace(transfer.get(), Running{transfer, ticket});
+    return action_of(*transfer);
+  }
+
+  /// Ending a transfer takes SimGrid a walk through all the others. So a way's one transfer never ends: it is
+  /// started again for each flow, and gives up its action. Switching a host off would touch the last of
+  /// those.
+  resource::Action& start_bare_action(std::uint32_t from, std::uint32_t to, Way& way, Ticket ticket) {
+    if (way.transfer) {
+      way.transfer->set_state(s4u::Activity::State::STARTING);
+      way.transfer->start();
+    } else {
+      way.transfer = s4u::Comm::sendto_async(hosts[from], hosts[to], nominal_flow_bytes);
+    }
+    resource::Action& action = action_of(*way.transfer);
+    action.set_activity(nullptr);
+    bare_actions.emplace(&action, ticket);
+    return action;
+  }
+
+  Way& way_between(std::uint32_t from, std::uint32_t to) {
+    const auto [entry, is_new] = ways[from].try_emplace(to);
+    if (is_new || platform.has_profiles) entry->second.route = look_up(from, to);
+    return entry->second;
   }
 
   void count_profile_event() {
@@ -101,20 +154,17 @@ struct Machine::State {
     return route;
   }
 
-  struct Running {
-    s4u::ActivityPtr activity;
-    Ticket ticket;
-  };
-
   const PlatformFile& platform;
   bool shares_cores;
   s4u::Engine* engine = nullptr;
   resource::Model* network = nullptr;
   std::vector<s4u::Host*> hosts;
-  std::vector<std::unordered_map<std::uint32_t, Route>> routes;
+  std::vector<std::unordered_map<std::uint32_t, Way>> ways;
   std::set<s4u::Activity*> stop_marker{nullptr};
   std::unordered_map<const s4u::Activity*, Running> running;
   std::vector<const s4u::Activity*> ended;
+  std::unordered_map<const resource::Action*, Ticket> bare_actions;
+  std::vector<resource::Action*> ended_bare;
   double wanted_resolution_s = 0;
   double resolution_s = finest_resolution_s;
   std::size_t profile_events = 0;
@@ -126,27 +176,16 @@ Machine::Machine(const PlatformFile& platform, const Allocation& allocation)
 // SimGrid's callbacks point into the state, and it complains of activities that are freed while they run.
 Machine::~Machine() { static_cast<void>(state_.release()); }
 
-Route Machine::route(std::uint32_t from, std::uint32_t to) {
-  if (state_->platform.has_profiles) return state_->look_up(from, to);
-  const auto [entry, is_new] = state_->routes[from].try_emplace(to);
-  if (is_new) entry->second = state_->look_up(from, to);
-  return entry->second;
-}
+Route Machine::route(std::uint32_t from, std::uint32_t to) { return state_->way_between(from, to).route; }
 
 void Machine::start_flow(std::uint32_t from, std::uint32_t to, double wire_bytes, double weight,
                          Ticket ticket) {
-  const Route way = route(from, to);
-  const s4u::CommPtr flow =
-      s4u::Comm::sendto_async(state_->hosts[from], state_->hosts[to], nominal_flow_bytes);
-  resource::Action::StateSet& started = *state_->network->get_started_action_set();
-  if (started.empty() || started.back().get_activity() != flow->get_impl()) {
-    state_->refuse("a link that a message needs is switched off");
-  }
-  resource::Action& action = started.back();
+  State::Way& way = state_->way_between(from, to);
+  resource::Action& action = state_->platform.has_profiles ? state_->start_transfer(from, to, ticket)
+                                                           : state_->start_bare_action(from, to, way, ticket);
   action.set_rate_factor(nominal_flow_bytes / wire_bytes);
-  action.set_bound(weight * way.bytes_per_s);
-  action.set_sharing_penalty(way.sharing_penalty / weight);
-  state_->running.emplace(flow.get(), State::Running{flow, ticket});
+  action.set_bound(weight * way.route.bytes_per_s);
+  action.set_sharing_penalty(way.route.sharing_penalty / weight);
 }
 
 bool Machine::must_simulate_compute() const { return state_->platform.has_profiles || state_->shares_cores; }
@@ -159,7 +198,7 @@ void Machine::start_compute(std::uint32_t host, double flops, Ticket ticket) {
 
 void Machine::set_resolution(double resolution_s) { state_->wanted_resolution_s = resolution_s; }
 
-bool Machine::busy() const { return !state_->running.empty(); }
+bool Machine::busy() const { return !state_->bare_actions.empty() || !state_->running.empty(); }
 
 double Machine::clock_s() { return s4u::Engine::get_clock(); }
 
@@ -181,6 +220,11 @@ double Machine::advance(double now_s, double limit_s, std::vector<Ticket>& ended
   for (const s4u::Activity* activity : state.ended)
     ended.push_back(state.running.extract(activity).mapped().ticket);
   state.ended.clear();
+  for (resource::Action* action : state.ended_bare) {
+    ended.push_back(state.bare_actions.extract(action).mapped());
+    action->unref();
+  }
+  state.ended_bare.clear();
   const double reached_s = s4u::Engine::get_clock();
   return reached_s >= limit_clock_s ? limit_s : std::min(limit_s, now_s + (reached_s - clock_s));
 }

@@ -22,6 +22,7 @@ class Export : public Sandbox {
 TEST_F(Export, StockSmpiPlaysARunInThePredictedTime) {
   expect_stock_smpi_agrees("--platform marenostrum3 --ranks 24 --balancer rcb");
   expect_stock_smpi_agrees("--platform ethernet --ranks 8 --initial-placement round-robin --balancer none");
+  expect_stock_smpi_agrees("--platform ethernet --ranks 64 --messages broadcast --balancer none");
   EXPECT_THAT(file_names("played"), ElementsAre("hostfile", "platform.xml", "ranks", "traces.txt"));
   EXPECT_THAT(refusal("export smpi t -o other"), HasSubstr("--platform and --ranks"));
 }

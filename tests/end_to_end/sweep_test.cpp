@@ -200,7 +200,11 @@ TEST_F(Tune, ItComesNearTheBestOfASweepWithAFifthOfTheReplays) {
   EXPECT_LE(best["makespan_s"], 1.01 * number(swept, "/best/makespan_s"));
   EXPECT_THAT(tuned["within_2_percent"]["balancer"], testing::Contains(best["balancer"]));
   EXPECT_LT(tuned["ideal_makespan_s"], tuned["oracle_makespan_s"]);
-  EXPECT_EQ(ballast(tune + " --cores 1")["best"], best);
+  EXPECT_EQ(ballast(tune + " --cores 1"), ballast(tune + " --cores 3"));
+  EXPECT_GT(tuned["given_up"], 0);
+  std::set<double> swept_s;
+  for (const auto& row : rows("out/results.csv")) swept_s.insert(std::stod(row.at("makespan_s")));
+  for (const Json& row : tuned["tried"]) EXPECT_TRUE(swept_s.contains(row["makespan_s"])) << row;
   EXPECT_THAT(file_names("tuned"), ElementsAre("summary.json", "tried.csv"));
 
   const Json again = ballast(fmt::format(
