@@ -31,6 +31,27 @@ void append_all(std::vector<Value>& all, const std::vector<Value>& more) {
 
 }  // namespace
 
+std::string Recorder::Notes::packed() const {
+  std::string bytes;
+  append_list(bytes, agents);
+  append_list(bytes, work);
+  append_list(bytes, posts);
+  append_list(bytes, scans);
+  append_list(bytes, link_messages);
+  return bytes;
+}
+
+void Recorder::Notes::add(std::string_view packed_notes) {
+  ByteReader reader(packed_notes);
+  append_all(agents, reader.list<AgentSample>());
+  append_all(work, reader.list<PhaseSample>());
+  append_all(posts, reader.list<std::uint32_t>());
+  const std::vector<ScanTiming> timed = reader.list<ScanTiming>();
+  for (std::size_t board = 0; board < scans.size(); ++board)
+    scans[board] = {scans[board].cpu_s + timed[board].cpu_s, scans[board].looks + timed[board].looks};
+  std::ranges::transform(link_messages, reader.list<double>(), link_messages.begin(), std::plus{});
+}
+
 Recorder::Recorder(const Job& job, const Model& model, Ledger& ledger)
     : model_(model),
       ledger_(ledger),
@@ -122,48 +143,32 @@ void Recorder::cell_done(std::size_t first, std::size_t end) {
 
 void Recorder::end_step(const CellLinks& links, const std::vector<double>& link_messages,
                         const std::vector<MessageBoard>& boards) {
-  // Whole numbers add up to the same in any order.
-  for (PhaseSample& sample : work_) sample.flops = std::round(sample.flops);
-  std::vector<std::uint32_t> posts(header_.counts_posts ? agents_.size() * boards.size() : 0);
+  if (written_.valid()) written_.get();
+  // Swapping keeps both pairs of lists, and so their memory.
+  notes_.agents.swap(agents_);
+  notes_.work.swap(work_);
+  notes_.scans = scans_;
+  notes_.link_messages = link_messages;
+  notes_.posts.assign(header_.counts_posts ? notes_.agents.size() * boards.size() : 0, 0);
   for (std::size_t board = 0; board < boards.size() && header_.counts_posts; ++board) {
-    for (const std::uint32_t agent : boards[board].posters()) ++posts[agent * boards.size() + board];
+    for (const std::uint32_t agent : boards[board].posters()) ++notes_.posts[agent * boards.size() + board];
   }
-  std::string part;
-  append_list(part, agents_);
-  append_list(part, work_);
-  append_list(part, posts);
-  append_list(part, scans_);
-  append_list(part, link_messages);
-  std::vector<std::string> parts = collect_at_root(ledger_, part);
+  std::vector<std::string> parts = collect_at_root(ledger_, writer_ ? "" : notes_.packed());
   if (!writer_) return;
   // Another thread would disturb costs that are being measured, and lose a step if a user's code crashes.
   if (header_.costs == CostKind::measured || model_.foreign) return write_step(links, parts);
-  if (written_.valid()) written_.get();
   written_ =
       std::async(std::launch::async, [this, &links, all = std::move(parts)] { write_step(links, all); });
 }
 
 void Recorder::write_step(const CellLinks& links, const std::vector<std::string>& parts) {
-  std::vector<AgentSample> agents;
-  std::vector<PhaseSample> work;
-  std::vector<std::uint32_t> posts;
-  std::vector<ScanTiming> scans(model_.boards.size());
-  std::vector<double> link_messages(links.size());
-  for (const std::string& part : parts) {
-    ByteReader reader(part);
-    append_all(agents, reader.list<AgentSample>());
-    append_all(work, reader.list<PhaseSample>());
-    append_all(posts, reader.list<std::uint32_t>());
-    const std::vector<ScanTiming> timed = reader.list<ScanTiming>();
-    std::ranges::transform(link_messages, reader.list<double>(), link_messages.begin(), std::plus{});
-    for (std::size_t board = 0; board < scans.size(); ++board) {
-      scans[board] = {scans[board].cpu_s + timed[board].cpu_s, scans[board].looks + timed[board].looks};
-    }
-  }
-  Step step = builder_.build(agents, work, posts);
-  step.links = links.among(step.cells, link_messages);
-  for (std::size_t board = 0; board < scans.size(); ++board) {
-    const double look_s = scans[board].cpu_s / std::max(1.0, scans[board].looks);
+  for (std::size_t rank = 1; rank < parts.size(); ++rank) notes_.add(parts[rank]);
+  // Whole numbers add up to the same in any order.
+  for (PhaseSample& sample : notes_.work) sample.flops = std::round(sample.flops);
+  Step step = builder_.build(notes_.agents, notes_.work, notes_.posts);
+  step.links = links.among(step.cells, notes_.link_messages);
+  for (std::size_t board = 0; board < notes_.scans.size(); ++board) {
+    const double look_s = notes_.scans[board].cpu_s / std::max(1.0, notes_.scans[board].looks);
     step.scan_flops[board] = header_.costs == CostKind::measured
                                  ? look_s * header_.reference_speed_flops_per_s
                                  : counted_scan_flops * model_.work_factor;

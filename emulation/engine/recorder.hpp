@@ -37,6 +37,18 @@ class Recorder {
     double looks = 0;
   };
 
+  /// Of one step, on one rank or on all.
+  struct Notes {
+    std::vector<AgentSample> agents;
+    std::vector<PhaseSample> work;
+    std::vector<std::uint32_t> posts;
+    std::vector<ScanTiming> scans;
+    std::vector<double> link_messages;
+
+    [[nodiscard]] std::string packed() const;
+    void add(std::string_view packed_notes);
+  };
+
   void time_board(std::size_t board, const MessageBoard& messages, const Population& population);
   void write_step(const CellLinks& links, const std::vector<std::string>& parts);
   void write(std::string_view bytes);
@@ -58,6 +70,7 @@ class Recorder {
   std::optional<TraceWriter> writer_;
   StepBuilder builder_;
   /// The last step, while it is built and written.
+  Notes notes_;
   std::future<void> written_;
 };
 

@@ -83,7 +83,7 @@ void MessageBoard::scan(const Point& position, std::vector<std::uint32_t>& found
 
 void MessageBoard::look_up(const Point& position, std::vector<std::uint32_t>& found) const {
   found.clear();
-  if (index_) index_->append_zone(bins_.cell_of(position), found);
+  if (index_ && messages_.size() > 0) index_->append_zone(bins_.cell_of(position), found);
   for (std::uint32_t& entry : found) entry = message_of_entry_[entry];
   std::erase_if(found, [&](std::uint32_t message) {
     return !(is_square_ ? reaches<true>(position, message) : reaches<false>(position, message));
