@@ -47,7 +47,7 @@ plot_gain <- function(cases) {
       ),
       x = "Threshold (fraction of the mean time)", y = "Grid size (model units)", fill = "Gain", shape = NULL,
       caption = if (nrow(tiles) < nlevels(tiles$panel) * nlevels(tiles$threshold) * nlevels(tiles$grid_size)) {
-        "Grey cells were not tried."
+        "Grey cells were not tried, or were given up."
       }
     ) +
     theme_ballast() +
