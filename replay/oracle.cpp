@@ -12,13 +12,17 @@
 namespace ballast {
 namespace {
 
-/// The search spends about this many rebalances and plain steps, but never fewer than the least in a step.
-constexpr std::size_t rebalance_budget = 80;
-constexpr std::size_t step_budget = 240;
-constexpr std::size_t least_paths = 6;
-/// On a trace this short, a few times more goes through most schedules.
-constexpr std::size_t short_trace_steps = 10;
-constexpr std::size_t short_trace_factor = 3;
+/// A search spends about this many rebalances and plain steps, but carries no fewer than the least paths.
+struct SearchEffort {
+  std::size_t rebalances;
+  std::size_t steps;
+  std::size_t least_paths;
+};
+
+/// PHG is several times slower than any other balancer, so it gets the full search only on a short trace.
+SearchEffort effort_for(const Policy& policy, std::size_t steps) {
+  return is_phg(policy.balancer) && steps > 10 ? SearchEffort{80, 240, 6} : SearchEffort{200, 800, 12};
+}
 
 /// A schedule so far, and where it has led.
 struct Path {
@@ -82,9 +86,9 @@ std::vector<std::size_t> best_schedule(const Scenario& scenario, std::size_t cor
   StepWindow window(scenario.trace, scenario.policy);
   Partitioner partitioner(scenario, window, machine, partitions);
   Timeline timeline(machine, scenario);
-  const std::size_t factor = window.steps() <= short_trace_steps ? short_trace_factor : 1;
-  const std::size_t width = std::max(least_paths, factor * step_budget / window.steps());
-  const std::size_t branches = std::max<std::size_t>(1, factor * rebalance_budget / window.steps());
+  const SearchEffort effort = effort_for(scenario.policy, window.steps());
+  const std::size_t width = std::max(effort.least_paths, effort.steps / window.steps());
+  const std::size_t branches = std::max<std::size_t>(1, effort.rebalances / window.steps());
 
   std::vector<Path> paths;
   paths.push_back({StepPlanner(scenario.policy, window, partitioner)});
