@@ -42,6 +42,7 @@ add_subdirectory(platforms)
 add_subdirectory(analysis)
 add_subdirectory(recorder)
 add_subdirectory(sim)
+add_subdirectory(tools)
 include(cmake/install.cmake)
 
 if(BALLAST_TESTS)

@@ -5,8 +5,9 @@
 #include <numeric>
 
 #include "balance/partition_cost.hpp"
-#include "replay/step_planner.hpp"
-#include "replay/timeline.hpp"
+#include "replay/partition/partitioner.hpp"
+#include "replay/steps/step_planner.hpp"
+#include "replay/timing/timeline.hpp"
 #include "support/child_process.hpp"
 
 namespace ballast {
@@ -84,7 +85,8 @@ std::vector<std::size_t> best_schedule(const Scenario& scenario, std::size_t cor
                                        const std::function<void()>& step_done) {
   Machine machine(scenario.platform, scenario.allocation);
   StepWindow window(scenario.trace, scenario.policy);
-  Partitioner partitioner(scenario, window, machine, partitions);
+  Partitioner partitioner(scenario, scenario.policy, scenario.partitions_in_parallel(window.steps()), window,
+                          machine, partitions);
   Timeline timeline(machine, scenario);
   const SearchEffort effort = effort_for(scenario.policy, window.steps());
   const std::size_t width = std::max(effort.least_paths, effort.steps / window.steps());

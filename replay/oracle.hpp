@@ -1,5 +1,7 @@
 #pragma once
 
+// The search for the best steps to rebalance at.
+
 #include <functional>
 
 #include "replay/scenario.hpp"

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "balance/geometric.hpp"
+#include "balance/partition_cost.hpp"
 #include "support/progress.hpp"
 #include "traces/regrid.hpp"
 #include "traces/trace_reader.hpp"
@@ -69,6 +70,14 @@ std::vector<std::string> trace_notes(const Header& header, const Policy& policy)
   if (policy.balancer == "compute-only" && !header.follows_agents)
     notes.emplace_back("The trace does not follow its agents, so compute-only moves whole cells.");
   return notes;
+}
+
+std::string serial_note(const Policy& policy) {
+  return is_phg(policy.balancer)
+             ? "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by about "
+               "5%, at worst 60%; --partitioner parallel is slower but closer."
+             : "The balancer ran on one rank, so the time of its messages is a rough guess; --partitioner "
+               "parallel times them.";
 }
 
 Prediction predict(const Scenario& scenario, const PredictOptions& options) {

@@ -1,8 +1,10 @@
 #pragma once
 
+// A baseline and a balanced run, side by side.
+
 #include <memory>
 
-#include "replay/child_replay.hpp"
+#include "replay/jobs/child_replay.hpp"
 #include "traces/header.hpp"
 
 namespace ballast {
@@ -47,6 +49,8 @@ struct Prediction {
 
 /// What a trace's costs rest on, and where the policy makes its replay approximate.
 [[nodiscard]] std::vector<std::string> trace_notes(const Header& header, const Policy& policy);
+/// What it means that a replay did not partition in parallel.
+[[nodiscard]] std::string serial_note(const Policy& policy);
 inline constexpr const char* folding_note =
     "All-to-all traffic was folded onto fewer flows, which can be a fifth off if some ranks send far more "
     "than others; --network exact simulates each message, slowly.";

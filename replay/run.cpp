@@ -1,8 +1,9 @@
 #include "replay/run.hpp"
 
 #include "balance/first_placement.hpp"
-#include "replay/lap_runner.hpp"
-#include "replay/step_ledger.hpp"
+#include "replay/jobs/lap_runner.hpp"
+#include "replay/partition/partitioner.hpp"
+#include "replay/timing/step_ledger.hpp"
 
 namespace ballast {
 namespace {
@@ -27,7 +28,8 @@ class Replay {
       : watch_(watch),
         machine_(scenario.platform, scenario.allocation),
         window_(scenario.trace, scenario.policy),
-        partitioner_(scenario, window_, machine_, partitions),
+        partitioner_(scenario, scenario.policy, scenario.partitions_in_parallel(window_.steps()), window_,
+                     machine_, partitions),
         planner_(scenario.policy, window_, partitioner_),
         trigger_(make_trigger(scenario.policy, guess_rebalance_s(window_.header(), window_.now(),
                                                                  scenario.policy, partitioner_.options()))),

@@ -1,26 +1,16 @@
 #pragma once
 
+// One replay, from its first step to its last.
+
 #include <functional>
 
 #include "balance/run_log.hpp"
 #include "balance/trigger.hpp"
 #include "replay/scenario.hpp"
-#include "replay/step_planner.hpp"
+#include "replay/timing/run_watch.hpp"
 #include "support/shared_cache.hpp"
 
 namespace ballast {
-
-using StepSink = std::function<void(const StepRecord&, std::span<const RankRecord>)>;
-
-/// For those who need more of a replay than its records. Each may be left empty.
-struct RunWatch {
-  std::function<void(const PlannedStep&)> planned;
-  /// For each rank, in the order of time.
-  std::function<void(Rank, Activity, double seconds)> spent;
-  std::function<void()> ended;
-  /// Whether the pictured steps come with their tiles.
-  bool wants_tiles = false;
-};
 
 /// What a replay may spend.
 struct Allowance {

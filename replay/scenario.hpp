@@ -1,8 +1,10 @@
 #pragma once
 
+// The inputs of a replay.
+
 #include <filesystem>
 
-#include "replay/network/exchange_plan.hpp"
+#include "replay/timing/target.hpp"
 
 namespace ballast {
 
@@ -16,17 +18,12 @@ inline constexpr std::size_t most_parallel_phg_rank_steps = 1280;
 inline constexpr std::size_t most_parallel_ranks = 1024;
 
 /// Everything that a replay depends on.
-struct Scenario {
+struct Scenario : Target {
   std::filesystem::path trace;
-  PlatformFile platform;
-  Allocation allocation;
   Policy policy;
-  NetworkDetail network_detail = NetworkDetail::merged;
   Partitioning partitioning = Partitioning::automatic;
 
   [[nodiscard]] bool partitions_in_parallel(std::size_t steps) const;
-  /// The same for two scenarios whose platforms, hosts and ways to simulate are the same.
-  [[nodiscard]] std::string machine_key() const;
 };
 
 }  // namespace ballast

@@ -1,57 +1,46 @@
 add_library(ballast_sim STATIC
-  advice.cpp
-  calibrate_command.cpp
-  case_row.cpp
-  command.cpp
-  emulate_command.cpp
-  engine_runs.cpp
-  export/cells.cpp
-  export/export_command.cpp
-  export/paje.cpp
-  export/smpi.cpp
-  fields_command.cpp
-  growing_trace.cpp
-  import_command.cpp
-  info_command.cpp
-  model_options.cpp
-  options.cpp
-  plan/cluster_file.cpp
-  plan/plan_command.cpp
-  plan/plan_output.cpp
-  plan/sizing.cpp
-  predict_command.cpp
-  prediction_output.cpp
-  record_command.cpp
-  report_command.cpp
-  rescale_command.cpp
-  result_folder.cpp
-  scenario_settings.cpp
-  sweep/cases.cpp
-  sweep/journal.cpp
-  sweep/slurm.cpp
-  sweep/study.cpp
-  sweep/sweep.cpp
-  sweep/sweep_command.cpp
-  sweep/sweep_results.cpp
-  tune/search.cpp
-  tune/tune_command.cpp
-  tune/tuning.cpp
-  tune/tuning_output.cpp
-  units.cpp
-  validate_command.cpp
-  versions.cpp)
-set_source_files_properties(versions.cpp PROPERTIES COMPILE_DEFINITIONS BALLAST_VERSION="${PROJECT_VERSION}")
+  commands/calibrate_command.cpp
+  commands/command.cpp
+  commands/emulate_command.cpp
+  commands/export_command.cpp
+  commands/fields_command.cpp
+  commands/import_command.cpp
+  commands/info_command.cpp
+  commands/model_options.cpp
+  commands/options.cpp
+  commands/plan_command.cpp
+  commands/predict_command.cpp
+  commands/record_command.cpp
+  commands/report_command.cpp
+  commands/rescale_command.cpp
+  commands/sweep_command.cpp
+  commands/tune_command.cpp
+  commands/validate_command.cpp
+  output/advice.cpp
+  output/export/cells.cpp
+  output/export/paje.cpp
+  output/export/smpi.cpp
+  output/plan_output.cpp
+  output/prediction_output.cpp
+  output/result_folder.cpp
+  output/sweep_results.cpp
+  output/trace_output.cpp
+  output/tuning_output.cpp
+  output/units.cpp
+  output/versions.cpp
+  recording/engine_runs.cpp
+  recording/growing_trace.cpp
+  studies/case_row.cpp
+  studies/plan/sizing.cpp
+  studies/sweep/cases.cpp
+  studies/sweep/journal.cpp
+  studies/sweep/slurm.cpp
+  studies/sweep/study.cpp
+  studies/sweep/sweep.cpp
+  studies/tune/search.cpp
+  studies/tune/tuning.cpp)
+set_source_files_properties(output/versions.cpp PROPERTIES COMPILE_DEFINITIONS BALLAST_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ballast_sim PUBLIC ballast_emulation ballast_replay)
-
-add_executable(fit-partition-cost fit_partition_cost.cpp)
-target_link_libraries(fit-partition-cost PRIVATE ballast_replay)
-
-add_executable(write-manual write_manual.cpp)
-target_link_libraries(write-manual PRIVATE ballast_sim)
-set(manual_folders ${PROJECT_BINARY_DIR}/share/man/man1 ${PROJECT_BINARY_DIR}/share/bash-completion/completions)
-file(MAKE_DIRECTORY ${manual_folders})
-add_custom_command(TARGET write-manual POST_BUILD WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/share
-                   COMMAND write-manual man/man1/ballast.1 bash-completion/completions/ballast)
 
 add_executable(ballast main.cpp)
 target_link_libraries(ballast PRIVATE ballast_sim CLI11::CLI11)

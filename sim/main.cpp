@@ -5,8 +5,8 @@
 #include <csignal>
 #include <cstdio>
 
-#include "sim/command.hpp"
-#include "sim/versions.hpp"
+#include "sim/commands/command.hpp"
+#include "sim/output/versions.hpp"
 #include "support/choice.hpp"
 #include "support/interrupt.hpp"
 

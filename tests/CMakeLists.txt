@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB test_sources CONFIGURE_DEPENDS */*.cpp)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(ballast_tests ${test_sources})
 target_link_libraries(ballast_tests PRIVATE ballast_sim GTest::gmock GTest::gtest_main)
 target_compile_definitions(ballast_tests PRIVATE BALLAST_SOURCE_DIR="${PROJECT_SOURCE_DIR}"

@@ -16,6 +16,7 @@ class TraceReader {
   explicit TraceReader(const std::filesystem::path& path, Detail detail = Detail::cells);
 
   [[nodiscard]] const Header& header() const { return header_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::size_t steps() const { return steps_; }
   /// Before the first step is read.
   void set_detail(Detail detail) { detail_ = detail; }

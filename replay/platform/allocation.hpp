@@ -1,5 +1,7 @@
 #pragma once
 
+// Which hosts get the ranks.
+
 #include <optional>
 #include <string>
 #include <vector>

@@ -68,22 +68,22 @@ std::string wattage_of(const s4u::Host& host) {
   return fmt::format("{}:{}:{}", watts.front(), watts[watts.size() - 2], watts.back());
 }
 
-struct Candidate {
+struct ProbedHost {
   s4u::Host* host;
   UsedHost description;
   const char* fault;
 };
 
-std::vector<Candidate> list_candidates(const PlatformFile& platform, const RankRequest& request) {
+std::vector<ProbedHost> list_candidates(const PlatformFile& platform, const RankRequest& request) {
   const std::vector<s4u::Host*> hosts = start_simgrid(platform);
   s4u::Engine::get_instance()->run_until(0);  // Profiles set their first values.
-  std::vector<Candidate> candidates;
+  std::vector<ProbedHost> candidates;
   std::map<std::string, std::size_t> cluster_numbers;
   for (s4u::Host* host : hosts) {
     const std::string& zone = host->get_englobing_zone()->get_name();
     const bool in_cluster = platform.clusters.contains(zone);
     const auto cores = static_cast<std::size_t>(host->get_core_count());
-    Candidate candidate{
+    ProbedHost candidate{
         host,
         {host->get_name(), host->get_speed(), cores, std::min(cores, request.ranks_per_host.value_or(cores)),
          in_cluster ? cluster_numbers.emplace(zone, candidates.size()).first->second : candidates.size(),
@@ -106,12 +106,13 @@ std::size_t room_in(const HostGroup& group) {
 }
 
 /// Takes, in order from `seed`, each host that has routes to and from all those taken before it.
-HostGroup grow_group(const std::vector<Candidate>& candidates, std::size_t seed, const RankRequest& request) {
+HostGroup grow_group(const std::vector<ProbedHost>& candidates, std::size_t seed,
+                     const RankRequest& request) {
   HostGroup group;
   std::map<std::size_t, const s4u::Host*> delegates;  // One host for each cluster.
   std::size_t room = 0;
   for (std::size_t i = 0; i < candidates.size() && (room < request.ranks || group.hosts.size() < 2); ++i) {
-    const Candidate& candidate = candidates[i];
+    const ProbedHost& candidate = candidates[i];
     const char* fault = candidate.fault;
     if (fault == nullptr && i < seed) {  // It was in a group that proved too small.
       fault = route_fault(candidate.host, candidates[seed].host);
@@ -137,7 +138,7 @@ HostGroup grow_group(const std::vector<Candidate>& candidates, std::size_t seed,
 }  // namespace
 
 HostGroup probe_hosts(const PlatformFile& platform, const RankRequest& request) {
-  const std::vector<Candidate> candidates = list_candidates(platform, request);
+  const std::vector<ProbedHost> candidates = list_candidates(platform, request);
   catch_failed_lookups();
   // A host that reaches no other is seldom meant to compute, so it is the last resort even for one rank.
   const auto merit = [&](const HostGroup& group) {

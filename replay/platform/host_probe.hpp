@@ -1,5 +1,7 @@
 #pragma once
 
+// What SimGrid finds in a platform.
+
 #include "replay/platform/allocation.hpp"
 
 namespace ballast {

@@ -1,5 +1,7 @@
 #pragma once
 
+// SMPI's model of a message, as a platform sets it.
+
 #include <optional>
 #include <string>
 #include <vector>

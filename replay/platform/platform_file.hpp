@@ -1,5 +1,7 @@
 #pragma once
 
+// Finds, reads and checks a platform's XML.
+
 #include <set>
 #include <string>
 #include <vector>

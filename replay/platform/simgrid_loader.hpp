@@ -1,5 +1,7 @@
 #pragma once
 
+// Gives a platform to SimGrid.
+
 #include <simgrid/forward.h>
 
 #include "replay/platform/platform_file.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// Platform files of older versions of SimGrid.
+
 #include <pugixml.hpp>
 
 #include "replay/platform/platform_file.hpp"

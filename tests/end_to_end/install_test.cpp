@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "sim/command.hpp"
+#include "sim/commands/command.hpp"
 #include "tests/helpers/fixture.hpp"
 
 namespace ballast {

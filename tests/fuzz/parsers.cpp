@@ -4,9 +4,9 @@
 
 #include "emulation/flame/generator.hpp"
 #include "emulation/model/catalogue.hpp"
+#include "replay/platform/cluster_file.hpp"
 #include "replay/platform/platform_file.hpp"
-#include "sim/plan/cluster_file.hpp"
-#include "sim/sweep/study.hpp"
+#include "sim/studies/sweep/study.hpp"
 #include "support/choice.hpp"
 #include "support/files.hpp"
 #include "traces/import/importers.hpp"

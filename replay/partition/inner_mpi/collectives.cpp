@@ -1,0 +1,180 @@
+#include <bit>
+#include <cstring>
+#include <numeric>
+#include <stdexcept>
+
+#include "replay/partition/inner_mpi/communicator.hpp"
+#include "replay/partition/inner_mpi/datatypes.hpp"
+
+using namespace ballast::inner;
+
+namespace {
+
+using Type = MPI_Datatype;
+using Calls = std::span<const Call>;
+using Bytes = std::vector<char>;
+
+void copy(void* to, std::size_t to_offset, const void* from, std::size_t bytes) {
+  if (bytes > 0) std::memmove(static_cast<char*>(to) + to_offset, from, bytes);
+}
+
+Bytes contribution(const Call& call) {
+  const auto* first = static_cast<const char*>(
+      call.out == MPI_IN_PLACE ? call.in : call.out);  // NOLINT(performance-no-int-to-ptr)
+  return {first, first + call.bytes};
+}
+
+/// Combines neighbours, then neighbouring pairs, and so on. Sums of floats must round as they do under SMPI,
+/// or Zoltan would break ties the other way.
+Bytes combined_by_tree(std::vector<Bytes> parts, int count, Type type, MPI_Op op) {
+  for (std::size_t distance = 1; distance < parts.size(); distance *= 2) {
+    for (std::size_t i = 0; i + distance < parts.size(); i += 2 * distance) {
+      combine(op, type, count, parts[i].data(), parts[i + distance].data());
+      parts[i] = std::move(parts[i + distance]);
+    }
+  }
+  return std::move(parts[0]);
+}
+
+/// In the order of recursive doubling, where members past a power of two first pair off.
+Bytes reduced(Calls calls, int count, Type type, MPI_Op op) {
+  const std::size_t pairs = calls.size() - std::bit_floor(calls.size());
+  std::vector<Bytes> parts;
+  for (std::size_t i = 0; i < calls.size(); ++i) {
+    Bytes part = contribution(calls[i]);
+    if (i < 2 * pairs && i % 2 == 1) {
+      combine(op, type, count, parts.back().data(), part.data());
+      parts.pop_back();
+    }
+    parts.push_back(std::move(part));
+  }
+  return combined_by_tree(std::move(parts), count, type, op);
+}
+
+/// Copies every member's part into the buffer of `receiver`.
+void gather_into(const Call& receiver, Calls calls) {
+  for (std::size_t i = 0; i < calls.size(); ++i) {
+    copy(receiver.in,
+         receiver.offsets != nullptr ? receiver.offsets[i] * receiver.item_bytes : i * calls[i].bytes,
+         calls[i].out, calls[i].bytes);
+  }
+}
+
+int gather_to_all(MPI_Comm handle, const Call& call) {
+  Communicator& comm = Communicator::of(handle);
+  return comm.meet(call, [&](Calls calls) {
+    std::vector<double> bytes;
+    for (const Call& member : calls) {
+      gather_into(member, calls);
+      bytes.push_back(static_cast<double>(member.bytes));
+    }
+    comm.time_bruck(bytes);
+  });
+}
+
+}  // namespace
+
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name,readability-non-const-parameter)
+int MPI_Barrier(MPI_Comm handle) { return gather_to_all(handle, {}); }
+
+int MPI_Allgather(const void* out, int count, Type type, void* in, int, Type, MPI_Comm handle) {
+  return gather_to_all(handle, {out, in, bytes_of(count, type)});
+}
+
+int MPI_Allgatherv(const void* out, int count, Type type, void* in, const int*, const int* offsets,
+                   Type in_type, MPI_Comm handle) {
+  return gather_to_all(handle, {out, in, bytes_of(count, type), offsets, bytes_of(1, in_type)});
+}
+
+int MPI_Gather(const void* out, int count, Type type, void* in, int, Type, int root, MPI_Comm handle) {
+  Communicator& comm = Communicator::of(handle);
+  return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
+    gather_into(calls[root], calls);
+    comm.time_tree_up(root, 0, static_cast<double>(calls[root].bytes));
+  });
+}
+
+int MPI_Gatherv(const void* out, int count, Type type, void* in, const int*, const int* offsets, Type in_type,
+                int root, MPI_Comm handle) {
+  Communicator& comm = Communicator::of(handle);
+  return comm.meet({out, in, bytes_of(count, type), offsets, bytes_of(1, in_type)}, [&](Calls calls) {
+    gather_into(calls[root], calls);
+    comm.time_direct([&](std::size_t from, std::size_t to) {
+      return static_cast<int>(to) == root ? static_cast<double>(calls[from].bytes) : -1;
+    });
+  });
+}
+
+int MPI_Scatter(const void* out, int, Type, void* in, int count, Type type, int root, MPI_Comm handle) {
+  Communicator& comm = Communicator::of(handle);
+  const std::size_t bytes = bytes_of(count, type);
+  return comm.meet({out, in}, [&](Calls calls) {
+    for (std::size_t i = 0; i < calls.size(); ++i)
+      copy(calls[i].in, 0, static_cast<const char*>(calls[root].out) + i * bytes, bytes);
+    comm.time_tree_down(root, 0, static_cast<double>(bytes));
+  });
+}
+
+int MPI_Bcast(void* data, int count, Type type, int root, MPI_Comm handle) {
+  Communicator& comm = Communicator::of(handle);
+  // Zoltan broadcasts its seed from a global, whose address belongs to whichever rank is running.
+  Bytes own = contribution({data, nullptr, bytes_of(count, type)});
+  comm.meet({own.data(), own.data(), own.size()}, [&](Calls calls) {
+    for (const Call& member : calls) copy(member.in, 0, calls[root].out, calls[root].bytes);
+    comm.time_tree_down(root, static_cast<double>(calls[root].bytes), 0);
+  });
+  copy(data, 0, own.data(), own.size());
+  return MPI_SUCCESS;
+}
+
+int MPI_Reduce(const void* out, void* in, int count, Type type, MPI_Op op, int root, MPI_Comm handle) {
+  Communicator& comm = Communicator::of(handle);
+  return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
+    std::vector<Bytes> parts;
+    for (std::size_t i = 0; i < calls.size(); ++i)
+      parts.push_back(contribution(calls[(root + i) % calls.size()]));
+    const Bytes result = combined_by_tree(std::move(parts), count, type, op);
+    copy(calls[root].in, 0, result.data(), result.size());
+    comm.time_tree_up(root, static_cast<double>(result.size()), 0);
+  });
+}
+
+int MPI_Allreduce(const void* out, void* in, int count, Type type, MPI_Op op, MPI_Comm handle) {
+  Communicator& comm = Communicator::of(handle);
+  return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
+    const Bytes result = reduced(calls, count, type, op);
+    for (const Call& member : calls) copy(member.in, 0, result.data(), result.size());
+    comm.time_doubling(static_cast<double>(result.size()));
+  });
+}
+
+int MPI_Reduce_scatter(const void* out, void* in, const int* counts, Type type, MPI_Op op, MPI_Comm handle) {
+  Communicator& comm = Communicator::of(handle);
+  const int count = std::accumulate(counts, counts + comm.size(), 0);
+  return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
+    const Bytes result = reduced(calls, count, type, op);
+    const char* next = result.data();
+    for (std::size_t i = 0; i < calls.size(); next += bytes_of(counts[i++], type))
+      copy(calls[i].in, 0, next, bytes_of(counts[i], type));
+    comm.time_doubling(static_cast<double>(result.size()));
+  });
+}
+
+int MPI_Scan(const void* out, void* in, int count, Type type, MPI_Op op, MPI_Comm handle) {
+  Communicator& comm = Communicator::of(handle);
+  return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
+    for (std::size_t i = 0; i < calls.size(); ++i) {
+      const Bytes own = contribution(calls[i]);
+      copy(calls[i].in, 0, own.data(), own.size());
+      if (i > 0) combine(op, type, count, calls[i - 1].in, calls[i].in);
+    }
+    comm.time_direct([&](std::size_t from, std::size_t to) {
+      return from < to ? static_cast<double>(calls[0].bytes) : -1;
+    });
+  });
+}
+
+int MPI_Alltoallv(const void*, const int*, const int*, Type, void*, const int*, const int*, Type, MPI_Comm) {
+  throw std::logic_error("Zoltan's partitioners are not expected to call MPI_Alltoallv");
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name,readability-non-const-parameter)

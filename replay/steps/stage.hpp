@@ -1,0 +1,41 @@
+#pragma once
+
+// The pieces that a step is made of.
+
+#include <vector>
+
+#include "balance/policy.hpp"
+#include "balance/run_log.hpp"
+
+namespace ballast {
+
+struct Message {
+  Rank from = 0;
+  Rank to = 0;
+  double bytes = 0;  ///< The payload.
+
+  bool operator==(const Message&) const = default;
+};
+
+/// Something that every rank goes through in its own time.
+struct Stage {
+  enum class Kind {
+    work,      ///< Each rank computes its `flops`.
+    pause,     ///< Each rank waits `pause_s`.
+    exchange,  ///< Each rank sends its `messages`, then waits for those sent to it.
+    relay,     ///< Each rank waits for its `messages`, then sends: one half of a collective.
+  };
+
+  Kind kind = Kind::work;
+  Activity activity = Activity::compute;
+  std::vector<double> flops;
+  double pause_s = 0;
+  /// Sorted by sender, then by receiver.
+  std::vector<Message> messages;
+  /// A message travels only once its receive is posted, which is on entering the stage this many before.
+  std::size_t posted_stages_before = 0;
+  /// A row of stages with the same count is gone through so many times. It is simulated once.
+  std::uint64_t repeats = 1;
+};
+
+}  // namespace ballast

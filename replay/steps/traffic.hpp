@@ -1,0 +1,77 @@
+#pragma once
+
+// Who sends what to whom.
+
+#include "replay/placement/holdings.hpp"
+#include "replay/steps/stage.hpp"
+#include "traces/zones.hpp"
+
+namespace ballast {
+
+/// What one board makes the ranks send and see. The lists of numbers have an entry for each rank.
+struct BoardTraffic {
+  /// One for each pair of ranks in touch, even if it is empty.
+  std::vector<Message> messages;
+  std::vector<double> visible;
+  /// Posted messages that reached at least one other rank.
+  std::vector<double> external;
+};
+
+/// Who is near whom in one step, for one reach.
+class Neighbourhood {
+ public:
+  Neighbourhood(const Holdings& holdings, const Zones& zones, std::size_t ranks);
+
+  /// A cell's messages go once to each other rank that holds a cell of its zone.
+  [[nodiscard]] BoardTraffic filtered(std::size_t board) const;
+  /// An empty message for each pair of neighbouring ranks.
+  [[nodiscard]] std::vector<Message> pairs() const;
+
+ private:
+  template <class BytesOf>
+  std::vector<Message> pack(BytesOf bytes_of) const;
+
+  const Holdings& holdings_;
+  std::size_t ranks_;
+  Zones ranks_near_cell_;
+  /// For each rank, its shares and their cells.
+  std::vector<std::vector<std::pair<std::uint32_t, std::uint32_t>>> shares_of_rank_;
+};
+
+/// A message goes once to each other rank that holds the cell at the far end of its link. One on no link
+/// stays within its cell.
+[[nodiscard]] BoardTraffic along_links(const Step& step, const Holdings& holdings, std::size_t board,
+                                       std::size_t ranks);
+
+/// Every rank gets every message. `loads` has a row for each rank.
+[[nodiscard]] BoardTraffic broadcast(const LoadTable& loads, std::size_t board);
+
+/// Sorts messages and packs those of one pair of ranks into one.
+[[nodiscard]] std::vector<Message> pack_by_pair(std::vector<Message> messages);
+
+/// Agents that cross to another rank's cell between two steps, under cell ownership.
+struct HandOver {
+  /// Before the census: to every neighbour, whatever crossed into its cells.
+  std::vector<Message> early;
+  /// After it: into new cells, whose rank the census settles, and into those of distant ranks.
+  std::vector<Message> late;
+  /// A rank for each cell that it must name in the census because it sends agents there late.
+  std::vector<Rank> claims;
+};
+/// `neighbours` is an empty message for each pair of them, in order.
+[[nodiscard]] HandOver hand_over(std::vector<Message> neighbours, const Step& before,
+                                 const Placement& placement_before, const Step& now,
+                                 const Placement& placement_now);
+
+/// The bytes that each rank adds to the census between two steps.
+[[nodiscard]] std::vector<double> census_bytes(const Step& before, const Holdings& holdings_before,
+                                               const Step& now, const Holdings& holdings_now,
+                                               std::size_t ranks);
+
+/// Appends the two stages of a collective in which every rank gets every rank's part.
+void append_collective(std::span<const double> part_bytes, Activity activity, std::vector<Stage>& stages);
+/// `posting_stage` is the position of the stage at whose start the receives are posted.
+void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage,
+                     std::vector<Stage>& stages);
+
+}  // namespace ballast

@@ -1,0 +1,232 @@
+#include "replay/timing/network/machine.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <simgrid/kernel/resource/Action.hpp>
+#include <simgrid/kernel/resource/Model.hpp>
+#include <simgrid/s4u.hpp>
+#include <unordered_map>
+#include <utility>
+
+#include "replay/platform/simgrid_loader.hpp"
+#include "support/text.hpp"
+
+namespace ballast {
+namespace {
+
+namespace s4u = simgrid::s4u;
+namespace resource = simgrid::kernel::resource;
+
+constexpr double finest_resolution_s = 1e-9;
+constexpr std::size_t most_profile_events = 5'000'000;
+/// SimGrid takes a flow's size as a whole number, so each flow has this one and a rate that is scaled to
+/// suit.
+constexpr std::uint64_t nominal_flow_bytes = 1 << 30;
+
+}  // namespace
+
+struct Machine::State {
+  struct Running {
+    s4u::ActivityPtr activity;
+    Ticket ticket;
+  };
+  struct Way {
+    Route route;
+    s4u::CommPtr transfer;
+  };
+
+  State(const PlatformFile& file, const Allocation& allocation)
+      : platform(file), shares_cores(allocation.oversubscribed()), ways(allocation.hosts.size()) {
+    start_simgrid(platform);
+    engine = s4u::Engine::get_instance();
+    for (const UsedHost& host : allocation.hosts) hosts.push_back(s4u::Host::by_name(host.name));
+    network = *std::ranges::find(engine->get_all_models(), "Network_SMPI", &resource::Model::get_name);
+    // The engine returns after each event while this set is not empty.
+    engine->track_vetoed_activities(&stop_marker);
+    s4u::Activity::on_completion_cb([this](const s4u::Activity& activity) { note_end(activity); });
+    s4u::Engine::on_time_advance_cb([this](double) { note_bare_ends(); });
+    if (platform.has_profiles) watch_profiles();
+  }
+
+  [[noreturn]] void refuse(const std::string& event) const {
+    throw InputError({platform.name},
+                     fmt::format("{} after {:.6g} s of the run, and Ballast does not model failures", event,
+                                 s4u::Engine::get_clock()),
+                     "remove that profile from the platform, or use fewer ranks so that the run avoids it");
+  }
+
+  void note_end(const s4u::Activity& activity) {
+    if (activity.get_state() != s4u::Activity::State::FINISHED)
+      refuse("a link that carries a message is switched off");
+    ended.push_back(&activity);
+  }
+
+  /// SimGrid drops an action from this set at once if it has no activity to tell.
+  void note_bare_ends() {
+    for (resource::Action& action : *network->get_finished_action_set()) {
+      if (action.get_activity() == nullptr) ended_bare.push_back(&action);
+    }
+  }
+
+  /// The action that the network has just made for this transfer.
+  [[nodiscard]] resource::Action& action_of(const s4u::Comm& transfer) const {
+    resource::Action::StateSet& started = *network->get_started_action_set();
+    if (started.empty() || started.back().get_activity() != transfer.get_impl())
+      refuse("a link that a message needs is switched off");
+    return started.back();
+  }
+
+  resource::Action& start_transfer(std::uint32_t from, std::uint32_t to, Ticket ticket) {
+    const s4u::CommPtr transfer = s4u::Comm::sendto_async(hosts[from], hosts[to], nominal_flow_bytes);
+    running.emplace(transfer.get(), Running{transfer, ticket});
+    return action_of(*transfer);
+  }
+
+  /// Ending a transfer takes SimGrid a walk through all the others. So a way's one transfer never ends: it is
+  /// started again for each flow, and gives up its action. Switching a host off would touch the last of
+  /// those.
+  resource::Action& start_bare_action(std::uint32_t from, std::uint32_t to, Way& way, Ticket ticket) {
+    if (way.transfer) {
+      way.transfer->set_state(s4u::Activity::State::STARTING);
+      way.transfer->start();
+    } else {
+      way.transfer = s4u::Comm::sendto_async(hosts[from], hosts[to], nominal_flow_bytes);
+    }
+    resource::Action& action = action_of(*way.transfer);
+    action.set_activity(nullptr);
+    bare_actions.emplace(&action, ticket);
+    return action;
+  }
+
+  Way& way_between(std::uint32_t from, std::uint32_t to) {
+    const auto [entry, is_new] = ways[from].try_emplace(to);
+    if (is_new || platform.has_profiles) entry->second.route = look_up(from, to);
+    return entry->second;
+  }
+
+  void count_profile_event() {
+    if (++profile_events <= most_profile_events) return;
+    throw InputError(
+        {platform.name},
+        fmt::format("its profiles change more than the limit of {} times in the first {:.3g} s of the run",
+                    most_profile_events, s4u::Engine::get_clock()),
+        "give the profiles a longer period, or check the hosts' speeds");
+  }
+
+  void watch_profiles() {
+    const auto check_host = [this](const s4u::Host& host) {
+      count_profile_event();
+      if (host.is_on() && host.get_available_speed() > 0) return;
+      if (std::ranges::find(hosts, &host) != hosts.end())
+        refuse(fmt::format("host {} stops", quote(host.get_name())));
+    };
+    s4u::Host::on_state_change_cb(check_host);
+    s4u::Host::on_speed_change_cb(check_host);
+    s4u::Link::on_state_change_cb([this](const s4u::Link&) { count_profile_event(); });
+    s4u::Link::on_bandwidth_change_cb([this](const s4u::Link& link) {
+      count_profile_event();
+      if (!(link.get_bandwidth() > 0))
+        refuse(fmt::format("link {} loses all bandwidth", quote(link.get_name())));
+    });
+    engine->run_until(0);
+  }
+
+  [[nodiscard]] Route look_up(std::uint32_t from, std::uint32_t to) const {
+    std::vector<s4u::Link*> links;
+    Route route{.bytes_per_s = std::numeric_limits<double>::infinity(), .contended = false};
+    hosts[from]->route_to(hosts[to], links, &route.latency_s);
+    double penalty = route.latency_s;
+    for (const s4u::Link* link : links) {
+      if (!link->is_on()) refuse(fmt::format("link {} is switched off", quote(link->get_name())));
+      route.bytes_per_s = std::min(route.bytes_per_s, link->get_bandwidth());
+      route.contended |=
+          platform.has_profiles || link->get_sharing_policy() != s4u::Link::SharingPolicy::FATPIPE;
+      penalty += platform.network.link_weight_bytes / link->get_bandwidth();
+    }
+    if (route.latency_s > 0) route.sharing_penalty = penalty;
+    if (route.latency_s > 0 && platform.network.tcp_window_bytes > 0 && !links.empty()) {
+      route.bytes_per_s =
+          std::min(route.bytes_per_s, platform.network.tcp_window_bytes / (2 * route.latency_s));
+    }
+    return route;
+  }
+
+  const PlatformFile& platform;
+  bool shares_cores;
+  s4u::Engine* engine = nullptr;
+  resource::Model* network = nullptr;
+  std::vector<s4u::Host*> hosts;
+  std::vector<std::unordered_map<std::uint32_t, Way>> ways;
+  std::set<s4u::Activity*> stop_marker{nullptr};
+  std::unordered_map<const s4u::Activity*, Running> running;
+  std::vector<const s4u::Activity*> ended;
+  std::unordered_map<const resource::Action*, Ticket> bare_actions;
+  std::vector<resource::Action*> ended_bare;
+  double wanted_resolution_s = 0;
+  double resolution_s = finest_resolution_s;
+  std::size_t profile_events = 0;
+};
+
+Machine::Machine(const PlatformFile& platform, const Allocation& allocation)
+    : state_(std::make_unique<State>(platform, allocation)) {}
+
+// SimGrid's callbacks point into the state, and it complains of activities that are freed while they run.
+Machine::~Machine() { static_cast<void>(state_.release()); }
+
+Route Machine::route(std::uint32_t from, std::uint32_t to) { return state_->way_between(from, to).route; }
+
+void Machine::start_flow(std::uint32_t from, std::uint32_t to, double wire_bytes, double weight,
+                         Ticket ticket) {
+  State::Way& way = state_->way_between(from, to);
+  resource::Action& action = state_->platform.has_profiles ? state_->start_transfer(from, to, ticket)
+                                                           : state_->start_bare_action(from, to, way, ticket);
+  action.set_rate_factor(nominal_flow_bytes / wire_bytes);
+  action.set_bound(weight * way.route.bytes_per_s);
+  action.set_sharing_penalty(way.route.sharing_penalty / weight);
+}
+
+bool Machine::must_simulate_compute() const { return state_->platform.has_profiles || state_->shares_cores; }
+
+void Machine::start_compute(std::uint32_t host, double flops, Ticket ticket) {
+  const s4u::ExecPtr compute = s4u::Exec::init()->set_flops_amount(flops)->set_host(state_->hosts[host]);
+  compute->start();
+  state_->running.emplace(compute.get(), State::Running{compute, ticket});
+}
+
+void Machine::set_resolution(double resolution_s) { state_->wanted_resolution_s = resolution_s; }
+
+bool Machine::busy() const { return !state_->bare_actions.empty() || !state_->running.empty(); }
+
+double Machine::clock_s() { return s4u::Engine::get_clock(); }
+
+double Machine::advance(double now_s, double limit_s, std::vector<Ticket>& ended) {
+  State& state = *state_;
+  ended.clear();
+  // Without profiles nothing depends on the date, so SimGrid's clock stands still while it has nothing to do.
+  if (!busy() && !state.platform.has_profiles) return limit_s;
+
+  const double clock_s = s4u::Engine::get_clock();
+  // A resolution below the spacing of doubles would never see a flow end.
+  const double resolution_s = std::max(
+      {state.wanted_resolution_s, finest_resolution_s, std::exp2(std::ceil(std::log2(clock_s)) - 49)});
+  if (std::exchange(state.resolution_s, resolution_s) != resolution_s)
+    s4u::Engine::set_config("surf/precision", resolution_s);
+
+  const double limit_clock_s = clock_s + (limit_s - now_s);
+  state.engine->run_until(std::isfinite(limit_s) ? limit_clock_s : -1);
+  for (const s4u::Activity* activity : state.ended)
+    ended.push_back(state.running.extract(activity).mapped().ticket);
+  state.ended.clear();
+  for (resource::Action* action : state.ended_bare) {
+    ended.push_back(state.bare_actions.extract(action).mapped());
+    action->unref();
+  }
+  state.ended_bare.clear();
+  const double reached_s = s4u::Engine::get_clock();
+  return reached_s >= limit_clock_s ? limit_s : std::min(limit_s, now_s + (reached_s - clock_s));
+}
+
+}  // namespace ballast

@@ -1,0 +1,24 @@
+#include "replay/timing/target.hpp"
+
+#include <xxhash.h>
+
+#include "support/bytes.hpp"
+
+namespace ballast {
+
+std::string Target::machine_key() const {
+  std::string all = platform.xml;
+  for (const auto& [key, value] : platform.network.simgrid_config)
+    all.append(key).append(value).push_back('\0');
+  for (const UsedHost& host : allocation.hosts) {
+    all.append(host.name).append(host.wattage);
+    append_bytes(all, host.ranks);
+  }
+  append_bytes(all, network_detail);
+
+  std::string key;
+  append_bytes(key, XXH3_128bits(all.data(), all.size()));
+  return key;
+}
+
+}  // namespace ballast

@@ -1,0 +1,129 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "sim/commands/options.hpp"
+#include "sim/output/trace_output.hpp"
+#include "sim/output/units.hpp"
+#include "support/choice.hpp"
+#include "support/files.hpp"
+#include "traces/import/importers.hpp"
+#include "traces/step.hpp"
+
+namespace ballast {
+
+namespace {
+
+struct ImportKind {
+  std::string_view name;
+  std::string_view summary;
+  Notes (*run)(const ImportOptions&);
+  /// A folder stands for its files with one of these in their names.
+  std::vector<std::string> marks;
+  /// Between spaces, the options that mean something for it.
+  std::string options;
+};
+
+std::vector<ImportKind> import_kinds() {
+  const std::string positions =
+      " cell_size range flops_per_agent flops_per_pair work_column measured_seconds reference_speed "
+      "state_bytes "
+      "message_bytes steps_per_snapshot fixed_regions ";
+  return {{"cells",
+           "CSV with step,x,y[,z],agents,flops[,messages,message_bytes,state_bytes]",
+           import_cells,
+           {".csv", ".tsv"},
+           " cell_size range flops_per_agent "},
+          {"agents",
+           "tables of positions, with step,id,x,y[,z] or the like",
+           import_agents,
+           {".csv", ".tsv", ".txt"},
+           positions + "position id_column step_column box periodic "},
+          {"lammps", "text dumps", import_lammps, {"dump", "lammpstrj", ".atom"}, positions},
+          {"flame", "XML snapshots", import_flame, {".xml"}, positions + "position id_column box periodic "},
+          {"vt",
+           "DARMA vt's load files",
+           import_vt,
+           {".json"},
+           " reference_speed state_bytes steps_per_snapshot "},
+          {"recording",
+           "the folder that the recorder's C library wrote",
+           [](const ImportOptions& options) { return import_recording(options, std::nullopt); },
+           {".part"},
+           " reference_speed "}};
+}
+
+std::vector<Option> import_options() {
+  return joined(
+      {{{"cell_size", "Side of a cell (default: about four agents to a cell; 1 for cells)"},
+        {"range", "How far an agent sees (default: one cell)"},
+        {"flops_per_agent", fmt::format("Work of an agent in a step (default {}, if nothing else gives work)",
+                                        usual_flops_per_agent)},
+        {"flops_per_pair", "Work of each pair of agents in range, in a step"},
+        {"measured_seconds", "Scale the work to what the whole run took on one core"},
+        {"reference_speed", "Flop/s of the cores that were timed (default: this machine's; 40e9 for vt)"},
+        {"state_bytes", fmt::format("Size of an agent (default {})", usual_state_bytes)},
+        {"message_bytes",
+         fmt::format("What it tells its neighbours in a step (default {})", usual_message_bytes)},
+        {"steps_per_snapshot",
+         "Steps of the simulation that a snapshot stands for (default: the gap to the next)"},
+        {"fixed_regions",
+         "A rank keeps its region of space between rebalances, as in LAMMPS, where this is implied",
+         Option::Kind::flag},
+        {"step_column", "The column with the step or the time"},
+        {"id_column", "The columns that tell agents apart, as in type,id"},
+        {"work_column", "The column with an agent's flops in a step"}},
+       space_options()});
+}
+
+ImportOptions options_from(const Arguments& arguments, const ImportKind& kind) {
+  ImportOptions options{.output = arguments.text("output")};
+  options.files = files_named(arguments.list("files"), kind.marks);
+  for (const std::filesystem::path& file : options.files) refuse_to_overwrite(file, options.output);
+  options.cell_size = arguments.number("cell_size", {1e-30, 1e30});
+  options.range = arguments.number("range", {});
+  options.box = box_from(arguments);
+  options.fixed_regions = arguments.has("fixed_regions");
+  options.steps_per_snapshot = arguments.count("steps_per_snapshot", 1, most_span_steps);
+  options.flops_per_agent = arguments.number("flops_per_agent", {});
+  options.flops_per_pair = arguments.number("flops_per_pair", {}).value_or(0);
+  options.measured_s = arguments.number("measured_seconds", {1e-12, 1e12});
+  if (options.measured_s || arguments.has("reference_speed") || kind.name == "recording")
+    options.reference_speed_flops_per_s = reference_speed_from(arguments);
+  options.state_bytes = arguments.number("state_bytes", {0, 4e9, true}).value_or(usual_state_bytes);
+  options.message_bytes = arguments.number("message_bytes", {0, 4e9}).value_or(usual_message_bytes);
+  options.step_column = arguments.has("step_column") ? arguments.text("step_column") : "";
+  options.work_column = arguments.has("work_column") ? arguments.text("work_column") : "";
+  options.id_columns = arguments.words("id_column");
+  options.position = position_from(arguments);
+  return options;
+}
+
+Answer run_import(const Arguments& arguments) {
+  const std::vector<ImportKind> kinds = import_kinds();
+  const ImportKind& kind = choose(kinds, "kind of file to import", arguments.text("kind"));
+  for (const Option& option : import_options()) {
+    if (arguments.has(option.name) && kind.options.find(" " + option.name + " ") == std::string::npos)
+      throw InputError({}, fmt::format("{} means nothing for {}", flag_of(option.name), kind.name),
+                       "leave it out");
+  }
+  const Notes notes = kind.run(options_from(arguments, kind));
+  return describe_trace(arguments.text("output"), notes);
+}
+
+}  // namespace
+
+CommandSpec import_command() {
+  std::string kinds = "One of";
+  for (const ImportKind& kind : import_kinds()) kinds += fmt::format("\n  {}: {}", kind.name, kind.summary);
+  return {
+      "import", "Make a trace from files that another program wrote",
+      "ballast import lammps run.dump --range 2.5 --flops-per-pair 100 --measured-seconds 90 -o run.trace",
+      joined({{{"kind", kinds, Option::Kind::positional},
+               {"files", "Files or folders; gzip and zstd are unpacked", Option::Kind::positionals},
+               {"output", "The trace to write", Option::Kind::required}},
+              import_options()}),
+      run_import};
+}
+
+}  // namespace ballast

@@ -1,0 +1,90 @@
+#include "sim/commands/options.hpp"
+
+#include <algorithm>
+
+#include "replay/scenario_settings.hpp"
+#include "support/child_process.hpp"
+
+namespace ballast {
+
+std::vector<Option> platform_options() {
+  return {
+      {"platform", "A SimGrid platform file, a cluster in YAML, or one of: " + join(ready_platform_names())},
+      {"ranks", "MPI ranks", Option::Kind::required},
+      {"ranks_per_host", "Ranks on each host (default: one for each core)"},
+      {"oversubscribe", "Let ranks share cores", Option::Kind::flag}};
+}
+
+std::vector<Option> replay_options() {
+  return {{"partitioner",
+           fmt::format(
+               "parallel: the balancer runs on every rank, as it would live; serial: on one, which is\n"
+               "quicker; auto (default): parallel up to {} ranks, but for PHG up to {}, or {} ranks x steps",
+               most_parallel_ranks, most_parallel_phg_ranks, most_parallel_phg_rank_steps)},
+          {"network",
+           "merged (default); exact: a SimGrid flow for each message, which is slow; or folded:\nquicker and "
+           "rougher on all-to-all traffic"}};
+}
+
+Option cores_option() { return {"cores", "Replays at once (default: one for each core)"}; }
+
+std::size_t cores_from(const Arguments& arguments) { return arguments.count("cores", 1, 4096).value_or(0); }
+
+std::vector<Setting> scenario_settings_from(const Arguments& arguments) {
+  if (!arguments.has("platform")) {
+    throw InputError({}, "--platform is required",
+                     "name a SimGrid platform file, or one of: " + join(ready_platform_names()));
+  }
+  std::vector<Setting> settings;
+  for (const std::string& key : scenario_keys()) {
+    if (arguments.has(key)) settings.push_back({key, arguments.text(key)});
+  }
+  return settings;
+}
+
+Scenario scenario_from(const Arguments& arguments) {
+  const ScenarioRequest request(scenario_settings_from(arguments));
+  Scenario scenario = request.scenario;
+  scenario.platform = platform_in(request.platform);
+  scenario.allocation = allocate(scenario.platform, request.ranks);
+  return scenario;
+}
+
+Scenario native_scenario_from(const Arguments& arguments) {
+  const std::size_t ranks = arguments.count("ranks", 1, most_ranks).value_or(1);
+  const UsedHost host{"localhost", default_reference_speed_flops_per_s, usable_cores(), ranks};
+  Scenario scenario{{.platform = {.name = "this machine"}, .allocation = {{host}}}};
+  scenario.policy = policy_from(policy_settings_from(arguments));
+  if (host.ranks > host.cores) {
+    scenario.allocation.notes.push_back(
+        fmt::format("{} ranks share {}, so the times say little.", host.ranks, count_of(host.cores, "core")));
+  }
+  return scenario;
+}
+
+std::vector<Option> policy_options() {
+  std::vector<Option> options;
+  for (const PolicyKey& key : policy_keys())
+    options.push_back({key.name, key.help, key.is_switch ? Option::Kind::flag : Option::Kind::value});
+  return options;
+}
+
+std::vector<Setting> policy_settings_from(const Arguments& arguments) {
+  std::vector<Setting> settings;
+  for (const PolicyKey& key : policy_keys()) {
+    if (arguments.has(key.name)) settings.push_back({key.name, arguments.text(key.name)});
+  }
+  return settings;
+}
+
+std::size_t repeats_from(const Arguments& arguments) {
+  return arguments.count("repeats", 1, 1000).value_or(1);
+}
+
+std::vector<Option> joined(std::initializer_list<std::vector<Option>> groups) {
+  std::vector<Option> all;
+  for (const std::vector<Option>& group : groups) all.insert(all.end(), group.begin(), group.end());
+  return all;
+}
+
+}  // namespace ballast

@@ -1,0 +1,223 @@
+#include "balance/balancer.hpp"
+#include "replay/scenario_settings.hpp"
+#include "replay/timing/energy.hpp"
+#include "sim/commands/options.hpp"
+#include "sim/output/plan_output.hpp"
+#include "sim/output/prediction_output.hpp"
+#include "sim/output/result_folder.hpp"
+#include "sim/studies/case_row.hpp"
+#include "support/progress.hpp"
+#include "support/quantities.hpp"
+#include "support/value_lists.hpp"
+#include "traces/summary.hpp"
+
+namespace ballast {
+namespace {
+
+Goal goal_from(const Arguments& arguments) {
+  Goal goal;
+  if (arguments.has("deadline"))
+    goal.deadline_s = read_quantity({"--deadline", arguments.text("deadline")}, time_units, {1e-9, 1e12});
+  if (arguments.has("budget")) goal.budget = price_in({"--budget", arguments.text("budget")});
+  if (!goal.deadline_s && !goal.budget)
+    throw InputError({}, "plan needs a goal", "give --deadline SECONDS, --budget AMOUNT or both");
+  return goal;
+}
+
+/// A flag that has one value for all platforms, or one for each.
+std::optional<Setting> value_for_platform(const Arguments& arguments, const std::string& flag,
+                                          std::size_t platform) {
+  const std::vector<std::string> values = arguments.list(flag);
+  const std::size_t platforms = arguments.list("platform").size();
+  if (values.size() > 1 && values.size() != platforms) {
+    throw InputError(
+        {},
+        fmt::format("{} has {} values for {}", flag_of(flag), values.size(), count_of(platforms, "platform")),
+        "give one for all, or one for each");
+  }
+  if (values.empty()) return std::nullopt;
+  return Setting{flag_of(flag), values[values.size() == 1 ? 0 : platform]};
+}
+
+std::vector<Candidate> candidates_from(const Arguments& arguments) {
+  std::vector<Candidate> candidates;
+  const std::vector<std::string> names = arguments.list("platform");
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    std::vector<Candidate> more(1, {.name = names[i]});
+    if (names_cluster_file(names[i])) {
+      more = read_cluster_file(names[i]);
+    } else {
+      more[0].platform = read_platform(names[i]);
+    }
+    const std::optional<Setting> price = value_for_platform(arguments, "price", i);
+    const std::optional<Setting> watts = value_for_platform(arguments, "watts", i);
+    for (Candidate& candidate : more) {
+      if (price && !candidate.price) candidate.price = price_in(*price);
+      if (watts && candidate.wattage.empty()) candidate.wattage = wattage_of(*watts, nullptr);
+      if (std::ranges::count(candidates, candidate.name, &Candidate::name) > 0)
+        candidate.name += fmt::format(" ({})", candidates.size() + 1);
+      candidates.push_back(std::move(candidate));
+    }
+  }
+  return candidates;
+}
+
+void check_prices(const std::vector<Candidate>& candidates, const Goal& goal,
+                  std::vector<std::string>& notes) {
+  const auto priced =
+      std::ranges::find_if(candidates, [](const Candidate& one) { return one.price.has_value(); });
+  if (priced == candidates.end()) {
+    if (goal.budget)
+      throw InputError({}, "there is a budget, but no cluster has a price",
+                       "add --price with the price of a node");
+    notes.emplace_back(
+        "No cluster has a price, so the cheapest is the one with the fewest cores; --price gives that of a "
+        "node.");
+    return;
+  }
+  for (const Candidate& candidate : candidates) {
+    if (!candidate.price) {
+      notes.push_back(
+          fmt::format("{} has no price, so it cannot be the choice; --price gives one.", candidate.name));
+    } else if (candidate.hourly != priced->hourly) {
+      throw InputError({},
+                       fmt::format("of {} and {}, one is bought and one is rented", quote(priced->name),
+                                   quote(candidate.name)),
+                       "give every cluster a price, or every one a price_per_hour");
+    }
+  }
+}
+
+/// The hosts that can be had. More ranks than cells are of no use, unless the user lists such sizes.
+std::vector<UsedHost> hosts_of(const Candidate& candidate, const RankRequest& request,
+                               std::size_t most_useful_ranks, std::vector<std::string>& notes) {
+  const Allocation all = allocate_all(candidate.platform, request);
+  std::vector<UsedHost> hosts;
+  std::size_t ranks = 0;
+  for (const UsedHost& host : all.hosts) {
+    if (ranks >= most_useful_ranks || hosts.size() == candidate.most_nodes) break;
+    ranks += hosts.emplace_back(host).ranks;
+  }
+  std::vector<std::string> own = candidate.platform.notes;
+  own.insert(own.end(), all.notes.begin(), all.notes.end());
+  if (candidate.wattage.empty() && !has_wattage({hosts}))
+    own.emplace_back("Its power is not known; --watts gives that of a node.");
+  for (const std::string& note : own) notes.push_back(candidate.name + ": " + note);
+  return hosts;
+}
+
+std::vector<std::size_t> listed_sizes(const Arguments& arguments) {
+  std::vector<std::size_t> sizes;
+  if (!arguments.has("nodes")) return sizes;
+  for (const Setting& size : values_in(Setting{"--nodes", arguments.text("nodes")}))
+    sizes.push_back(static_cast<std::size_t>(read_number(size.key, size.value, {1, most_hosts, true})));
+  return sizes;
+}
+
+/// Throws if no size of any cluster could be replayed.
+void note_gaps(const std::vector<Sizing>& sizings, std::span<const std::size_t> listed,
+               std::vector<std::string>& notes) {
+  const bool any =
+      std::ranges::any_of(sizings, [](const Sizing& sizing) { return !sizing.offers().empty(); });
+  for (const Sizing& sizing : sizings) {
+    const std::string& name = sizing.candidate().name;
+    for (const auto& [nodes, failure] : sizing.failures()) {
+      if (!any) failure.require();
+      notes.push_back(fmt::format("{} of {} could not be replayed: {}.", count_of(nodes, "node"), name,
+                                  split(failure.error, '\n')[0]));
+    }
+    if (!listed.empty() && std::ranges::max(listed) > sizing.most_nodes())
+      notes.push_back(fmt::format("{} has only {}.", name, count_of(sizing.most_nodes(), "node")));
+  }
+  if (!any) throw InputError({}, "no cluster has as many nodes as --nodes asks for", "list smaller sizes");
+}
+
+bool partitions_serially(const Sizing& sizing, Scenario scenario, std::size_t steps) {
+  return std::ranges::any_of(sizing.offers(), [&](const auto& size) {
+    const Offer& balanced = size.second[1];
+    scenario.allocation.hosts = {{.ranks = balanced.ranks}};
+    return balanced.run.summary.rebalances > 0 && !scenario.partitions_in_parallel(steps);
+  });
+}
+
+/// Returns the number of replays.
+std::size_t search(std::vector<Sizing>& sizings, const Scenario& scenario, const Goal& goal, double flops,
+                   std::size_t cores) {
+  // How many rounds there will be is not known, so the bar only closes in on its end.
+  Progress progress("Planning");
+  double rounds = 0;
+  ReplayPool pool({cores, true, [&] { progress.show(rounds / (rounds + 8)); }});
+  for (const Goal& aim : {goal, goal.with_margin()}) {
+    for (bool busy = true; busy; ++rounds) {
+      busy = false;
+      for (Sizing& sizing : sizings) busy |= sizing.advance(scenario, aim, flops, pool);
+      pool.finish();
+    }
+  }
+  return pool.replays();
+}
+
+Answer run_plan(const Arguments& arguments) {
+  const Goal goal = goal_from(arguments);
+  const ScenarioRequest request(scenario_settings_from(arguments));
+  Scenario scenario = request.scenario;
+  scenario.trace = arguments.text("trace");
+  const std::vector<std::size_t> listed = listed_sizes(arguments);
+  const std::vector<Candidate> candidates = candidates_from(arguments);
+  const TraceSummary trace = summarise(scenario.trace);
+  std::vector<std::string> notes = trace_notes(trace.header, scenario.policy);
+  check_prices(candidates, goal, notes);
+  std::optional<OutputFolder> folder;
+  if (arguments.has("output")) folder.emplace(arguments.text("output"));
+
+  // Agents that are dealt out need no cell of their own, and a finer grid has more cells.
+  const bool by_cell = listed.empty() && scenario.policy.ownership == Ownership::cell &&
+                       scenario.policy.grid_size.value_or(HUGE_VAL) >= trace.header.grid.cell_size;
+  std::vector<Sizing> sizings;
+  sizings.reserve(candidates.size());
+  for (const Candidate& candidate : candidates) {
+    sizings.emplace_back(candidate,
+                         hosts_of(candidate, request.ranks,
+                                  by_cell ? std::max<std::size_t>(trace.cells_max, 1) : most_ranks, notes),
+                         listed);
+  }
+
+  const std::size_t replays = search(sizings, scenario, goal, trace.flops_total, cores_from(arguments));
+  note_gaps(sizings, listed, notes);
+  if (std::ranges::any_of(sizings,
+                          [&](const Sizing& one) { return partitions_serially(one, scenario, trace.steps); }))
+    notes.push_back("At the larger sizes: " + serial_note(scenario.policy));
+
+  Answer answer = describe_plan(sizings, goal, notes);
+  answer.json.update(Json{{"model", trace.header.model},
+                          {"trace", scenario.trace},
+                          {"policy", policy_columns(scenario.policy, trace.header.grid.cell_size)},
+                          {"replays", replays}});
+  if (folder) write_table(*folder, "plan", answer.json, "sizes.csv", answer.json.at("sizes"));
+  return answer;
+}
+
+}  // namespace
+
+CommandSpec plan_command() {
+  std::vector<Option> policy = policy_options();
+  std::erase_if(policy, [](const Option& option) { return option.name == "rank_grid"; });
+  return {"plan", "Find the cheapest cluster that meets a deadline, or the quickest within a budget",
+          "ballast plan sir.trace --platform ethernet offers.yaml --deadline 90",
+          joined({{{"trace", "A trace", Option::Kind::positional},
+                   {"platform", "The candidates: platform files, ready platforms, or YAML files of clusters",
+                    Option::Kind::list},
+                   {"deadline", "The longest makespan, in seconds or as 20min or 3h"},
+                   {"budget", "The most to spend, in the unit of the prices"},
+                   {"price", "Of a node, where a file gives none: one for all platforms, or one for each",
+                    Option::Kind::list},
+                   {"watts", "A node's power, likewise", Option::Kind::list},
+                   {"nodes", "Try only these sizes, as in 2,4,8 or 1..16"},
+                   {"ranks_per_host", "Ranks on each node (default: one for each core)"}},
+                  policy,
+                  replay_options(),
+                  {cores_option(), {"output", "A folder for the summary and sizes.csv"}}}),
+          run_plan};
+}
+
+}  // namespace ballast

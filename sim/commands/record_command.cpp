@@ -1,0 +1,130 @@
+#include <fmt/format.h>
+
+#include "emulation/launcher.hpp"
+#include "emulation/program.hpp"
+#include "sim/commands/options.hpp"
+#include "sim/output/trace_output.hpp"
+#include "sim/recording/engine_runs.hpp"
+#include "sim/recording/growing_trace.hpp"
+#include "support/interrupt.hpp"
+#include "support/output_folder.hpp"
+#include "traces/import/importers.hpp"
+
+namespace ballast {
+
+namespace {
+
+Notes join_parts(const std::filesystem::path& folder, const ImportOptions& general,
+                 std::optional<CostKind> costs) {
+  ImportOptions options = general;
+  options.files = files_named({folder}, {".part"});
+  return import_recording(options, costs);
+}
+
+Notes run_and_join(const Program& program, std::size_t ranks, const ImportOptions& options,
+                   std::optional<CostKind> costs) {
+  const TemporaryDirectory folder;
+  try {
+    program.run(ranks, folder.path());
+  } catch (const std::exception&) {
+    forget_interrupt();
+    try {
+      join_parts(folder.path(), options, costs);
+    } catch (const InputError&) {  // It finished no step, and its own fault says more.
+    }
+    throw;
+  }
+  return join_parts(folder.path(), options, costs);
+}
+
+Answer record_program(const Arguments& arguments) {
+  const std::size_t ranks = arguments.count("ranks", 1, most_engine_ranks).value_or(default_recording_ranks);
+  for (const char* name : {"model", "agents", "steps", "seed", "cell_size", "set", "initial", "range",
+                           "position", "box", "periodic", "compiler_flags", "messages", "snapshots"}) {
+    if (arguments.has(name))
+      throw InputError(
+          {},
+          fmt::format("--exec does not go with {}", name == std::string("model") ? "a model" : flag_of(name)),
+          "put the program's own arguments after --");
+  }
+  const Program program(arguments.text("exec"), arguments.list("arguments"));
+  if (program.is_for_smpi && arguments.has("native"))
+    throw InputError({program.path}, "it was built for SMPI, so mpirun cannot run it",
+                     "build it with mpicc, or leave out --native");
+  const std::string& output = arguments.text("output");
+  refuse_to_overwrite(program.path, output);
+  ImportOptions options;
+  const std::optional<CostKind> costs = costs_from(arguments);
+  if (costs != CostKind::counted) options.reference_speed_flops_per_s = reference_speed_from(arguments);
+
+  Notes notes;
+  grow_trace(output, [&](const std::filesystem::path& trace) {
+    options.output = trace;
+    notes = run_and_join(program, ranks, options, costs);
+  });
+  if (!program.is_for_smpi && !arguments.has("native"))
+    notes.emplace_back("The program was not built with smpicc, so it ran under the real mpirun.");
+  Answer answer = describe_trace(output, notes);
+  answer.json["ranks"] = ranks;
+  return answer;
+}
+
+Answer record_model(const Arguments& arguments) {
+  if (!arguments.has("model") || arguments.has("arguments"))
+    throw InputError({}, "record needs a model, or else a program",
+                     "name one, or give --exec PROGRAM -- ARGUMENTS");
+  const std::string& output = arguments.text("output");
+  for (const char* input : {"model", "initial"}) {
+    if (arguments.has(input)) refuse_to_overwrite(arguments.text(input), output);
+  }
+  Job job = job_from(arguments);
+  const std::size_t ranks =
+      arguments.count("ranks", 1, most_engine_ranks).value_or(recording_ranks(job, arguments.has("native")));
+  std::optional<OutputFolder> snapshots;
+  if (arguments.has("snapshots")) {
+    if (!job.model.is_flame())
+      throw InputError({}, "only a FLAME model has snapshots", "leave out --snapshots");
+    job.snapshots = std::filesystem::absolute(snapshots.emplace(arguments.text("snapshots")).path());
+    job.snapshot_period = arguments.count("snapshot_period", 1, 1'000'000'000).value_or(1);
+  }
+  Outcome outcome;
+  grow_trace(output, [&](const std::filesystem::path& trace) {
+    outcome = record_trace(job, ranks, arguments.has("native"), trace);
+  });
+  Answer answer = describe_trace(output, notes_on(job, outcome));
+  answer.json["ranks"] = ranks;
+  answer.json["state_checksum"] = checksum_text(outcome.state_checksum);
+  answer.text += fmt::format("Checksum {} of the final state\n", checksum_text(outcome.state_checksum));
+  return answer;
+}
+
+Answer record(const Arguments& arguments) {
+  return arguments.has("exec") ? record_program(arguments) : record_model(arguments);
+}
+
+}  // namespace
+
+CommandSpec record_command() {
+  std::vector<Option> model = model_options();
+  model[0].kind = Option::Kind::optional_positional;
+  return {"record", "Run a model under SMPI and write its trace",
+          "ballast record sir --steps 50 -o sir.trace\n  ballast record model.xml --initial 0.xml --steps 50 "
+          "-o model.trace\n"
+          "  ballast record --exec ./simulation --ranks 8 -o run.trace -- input.txt",
+          joined({model,
+                  {{"output", "The trace to write", Option::Kind::required},
+                   {"seed", "Seed of the model (default 1)"},
+                   {"ranks",
+                    "Ranks to record on (default: 1 for a built-in model's counted costs under SMPI, and "
+                    "else 4); the trace serves any number"},
+                   {"messages", "How the engine delivers them: filtered (default) or broadcast"},
+                   {"native", "Run under the real mpirun", Option::Kind::flag},
+                   {"snapshots", "A folder for a FLAME model's states, as 1.xml, 2.xml, ..."},
+                   {"snapshot_period", "Steps between them (default 1)"},
+                   {"exec",
+                    "In place of a model, an MPI program that calls the recorder; its arguments follow --"},
+                   {"arguments", "", Option::Kind::after_dashes}}}),
+          record};
+}
+
+}  // namespace ballast

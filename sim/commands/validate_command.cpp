@@ -1,0 +1,156 @@
+#include <algorithm>
+
+#include "sim/commands/options.hpp"
+#include "sim/output/prediction_output.hpp"
+#include "sim/output/result_folder.hpp"
+#include "sim/output/units.hpp"
+#include "sim/recording/engine_runs.hpp"
+
+namespace ballast {
+namespace {
+
+double relative_error(double predicted, double actual) {
+  return predicted == actual ? 0 : std::abs(predicted - actual) / (actual != 0 ? actual : predicted);
+}
+
+/// The emulation with the median baseline and the median balanced run, and how far the runs lay apart.
+struct Truth {
+  Emulation emulation;
+  std::size_t runs = 1;
+  double baseline_spread = 0;
+  double balanced_spread = 0;
+};
+
+Truth emulate_repeatedly(const Job& job, const Scenario& scenario, bool native, std::size_t runs) {
+  Truth truth{.runs = runs};
+  std::vector<Run> baselines;
+  std::vector<Run> balanced;
+  for (std::size_t i = 0; i < runs; ++i) {
+    truth.emulation = emulate(job, scenario, native);
+    baselines.push_back(truth.emulation.runs.baseline);
+    balanced.push_back(truth.emulation.runs.balanced);
+  }
+  const auto take_median = [](std::vector<Run>& all, Run& median) {
+    std::ranges::sort(all, {}, [](const Run& run) { return run.summary.makespan_s; });
+    median = all[all.size() / 2];
+    const double range_s = all.back().summary.makespan_s - all.front().summary.makespan_s;
+    return range_s > 0 ? range_s / median.summary.makespan_s : 0;
+  };
+  truth.baseline_spread = take_median(baselines, truth.emulation.runs.baseline);
+  truth.balanced_spread = take_median(balanced, truth.emulation.runs.balanced);
+  return truth;
+}
+
+Answer compare(const Scenario& scenario, const Prediction& predicted, const Truth& truth, bool native) {
+  const Prediction& emulated = truth.emulation.runs;
+  const RunSummary& ours = predicted.balanced.summary;
+  const RunSummary& theirs = emulated.balanced.summary;
+  Answer answer;
+  answer.text = fmt::format(
+      "{} on {} with {}, {} costs\n\n{:<20}{:>12}{:>12}{:>14}\n", predicted.header.model,
+      scenario.platform.name, count_of(scenario.allocation.ranks(), "rank"),
+      name_of(cost_kinds, predicted.header.costs), "", "predicted", native ? "real" : "emulated", "error");
+  const auto row = [&](const char* label, const char* key, double prediction, double actual,
+                       std::string (*show)(double)) {
+    answer.json[key] = relative_error(prediction, actual);
+    answer.text += fmt::format("{:<20}{:>12}{:>12}{:>14}\n", label, show(prediction), show(actual),
+                               show_percent(answer.json[key]));
+  };
+  row("baseline makespan", "baseline_makespan_error", predicted.baseline.summary.makespan_s,
+      emulated.baseline.summary.makespan_s, show_seconds);
+  row("balanced makespan", "makespan_error", ours.makespan_s, theirs.makespan_s, show_seconds);
+  row("  of it, balancing", "balancing_error", ours.time[Activity::balancing],
+      theirs.time[Activity::balancing], show_seconds);
+  row("rebalances", "rebalances_error", static_cast<double>(ours.rebalances),
+      static_cast<double>(theirs.rebalances), show_count);
+  row("migrated bytes", "migrated_bytes_error", ours.migrated_bytes, theirs.migrated_bytes, show_bytes);
+  const double gain_error = std::abs(predicted.gain() - emulated.gain());
+  answer.text += fmt::format("{:<20}{:>12}{:>12}{:>7.1f} points\n", "gain", show_percent(predicted.gain()),
+                             show_percent(emulated.gain()), 100 * gain_error);
+  if (truth.runs > 1) {
+    answer.text += fmt::format(
+        "\nThe median of {} runs is shown. They lie within {} of each other without balancing, and {} with "
+        "it.\n",
+        truth.runs, show_percent(truth.baseline_spread), show_percent(truth.balanced_spread));
+  }
+  answer.json.update(Json{{"gain_error", gain_error},
+                          {"native", native},
+                          {"runs", truth.runs},
+                          {"baseline_makespan_spread", truth.baseline_spread},
+                          {"makespan_spread", truth.balanced_spread},
+                          {"state_checksum", checksum_text(truth.emulation.state_checksum)},
+                          {"predicted", describe_prediction(scenario, predicted).json},
+                          {"emulated", describe_prediction(scenario, emulated).json}});
+  return answer;
+}
+
+/// Runs both sides again with whole messages, and says what trimming them has saved.
+std::string add_data_aware_saving(Job job, Scenario scenario, const std::filesystem::path& trace, bool native,
+                                  Answer& answer) {
+  scenario.policy.data_aware = false;
+  std::erase_if(job.policy, [](const Setting& setting) { return setting.key == "data_aware"; });
+  const auto saving = [&](const char* side, const Prediction& whole) {
+    const double fraction =
+        gain_of(whole.balanced.summary.makespan_s, answer.json[side]["balanced"]["makespan_s"]);
+    answer.json[side]["data_aware_saving"] = fraction;
+    return show_percent(fraction);
+  };
+  const std::string emulated = saving("emulated", emulate(job, scenario, native).runs);
+  scenario.trace = trace;
+  return fmt::format("Sending only the fields that are read saves {} as predicted, and {} as run.",
+                     saving("predicted", predict(scenario)), emulated);
+}
+
+Answer run_validate(const Arguments& arguments) {
+  const bool native = arguments.has("native");
+  const Job job = job_from(arguments, native ? CostKind::measured : CostKind::counted);
+  Scenario scenario = scenario_from(arguments);
+  const std::size_t repeats = repeats_from(arguments);
+  check_engine_ranks(scenario.allocation.ranks());
+
+  std::optional<OutputFolder> output;
+  if (arguments.has("output")) output.emplace(arguments.text("output"));
+  const TemporaryDirectory folder;
+  const std::filesystem::path trace = folder.path() / "model.trace";
+  const std::uint64_t checksum =
+      record_trace(at_grid_size(job, scenario.policy), recording_ranks(job, false), false, trace)
+          .state_checksum;
+  scenario.trace = trace;
+  const Prediction predicted = predict(scenario, {repeats, output.has_value()});
+  scenario.trace.clear();
+
+  // Under SMPI, counted costs give the same run every time.
+  const Truth truth =
+      emulate_repeatedly(job, scenario, native, native || job.costs == CostKind::measured ? repeats : 1);
+  const bool is_reproducible = truth.emulation.is_reproducible && truth.emulation.state_checksum == checksum;
+  if (!is_reproducible && !job.model.is_flame())
+    throw std::runtime_error("the recording and the emulation end in different states");
+  Answer answer = compare(scenario, predicted, truth, native);
+  std::vector<std::string> notes = truth.emulation.runs.notes;
+  if (!is_reproducible && truth.emulation.is_reproducible) notes.emplace_back(irreproducible_note);
+  if (scenario.policy.data_aware)
+    notes.push_back(add_data_aware_saving(job, scenario, trace, native, answer));
+  answer.json["notes"] = notes;
+  answer.text += show_notes(notes);
+  if (output) write_prediction(*output, scenario.allocation, predicted, answer.json);
+  return answer;
+}
+
+}  // namespace
+
+CommandSpec validate_command() {
+  return {"validate", "Record a model, then compare its prediction with its emulation",
+          "ballast validate tumour --agents 8000 --platform ethernet --ranks 8",
+          joined({model_options(),
+                  platform_options(),
+                  policy_options(),
+                  replay_options(),
+                  {{"repeats",
+                    "Predict with N seeds and, where time is measured, run N times; medians are compared"},
+                   {"native", "Compare with the real mpirun; give the platform that calibrate wrote",
+                    Option::Kind::flag},
+                   {"output", "A folder for the summary and the CSV files"}}}),
+          run_validate};
+}
+
+}  // namespace ballast

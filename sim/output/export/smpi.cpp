@@ -1,0 +1,138 @@
+#include <fmt/format.h>
+
+#include <fstream>
+
+#include "sim/output/export/exports.hpp"
+#include "support/output_folder.hpp"
+#include "support/text.hpp"
+
+namespace ballast {
+
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t most_held_bytes = 64 << 20;
+constexpr double most_exported_bytes = 20e9;
+
+std::string file_of(Rank rank) { return fmt::format("rank-{}.txt", rank); }
+
+/// Each rank's actions, in a file of its own.
+class Actions {
+ public:
+  Actions(fs::path folder, std::size_t ranks) : folder_(std::move(folder)), held_(ranks) {
+    add_for_all("init");
+  }
+
+  void add_step(std::span<const Stage> stages) {
+    while (!stages.empty()) {
+      const std::uint64_t repeats = stages[0].repeats;
+      const std::size_t count =
+          std::ranges::find_if(stages, [=](const Stage& stage) { return stage.repeats != repeats; }) -
+          stages.begin();
+      for (std::uint64_t round = 0; round < repeats; ++round) {
+        const double bytes_before = total_bytes_;
+        for (std::size_t i = 0; i < count; ++i) add_stage(stages.first(count), i);
+        if (total_bytes_ + (total_bytes_ - bytes_before) * static_cast<double>(repeats - round - 1) >
+            most_exported_bytes) {
+          throw InputError({},
+                           fmt::format("the export would pass the limit of {} GB", most_exported_bytes / 1e9),
+                           "export fewer steps or ranks");
+        }
+        if (total_bytes_ - written_bytes_ > most_held_bytes) flush();
+      }
+      stages = stages.subspan(count);
+    }
+  }
+
+  void finish() {
+    add_for_all("finalize");
+    flush();
+  }
+
+ private:
+  void add(Rank rank, std::string_view action) {
+    const std::size_t before = held_[rank].size();
+    fmt::format_to(std::back_inserter(held_[rank]), "{} {}\n", rank, action);
+    total_bytes_ += static_cast<double>(held_[rank].size() - before);
+  }
+
+  void add_for_all(std::string_view action) {
+    for (Rank rank = 0; rank < held_.size(); ++rank) add(rank, action);
+  }
+
+  /// A stage's position is the tag of its messages.
+  void add_stage(std::span<const Stage> stages, std::size_t tag) {
+    for (std::size_t later = tag; later < stages.size(); ++later) {
+      if (later - stages[later].posted_stages_before != tag) continue;
+      for (const Message& message : stages[later].messages)
+        add(message.to, fmt::format("irecv {} {} {:.0f}", message.from, later, sent_bytes(message)));
+    }
+    const Stage& stage = stages[tag];
+    const auto wait_on = [&](Rank Message::*side) {
+      for (const Message& message : stage.messages)
+        add(message.*side, fmt::format("wait {} {} {}", message.from, message.to, tag));
+    };
+    if (stage.kind == Stage::Kind::pause) add_for_all(fmt::format("sleep {}", stage.pause_s));
+    for (Rank rank = 0; rank < stage.flops.size(); ++rank) {
+      if (stage.flops[rank] > 0) add(rank, fmt::format("compute {}", stage.flops[rank]));
+    }
+    if (stage.kind == Stage::Kind::relay) wait_on(&Message::to);
+    for (const Message& message : stage.messages)
+      add(message.from, fmt::format("isend {} {} {:.0f}", message.to, tag, sent_bytes(message)));
+    if (stage.kind == Stage::Kind::exchange) wait_on(&Message::to);
+    wait_on(&Message::from);
+  }
+
+  void flush() {
+    for (Rank rank = 0; rank < held_.size(); ++rank) {
+      if (!(std::ofstream(folder_ / file_of(rank), std::ios::app)
+            << std::exchange(held_[rank], {}) << std::flush))
+        throw InputError({folder_.parent_path()}, "cannot write the ranks' files",
+                         "check that the disk has room");
+    }
+    written_bytes_ = total_bytes_;
+  }
+
+  fs::path folder_;
+  std::vector<std::string> held_;
+  double total_bytes_ = 0;
+  double written_bytes_ = 0;
+};
+
+}  // namespace
+
+Run export_smpi(const Scenario& scenario, const fs::path& output) {
+  OutputFolder folder(output);
+  const TemporaryDirectory draft(output);
+  Actions actions(draft.path(), scenario.allocation.ranks());
+  Run run =
+      watch_replay(scenario, {.planned = [&](const PlannedStep& step) { actions.add_step(step.stages); },
+                              .ended = [&] { actions.finish(); }});
+
+  const std::vector<std::uint32_t> host_of_rank = scenario.allocation.host_of_rank();
+  const fs::path rank_folder = fs::absolute(output).lexically_normal() / "ranks";
+  for (Rank rank = 0; rank < host_of_rank.size(); ++rank) {
+    folder.file("traces.txt").write((rank_folder / file_of(rank)).string() + "\n");
+    folder.file("hostfile").write(scenario.allocation.hosts[host_of_rank[rank]].name + "\n");
+  }
+  folder.file("platform.xml").write(scenario.platform.xml);
+  folder.lock();
+  fs::create_directories(rank_folder);
+  for (Rank rank = 0; rank < host_of_rank.size(); ++rank)
+    fs::rename(draft.path() / file_of(rank), rank_folder / file_of(rank));
+  folder.commit();
+  return run;
+}
+
+std::string smpi_replay_command(const Scenario& scenario, const fs::path& folder) {
+  const auto path = [&](const char* name) { return shell_word((folder / name).string()); };
+  std::string command =
+      fmt::format("smpirun -np {} -platform {} -hostfile {} -replay {}", scenario.allocation.ranks(),
+                  path("platform.xml"), path("hostfile"), path("traces.txt"));
+  for (const auto& [key, value] : scenario.platform.network.simgrid_config)
+    command += " " + shell_word(fmt::format("--cfg={}:{}", key, value));
+  return command;
+}
+
+}  // namespace ballast

@@ -1,0 +1,142 @@
+#include "sim/output/prediction_output.hpp"
+
+#include <fmt/format.h>
+
+#include "balance/partition_cost.hpp"
+#include "sim/output/advice.hpp"
+#include "sim/output/units.hpp"
+#include "sim/studies/case_row.hpp"
+
+namespace ballast {
+namespace {
+
+Json hosts_to_json(const Allocation& allocation) {
+  Json hosts = Json::array();
+  for (const UsedHost& host : allocation.hosts) {
+    hosts.push_back({{"name", host.name},
+                     {"ranks", host.ranks},
+                     {"cores", host.cores},
+                     {"speed_flops_per_s", host.speed_flops_per_s}});
+  }
+  return hosts;
+}
+
+std::string list_hosts(const Allocation& allocation) {
+  std::vector<std::string> names;
+  names.reserve(allocation.hosts.size());
+  for (const UsedHost& host : allocation.hosts) names.push_back(host.name);
+  return names.size() <= 4 ? join(names) : fmt::format("{} to {}", names.front(), names.back());
+}
+
+std::string side_by_side(const RunSummary& baseline, const RunSummary& balanced) {
+  std::string table = fmt::format("{:<26}{:>14}{:>14}\n", "", "baseline", "balanced");
+  const auto row = [&](const std::string& label, const auto& show) {
+    table += fmt::format("{:<26}{:>14}{:>14}\n", label, show(baseline), show(balanced));
+  };
+  row("makespan", [](const RunSummary& run) { return show_seconds(run.makespan_s); });
+  for (std::size_t i = 0; i < activity_names.size(); ++i) {
+    row(fmt::format("  {}", activity_names[i]),
+        [=](const RunSummary& run) { return show_seconds(run.time.seconds[i]); });
+  }
+  row("rebalances", [](const RunSummary& run) { return run.rebalances; });
+  row("migrated agents", [](const RunSummary& run) { return show_count(run.migrated_agents); });
+  row("migrated bytes", [](const RunSummary& run) { return show_bytes(run.migrated_bytes); });
+  row("imbalance, mean", [](const RunSummary& run) { return fmt::format("{:.2f}", run.imbalance_mean); });
+  row("imbalance, max", [](const RunSummary& run) { return fmt::format("{:.2f}", run.imbalance_max); });
+  row("messages to other ranks",
+      [](const RunSummary& run) { return show_percent(run.external_message_share); });
+  return table;
+}
+
+Json range_to_json(const Prediction& prediction) {
+  const auto [quickest, slowest] = std::ranges::minmax(prediction.seeds, {}, &SeedResult::makespan_s);
+  Json seeds = Json::array();
+  for (const SeedResult& one : prediction.seeds) {
+    seeds.push_back({{"seed", one.seed},
+                     {"baseline_makespan_s", one.baseline_makespan_s},
+                     {"makespan_s", one.makespan_s},
+                     {"gain", one.gain()},
+                     {"rebalances", one.rebalances}});
+  }
+  return {{"repeats", prediction.seeds.size()},         {"gain_min", prediction.seeds.front().gain()},
+          {"gain_max", prediction.seeds.back().gain()}, {"makespan_min_s", quickest.makespan_s},
+          {"makespan_max_s", slowest.makespan_s},       {"seeds", seeds}};
+}
+
+std::string describe_range(const Json& range) {
+  return fmt::format(
+      "over {} seeds the gain is {} to {} and the makespan {} to {}; the median seed is shown\n",
+      range.at("repeats").dump(), show_percent(range.at("gain_min")), show_percent(range.at("gain_max")),
+      show_seconds(range.at("makespan_min_s")), show_seconds(range.at("makespan_max_s")));
+}
+
+std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& prediction) {
+  std::vector<std::string> notes;
+  for (const auto* more : {&scenario.platform.notes, &scenario.allocation.notes, &prediction.notes}) {
+    notes.insert(notes.end(), more->begin(), more->end());
+  }
+  const RunSummary& balanced = prediction.balanced.summary;
+  if (!prediction.seeds.empty() && balanced.rebalances > 0) {
+    const double balancing_share =
+        balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
+    // The quicker balancers' times are fitted less well.
+    const bool phg = is_phg(scenario.policy.balancer);
+    notes.push_back(
+        fmt::format("Part of the partitioner's time is a fit. If that time is {}, the gain is {} or {}.",
+                    phg ? "a quarter shorter or longer" : "halved or doubled",
+                    show_percent(prediction.gain() + balancing_share * (phg ? 0.25 : 0.5)),
+                    show_percent(prediction.gain() - balancing_share * (phg ? 0.25 : 1))));
+    if (!scenario.partitions_in_parallel(prediction.balanced.steps.size())) {
+      notes.push_back(serial_note(scenario.policy));
+    }
+  }
+  return notes;
+}
+
+}  // namespace
+
+Answer describe_prediction(const Scenario& scenario, const Prediction& prediction) {
+  const Allocation& allocation = scenario.allocation;
+  const std::size_t ranks = allocation.ranks();
+  const double ideal_s = prediction.ideal_makespan_s(allocation);
+  const std::string advice = advise(prediction, scenario.policy);
+  const std::vector<std::string> notes = all_notes(scenario, prediction);
+  Policy policy = scenario.policy;
+  policy.grid_size = policy.grid_size.value_or(prediction.header.grid.cell_size);
+
+  if (!prediction.seeds.empty()) policy.seed = prediction.median_seed().seed;
+
+  Json json{{"model", prediction.header.model},
+            {"trace", scenario.trace.empty() ? Json() : Json(scenario.trace)},
+            {"costs", name_of(cost_kinds, prediction.header.costs)},
+            {"steps", prediction.baseline.steps.size()},
+            {"platform", scenario.platform.name},
+            {"ranks", ranks},
+            {"policy", policy_to_json(policy)},
+            {"baseline", run_to_json(prediction.baseline.summary)},
+            {"balanced", run_to_json(prediction.balanced.summary)},
+            {"gain", prediction.gain()},
+            {"rebalance_steps", prediction.balanced.schedule()},
+            {"ideal_makespan_s", ideal_s},
+            {"advice", advice},
+            {"notes", notes},
+            {"hosts", hosts_to_json(allocation)}};
+
+  std::string text =
+      fmt::format("{}, {} with {} costs, on {}\n{} on {}: {}\n\n", prediction.header.model,
+                  count_of(prediction.baseline.steps.size(), "step"),
+                  name_of(cost_kinds, prediction.header.costs), scenario.platform.name,
+                  count_of(ranks, "rank"), count_of(allocation.hosts.size(), "host"), list_hosts(allocation));
+  text += side_by_side(prediction.baseline.summary, prediction.balanced.summary);
+  text +=
+      fmt::format("\ngain {}, ideal makespan {}\n", show_percent(prediction.gain()), show_seconds(ideal_s));
+  if (prediction.seeds.size() > 1) text += describe_range(json["range"] = range_to_json(prediction));
+  if (policy.trigger == "oracle" && prediction.balanced.summary.rebalances > 0)
+    text += fmt::format("the oracle's run is --trigger schedule --schedule {}\n",
+                        fmt::join(prediction.balanced.schedule(), ","));
+  text += advice + "\n";
+  text += show_notes(notes);
+  return {json, text};
+}
+
+}  // namespace ballast

@@ -1,0 +1,42 @@
+#pragma once
+
+// The search for the quickest policy.
+
+#include "replay/jobs/replay_pool.hpp"
+
+namespace ballast {
+
+/// A case counts as near the best if it takes at most this much longer.
+inline constexpr double near_best_fraction = 0.02;
+
+struct Tried {
+  Policy policy;
+  Figures figures;
+};
+
+struct Tuning {
+  /// Every case whose figures are known, the quickest first.
+  std::vector<Tried> tried;
+  /// The first of those or, if balancing does not pay, a baseline.
+  Tried best;
+  /// At the best one's grid size.
+  Figures baseline;
+  /// With the best balancer, grid size and tolerance.
+  std::optional<Figures> oracle;
+  /// Cases that fell too far behind to be replayed to their end. They are not among those tried.
+  std::size_t given_up = 0;
+  std::size_t replays = 0;
+};
+
+struct TuningOptions {
+  /// The baseline and the oracle count too.
+  std::size_t most_replays = 0;
+  bool asks_oracle = true;
+  std::size_t cores = 0;
+};
+
+/// Searches the policies for the quickest on the scenario. The result does not depend on the number of cores.
+[[nodiscard]] Tuning tune(const Scenario& scenario, std::span<const Policy> policies,
+                          const TuningOptions& options);
+
+}  // namespace ballast
