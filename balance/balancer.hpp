@@ -16,7 +16,7 @@ struct BalancerOptions {
   double tolerance_fraction = 0.05;
   std::uint32_t seed = 1;
   Interconnect network;
-  /// LAMMPS has its own RCB, so its traces get that one in place of Zoltan's.
+  /// Whether `rcb` is LAMMPS's own, in place of Zoltan's.
   bool bisects_as_lammps = false;
 };
 

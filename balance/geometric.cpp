@@ -64,15 +64,29 @@ void GeometricBlocks::choose_blocks(std::size_t ranks) {
   }
 }
 
-Rank GeometricBlocks::rank_of(const CellId& cell) const {
-  std::size_t rank = 0;
-  for (std::size_t axis = grid_.domain.dimensions; axis-- > 0;) {
-    const Axis extent = grid_.extent(axis, cell[axis]);
+Rank GeometricBlocks::rank_at(const Point& point) const {
+  Block block{};
+  for (std::size_t axis = 0; axis < grid_.domain.dimensions; ++axis) {
+    if (blocks_[axis] == 1 || box_[axis].length() == 0) continue;
     const auto count = static_cast<double>(blocks_[axis]);
-    const double place = ((extent.low + extent.high) / 2 - box_[axis].low) * count / box_[axis].length();
-    rank = rank * blocks_[axis] + static_cast<std::size_t>(std::clamp(snap_to_whole(place), 0.0, count - 1));
+    const double place = (point[axis] - box_[axis].low) * count / box_[axis].length();
+    block[axis] = static_cast<std::size_t>(std::clamp(snap_to_whole(place), 0.0, count - 1));
   }
+  return rank_in(block);
+}
+
+Rank GeometricBlocks::rank_in(const Block& block) const {
+  std::size_t rank = 0;
+  for (const std::size_t axis : axes_by_stride_) rank = rank * blocks_[axis] + block[axis];
   return static_cast<Rank>(rank);
+}
+
+Block GeometricBlocks::block_of(Rank rank) const {
+  Block block{};
+  std::size_t rest = rank;
+  for (auto axis = axes_by_stride_.rbegin(); axis != axes_by_stride_.rend(); rest /= blocks_[*axis++])
+    block[*axis] = rest % blocks_[*axis];
+  return block;
 }
 
 }  // namespace ballast

@@ -14,13 +14,15 @@
 namespace ballast {
 namespace {
 
-constexpr std::array<Choice<InitialPlacement>, 3> placements{{{"geometric", InitialPlacement::geometric},
+constexpr std::array<Choice<InitialPlacement>, 4> placements{{{"geometric", InitialPlacement::geometric},
                                                               {"round-robin", InitialPlacement::round_robin},
-                                                              {"phg", InitialPlacement::phg}}};
+                                                              {"phg", InitialPlacement::phg},
+                                                              {"recorded", InitialPlacement::recorded}}};
 constexpr std::array<Choice<Ownership>, 2> ownerships{
     {{"cell", Ownership::cell}, {"agent", Ownership::agent}}};
-constexpr std::array<Choice<Delivery>, 2> deliveries{
-    {{"filtered", Delivery::filtered}, {"broadcast", Delivery::broadcast}}};
+constexpr std::array<Choice<Delivery>, 3> deliveries{{{"filtered", Delivery::filtered},
+                                                      {"broadcast", Delivery::broadcast},
+                                                      {"to-readers", Delivery::to_readers}}};
 
 double number(const Setting& setting, const Bounds& bounds) {
   return read_number(setting.key, setting.value, bounds, setting.source);
@@ -81,7 +83,9 @@ struct Key {
 
 std::vector<Key> keys() {
   return {
-      {"initial_placement", "geometric (default), round-robin or phg",
+      {"initial_placement",
+       "recorded (default, where the trace has its ranks), geometric (default otherwise),\nround-robin or "
+       "phg",
        [](Policy& policy, const Setting& given) {
          policy.initial_placement = chosen(placements, "initial placement", given).value;
        }},
@@ -111,11 +115,14 @@ std::vector<Key> keys() {
        [](Policy& policy, const Setting& given) {
          policy.tolerance_fraction = number(given, {0, 1});
        }},
-      {"ownership", "cell (default): agents follow their cell; agent: they stay until a rebalance",
+      {"ownership",
+       "cell: agents follow their cell; agent: they stay until a rebalance (default: the engine's)",
        [](Policy& policy, const Setting& given) {
          policy.ownership = chosen(ownerships, "ownership", given).value;
        }},
-      {"messages", "filtered (default): to the ranks in range; broadcast: to all",
+      {"messages",
+       "filtered: to the ranks in range; to-readers: to all that read the board; broadcast: to "
+       "all\n(default: the engine's)",
        [](Policy& policy, const Setting& given) {
          policy.messages = chosen(deliveries, "message mode", given).value;
        }},
@@ -172,6 +179,8 @@ Policy policy_from(std::span<const Setting> settings) {
   return policy;
 }
 
+std::string delivery_name(Delivery delivery) { return name_of(deliveries, delivery); }
+
 Json policy_to_json(const Policy& policy) {
   return {{"initial_placement", name_of(placements, policy.initial_placement)},
           {"rank_grid",
@@ -186,7 +195,7 @@ Json policy_to_json(const Policy& policy) {
           {"grid_size", policy.grid_size ? Json(*policy.grid_size) : Json()},
           {"tolerance", policy.tolerance_fraction},
           {"ownership", name_of(ownerships, policy.ownership)},
-          {"messages", name_of(deliveries, policy.messages)},
+          {"messages", delivery_name(policy.messages)},
           {"data_aware", policy.data_aware},
           {"seed", policy.seed}};
 }

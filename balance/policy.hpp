@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "support/yaml_settings.hpp"
+#include "traces/header.hpp"
 
 namespace ballast {
 
@@ -16,11 +17,9 @@ using Rank = std::uint32_t;
 /// A rank for each cell.
 using Placement = std::vector<Rank>;
 
-inline constexpr std::size_t most_ranks = 65'536;
-
-enum class InitialPlacement { geometric, round_robin, phg };
+enum class InitialPlacement { geometric, round_robin, phg, recorded };
 enum class Ownership { cell, agent };
-enum class Delivery { filtered, broadcast };
+enum class Delivery { filtered, broadcast, to_readers };
 
 /// How a run is laid out and balanced. Replay and the live engine read the same one.
 struct Policy {
@@ -63,6 +62,7 @@ struct PolicyKey {
 /// Throws an InputError for an unknown key or a bad value. A round-robin start implies agent ownership,
 /// and so does a balancer that moves single agents.
 [[nodiscard]] Policy policy_from(std::span<const Setting> settings);
+[[nodiscard]] std::string delivery_name(Delivery delivery);
 [[nodiscard]] nlohmann::ordered_json policy_to_json(const Policy& policy);
 
 }  // namespace ballast

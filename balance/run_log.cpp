@@ -27,9 +27,10 @@ void sum_up(std::span<const RankRecord> ranks, StepRecord& step) {
   for (const RankRecord& rank : ranks) {
     sum.time.add(rank.time, 1 / static_cast<double>(ranks.size()));
     sum.end_s = std::max(sum.end_s, rank.end_s);
-    for (const auto amount : {&RankRecord::agents, &RankRecord::cells, &RankRecord::own_flops,
-                              &RankRecord::scan_flops, &RankRecord::messages, &RankRecord::external_messages,
-                              &RankRecord::migrated_agents, &RankRecord::migrated_bytes}) {
+    for (const auto amount :
+         {&RankRecord::agents, &RankRecord::cells, &RankRecord::own_flops, &RankRecord::scan_flops,
+          &RankRecord::messages, &RankRecord::external_messages, &RankRecord::sent_bytes,
+          &RankRecord::migrated_agents, &RankRecord::migrated_bytes}) {
       sum.*amount += rank.*amount;
     }
     compute_s.push_back(rank.time[Activity::compute]);
@@ -44,6 +45,8 @@ RunSummary summarise(std::span<const StepRecord> steps) {
   double imbalance_sum = 0;
   double messages = 0;
   double external_messages = 0;
+  double scan_flops = 0;
+  double flops = 0;
   for (const StepRecord& step : steps) {
     run.makespan_s = step.ranks.end_s;
     run.time.add(step.ranks.time);
@@ -52,10 +55,14 @@ RunSummary summarise(std::span<const StepRecord> steps) {
     run.migrated_bytes += step.ranks.migrated_bytes;
     run.imbalance_max = std::max(run.imbalance_max, step.imbalance);
     imbalance_sum += step.imbalance;
+    run.sent_bytes += step.ranks.sent_bytes;
+    scan_flops += step.ranks.scan_flops;
+    flops += step.ranks.own_flops + step.ranks.scan_flops;
     messages += step.ranks.messages;
     external_messages += step.ranks.external_messages;
   }
   if (!steps.empty()) run.imbalance_mean = imbalance_sum / static_cast<double>(steps.size());
+  if (flops > 0) run.scan_share = scan_flops / flops;
   if (messages > 0) run.external_message_share = std::min(1.0, external_messages / messages);
   return run;
 }

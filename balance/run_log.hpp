@@ -40,9 +40,13 @@ struct RankRecord {
   double scan_flops = 0;  ///< Looking at every visible message.
   double messages = 0;
   double external_messages = 0;  ///< Those that reached at least one other rank.
+  double sent_bytes = 0;         ///< To other ranks, for boards and links.
+
   /// What this rank sent away in the rebalance that opened the step.
   double migrated_agents = 0;
   double migrated_bytes = 0;
+
+  [[nodiscard]] bool has_work() const { return agents > 0 || own_flops > 0; }
 };
 
 /// One step. `ranks` holds the sum over ranks, but for `time`, a mean, and `end_s`, the latest.
@@ -71,6 +75,8 @@ struct RunSummary {
   double imbalance_mean = 1;
   double imbalance_max = 1;
   double external_message_share = 0;
+  double sent_bytes = 0;
+  double scan_share = 0;
 };
 
 [[nodiscard]] RunSummary summarise(std::span<const StepRecord> steps);

@@ -35,10 +35,13 @@ class ThresholdTrigger : public Trigger {
   ThresholdTrigger(const Policy& policy, double /*first_rebalance_s*/)
       : threshold_fraction_(policy.threshold_fraction), warmup_steps_(policy.warmup_steps) {}
 
+  /// Resting after a rebalance keeps two from running back to back.
+  [[nodiscard]] bool looks(const StepLoad& load) const override {
+    return (!has_just_fired_ || load.is_snapshot) && load.step >= warmup_steps_;
+  }
+
   bool fires(const StepLoad& load) override {
-    // Resting after a rebalance keeps two from running back to back.
-    if ((std::exchange(has_just_fired_, false) && !load.is_snapshot) || load.step < warmup_steps_)
-      return false;
+    if (!looks(load)) return has_just_fired_ = false;
     const double level = measure(load) - rounding_fraction;
     has_just_fired_ = level > threshold_fraction_;
     has_just_fired_ ? same_.above = std::min(same_.above, level) : same_.least = std::max(same_.least, level);
@@ -67,6 +70,7 @@ class CostBenefitTrigger : public Trigger {
     return true;
   }
 
+  [[nodiscard]] bool looks(const StepLoad& /*load*/) const override { return true; }
   [[nodiscard]] bool needs_rebalance_time() const override { return true; }
 
  private:
@@ -80,7 +84,8 @@ template <bool (*is_due)(const Policy&, const StepLoad&)>
 class Calendar : public Trigger {
  public:
   Calendar(Policy policy, double /*first_rebalance_s*/) : policy_(std::move(policy)) {}
-  bool fires(const StepLoad& load) override { return is_due(policy_, load); }
+  bool fires(const StepLoad& load) override { return looks(load); }
+  [[nodiscard]] bool looks(const StepLoad& load) const override { return is_due(policy_, load); }
 
  private:
   Policy policy_;

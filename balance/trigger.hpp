@@ -39,6 +39,9 @@ class Trigger {
   virtual ~Trigger() = default;
   /// Once for each step, in order.
   [[nodiscard]] virtual bool fires(const StepLoad& load) = 0;
+  /// Whether the ranks must share their loads for the coming call of `fires`. It reads only the step's
+  /// number.
+  [[nodiscard]] virtual bool looks(const StepLoad& load) const = 0;
   /// The thresholds that would have made all the same decisions so far.
   [[nodiscard]] virtual ThresholdRange same_thresholds() const { return {}; }
   /// If not, a replay can decide on a step before the one before it is timed.

@@ -1,7 +1,7 @@
 # What a model is. The command links this too, to check a job before it starts one.
 file(GLOB model_sources CONFIGURE_DEPENDS models/*.cpp)
 add_library(ballast_models OBJECT model/catalogue.cpp model/parameters.cpp model/model.cpp model/board.cpp
-                                  model/work_meter.cpp ${model_sources})
+                                  model/mail_notes.cpp model/work_meter.cpp ${model_sources})
 target_include_directories(ballast_models SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(ballast_models PUBLIC ballast_traces)
 set_source_files_properties(${model_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # Their names may clash.
@@ -9,6 +9,7 @@ set_source_files_properties(${model_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSI
 add_library(ballast_emulation STATIC 
   calibration/calibration.cpp
   calibration/core_speed.cpp
+  flame/addresses.cpp
   flame/compiler.cpp
   flame/description.cpp
   flame/element.cpp
@@ -37,6 +38,7 @@ add_library(ballast_engine OBJECT
   engine/directory.cpp
   engine/engine.cpp
   engine/ledger.cpp
+  engine/loop_trial.cpp
   engine/live_balancer.cpp
   engine/main.cpp
   engine/messaging.cpp

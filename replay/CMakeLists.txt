@@ -9,6 +9,7 @@ add_library(ballast_inner_mpi OBJECT
 target_link_libraries(ballast_inner_mpi PRIVATE open_mpi_headers ballast_balance)
 
 add_library(ballast_replay STATIC
+  engine/description.cpp
   jobs/child_replay.cpp
   jobs/lap_runner.cpp
   jobs/replay_pool.cpp
@@ -18,6 +19,7 @@ add_library(ballast_replay STATIC
   placement/holdings.cpp
   placement/owners.cpp
   placement/regions.cpp
+  placement/start.cpp
   platform/allocation.cpp
   platform/cluster_file.cpp
   platform/host_probe.cpp
@@ -29,11 +31,18 @@ add_library(ballast_replay STATIC
   run.cpp
   scenario.cpp
   scenario_settings.cpp
+  steps/by_axis.cpp
+  steps/collectives.cpp
+  steps/contacts.cpp
+  steps/phases.cpp
+  steps/readership.cpp
+  steps/reading.cpp
   steps/rebalance.cpp
   steps/step_planner.cpp
   steps/step_window.cpp
   steps/traffic.cpp
   timing/energy.cpp
+  timing/free_run.cpp
   timing/network/exchange_plan.cpp
   timing/network/machine.cpp
   timing/network/survey.cpp

@@ -7,7 +7,7 @@
 #include "balance/partition_cost.hpp"
 #include "replay/partition/partitioner.hpp"
 #include "replay/steps/step_planner.hpp"
-#include "replay/timing/timeline.hpp"
+#include "replay/timing/free_run.hpp"
 #include "support/child_process.hpp"
 
 namespace ballast {
@@ -28,6 +28,7 @@ SearchEffort effort_for(const Policy& policy, std::size_t steps) {
 /// A schedule so far, and where it has led.
 struct Path {
   StepPlanner planner;
+  FreeRun free_run;
   LapCutter cutter;
   std::vector<std::size_t> schedule;
   double elapsed_s = 0;
@@ -37,9 +38,19 @@ struct Path {
 };
 
 void take_step(Path& path, bool rebalances, Timeline& timeline) {
-  const Lap lap = timeline.run(path.cutter.lap_of(path.planner.plan(rebalances, path.compute_s).stages));
-  path.elapsed_s += lap.duration_s();
-  path.pace_s = lap.duration_s() - mean_rebalance_s(lap.times);
+  const double start_s = path.elapsed_s;
+  Lap lap;
+  if (path.planner.ends_in_census()) {
+    lap = timeline.run(path.cutter.lap_of(path.planner.plan(rebalances, path.compute_s).stages));
+    path.elapsed_s += lap.duration_s();
+  } else {
+    if (rebalances) path.free_run.feed(path.planner.share_loads(), false);
+    path.free_run.feed(path.planner.plan(rebalances, path.compute_s).stages, true);
+    path.free_run.drain();
+    lap = path.free_run.take().value();
+    path.elapsed_s = lap.duration_s();
+  }
+  path.pace_s = path.elapsed_s - start_s - mean_rebalance_s(lap.times);
   path.compute_s = seconds_of(lap.times, Activity::compute);
 }
 
@@ -84,7 +95,7 @@ std::vector<Path> most_promising(std::vector<Path> paths, std::size_t width, std
 std::vector<std::size_t> best_schedule(const Scenario& scenario, std::size_t cores, SharedCache& partitions,
                                        const std::function<void()>& step_done) {
   Machine machine(scenario.platform, scenario.allocation);
-  StepWindow window(scenario.trace, scenario.policy);
+  StepWindow window(scenario.trace, scenario.engine, scenario.policy);
   Partitioner partitioner(scenario, scenario.policy, scenario.partitions_in_parallel(window.steps()), window,
                           machine, partitions);
   Timeline timeline(machine, scenario);
@@ -93,7 +104,8 @@ std::vector<std::size_t> best_schedule(const Scenario& scenario, std::size_t cor
   const std::size_t branches = std::max<std::size_t>(1, effort.rebalances / window.steps());
 
   std::vector<Path> paths;
-  paths.push_back({StepPlanner(scenario.policy, window, partitioner)});
+  paths.push_back(
+      {StepPlanner(scenario.policy, window, partitioner), FreeRun(timeline, scenario.allocation.ranks())});
   const std::size_t first_chance = scenario.policy.warmup_steps + (window.header().sampled ? 0 : 1);
   do {
     const std::size_t staying = paths.size();

@@ -12,6 +12,8 @@
 namespace ballast {
 namespace {
 
+constexpr double telling_scan_share = 0.5;
+
 /// Replays the scenario under each policy, with a process on each core.
 std::vector<Run> replay_each(Scenario scenario, const std::vector<Policy>& policies, std::size_t steps,
                              bool keep_rank_records) {
@@ -40,7 +42,8 @@ std::vector<Run> replay_each(Scenario scenario, const std::vector<Policy>& polic
 
 }  // namespace
 
-std::vector<std::string> trace_notes(const Header& header, const Policy& policy) {
+std::vector<std::string> trace_notes(const Header& header, const EngineDescription& engine,
+                                     const Policy& policy) {
   std::vector<std::string> notes;
   if (!header.extrapolation.empty()) notes.push_back("The result is extrapolated. " + header.extrapolation);
   if (header.cut_short)
@@ -49,6 +52,13 @@ std::vector<std::string> trace_notes(const Header& header, const Policy& policy)
   if (header.costs == CostKind::assumed)
     notes.emplace_back("The trace's costs are assumed, not measured or counted.");
   if (!header.assumptions.empty()) notes.push_back(header.assumptions);
+  if (policy.can_rebalance() && !engine.balancing_note.empty()) notes.push_back(engine.balancing_note);
+  if (!engine.note.empty()) notes.push_back(engine.note);
+  if (engine.boards.reading == Reading::filters &&
+      std::ranges::any_of(header.boards, [](const BoardInfo& board) { return !board.filter; }))
+    notes.emplace_back(
+        "The trace does not say how its boards are filtered, so reading costs only what was recorded, which "
+        "can be many times too little; record the model itself.");
   if (header.sampled)
     notes.emplace_back(
         "Each step is a snapshot that stands for many, and a rebalance can come only at a snapshot.");
@@ -72,6 +82,23 @@ std::vector<std::string> trace_notes(const Header& header, const Policy& policy)
   return notes;
 }
 
+std::vector<std::string> baseline_notes(const RunSummary& baseline, const ReplayFacts& facts,
+                                        std::size_t ranks) {
+  std::vector<std::string> notes;
+  if (facts.unused_ranks > 0)
+    notes.push_back(
+        fmt::format("In the baseline, {} of the {} ranks never {} any work. If yours do, check --engine and "
+                    "--initial-placement.",
+                    facts.unused_ranks, ranks, facts.unused_ranks == 1 ? "gets" : "get"));
+  if (baseline.scan_share > telling_scan_share)
+    notes.push_back(
+        fmt::format("Scanning boards is {:.0f}% of the baseline's compute time. It goes by a rank's readers "
+                    "times the messages that it sees, so with filtering a speed-up can exceed the ranks; "
+                    "with an index it would not.",
+                    100 * baseline.scan_share));
+  return notes;
+}
+
 std::string serial_note(const Policy& policy) {
   return is_phg(policy.balancer)
              ? "Zoltan ran on one rank, so a live run's partitions would differ, and its makespan by about "
@@ -83,7 +110,7 @@ std::string serial_note(const Policy& policy) {
 Prediction predict(const Scenario& scenario, const PredictOptions& options) {
   const TraceReader reader(scenario.trace);
   Prediction prediction{.header = reader.header()};
-  prediction.notes = trace_notes(reader.header(), scenario.policy);
+  prediction.notes = trace_notes(reader.header(), scenario.engine, scenario.policy);
   check_rank_grid(scenario.policy.rank_grid, scenario.allocation.ranks(),
                   reader.header().grid.domain.dimensions);
 

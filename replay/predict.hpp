@@ -47,8 +47,12 @@ struct Prediction {
   }
 };
 
-/// What a trace's costs rest on, and where the policy makes its replay approximate.
-[[nodiscard]] std::vector<std::string> trace_notes(const Header& header, const Policy& policy);
+/// What a trace's costs and the engine rest on, and where the policy makes a replay approximate.
+[[nodiscard]] std::vector<std::string> trace_notes(const Header& header, const EngineDescription& engine,
+                                                   const Policy& policy);
+/// What a user must know of a baseline before reading its gain, the gravest first.
+[[nodiscard]] std::vector<std::string> baseline_notes(const RunSummary& baseline, const ReplayFacts& facts,
+                                                      std::size_t ranks);
 /// What it means that a replay did not partition in parallel.
 [[nodiscard]] std::string serial_note(const Policy& policy);
 inline constexpr const char* folding_note =

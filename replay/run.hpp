@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "balance/geometric.hpp"
 #include "balance/run_log.hpp"
 #include "balance/trigger.hpp"
 #include "replay/scenario.hpp"
@@ -33,6 +34,10 @@ struct ReplayFacts {
   /// Any of these would have given the same run.
   ThresholdRange thresholds;
   std::optional<GivenUp> given_up;
+  /// The shape of the first cuts.
+  Block blocks{};
+  /// Those that never have an agent or any work.
+  std::size_t unused_ranks = 0;
 };
 
 /// Replays the scenario, and gives each finished step to `sink`. `partitions` holds the partitioners'

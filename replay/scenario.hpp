@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "replay/engine/description.hpp"
 #include "replay/timing/target.hpp"
 
 namespace ballast {
@@ -20,6 +21,7 @@ inline constexpr std::size_t most_parallel_ranks = 1024;
 /// Everything that a replay depends on.
 struct Scenario : Target {
   std::filesystem::path trace;
+  EngineDescription engine;
   Policy policy;
   Partitioning partitioning = Partitioning::automatic;
 

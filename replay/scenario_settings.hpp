@@ -15,7 +15,9 @@ inline constexpr std::array<Choice<NetworkDetail>, 3> network_details{
 
 /// Those keys' values, checked. The platform is not read yet.
 struct ScenarioRequest {
-  explicit ScenarioRequest(std::span<const Setting> settings);
+  /// The trace's header gives the engine, the start, the ownership and the delivery where the settings do
+  /// not.
+  explicit ScenarioRequest(std::span<const Setting> settings, const Header* header = nullptr);
 
   /// With no trace, platform or allocation.
   Scenario scenario;

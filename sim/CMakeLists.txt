@@ -23,6 +23,7 @@ add_library(ballast_sim STATIC
   output/plan_output.cpp
   output/prediction_output.cpp
   output/result_folder.cpp
+  output/setup.cpp
   output/sweep_results.cpp
   output/trace_output.cpp
   output/tuning_output.cpp

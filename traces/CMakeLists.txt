@@ -8,6 +8,7 @@ add_library(ballast_traces STATIC
   import/flame.cpp
   import/lammps.cpp
   import/neighbours.cpp
+  import/recorded_ranks.cpp
   import/recording.cpp
   import/snapshots.cpp
   import/spans.cpp

@@ -82,4 +82,13 @@ std::optional<std::uint32_t> find_cell(std::span<const CellId> sorted, const Cel
   return static_cast<std::uint32_t>(found - sorted.begin());
 }
 
+Point Grid::middle_of(const CellId& cell) const {
+  Point middle{};
+  for (std::size_t axis = 0; axis < domain.dimensions; ++axis) {
+    const Axis covered = extent(axis, cell[axis]);
+    middle[axis] = (covered.low + covered.high) / 2;
+  }
+  return middle;
+}
+
 }  // namespace ballast

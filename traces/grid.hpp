@@ -56,6 +56,8 @@ struct Grid {
   [[nodiscard]] std::int32_t last_id(std::size_t axis) const;
   /// The coordinates that cell `id` covers on an axis, cut to the domain.
   [[nodiscard]] Axis extent(std::size_t axis, std::int32_t id) const;
+  /// Of its part within the domain.
+  [[nodiscard]] Point middle_of(const CellId& cell) const;
   /// How many cells away, on each axis, a message of this range can be read.
   [[nodiscard]] std::int32_t reach(double range) const;
   bool operator==(const Grid&) const = default;

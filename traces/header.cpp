@@ -8,11 +8,18 @@
 namespace ballast {
 namespace {
 
+constexpr std::size_t most_declared_boards = 100'000;
+
 constexpr std::array<Choice<Boundary>, 3> boundaries{
     {{"unbounded", Boundary::unbounded}, {"bounded", Boundary::bounded}, {"periodic", Boundary::periodic}}};
 
+constexpr std::array<Choice<Filter>, 3> filters{
+    {{"none", Filter::none}, {"test", Filter::test}, {"box", Filter::box}}};
+
 /// Each is written only where it is true.
-constexpr std::array<Choice<bool Header::*>, 6> switches{{{"counts_posts", &Header::counts_posts},
+constexpr std::array<Choice<bool Header::*>, 8> switches{{{"places_founders", &Header::places_founders},
+                                                          {"times_loops", &Header::times_loops},
+                                                          {"counts_posts", &Header::counts_posts},
                                                           {"counts_moves", &Header::counts_moves},
                                                           {"sampled", &Header::sampled},
                                                           {"fixed_regions", &Header::fixed_regions},
@@ -41,6 +48,98 @@ Domain domain_from_json(const Json& axes) {
     require(axis.low < axis.high, "an axis has no length");
   }
   return domain;
+}
+
+std::vector<std::uint32_t> counts_in(const Json& object, const char* key) {
+  std::vector<std::uint32_t> counts;
+  for (const Json& number : object.value(key, Json::array())) counts.push_back(count_in(number));
+  return counts;
+}
+
+Json board_to_json(const BoardInfo& board) {
+  Json json{{"name", board.name},
+            {"range", board.range},
+            {"posting_phase", board.posting_phase},
+            {"reading_phase", board.reading_phase}};
+  if (board.linked) json["linked"] = true;
+  if (board.global) json["global"] = true;
+  if (board.needed_fraction) json["needed_fraction"] = *board.needed_fraction;
+  if (board.head_bytes > 0)
+    json.update(Json{{"head_bytes", board.head_bytes}, {"trimmed_head_bytes", board.trimmed_head_bytes}});
+  if (board.filter) json["filter"] = name_of(filters, *board.filter);
+  if (board.box_reach > 0) json["box_reach"] = board.box_reach;
+  if (!board.writers.empty()) json.update(Json{{"writers", board.writers}, {"readers", board.readers}});
+  if (!board.addressed_by.empty()) json["addressed_by"] = board.addressed_by;
+  return json;
+}
+
+BoardInfo board_from_json(const Json& json) {
+  BoardInfo board{"", json.at("range")};
+  board.posting_phase = count_in(json.at("posting_phase"));
+  board.reading_phase = count_in(json.at("reading_phase"));
+  json.at("name").get_to(board.name);
+  board.linked = json.value("linked", false);
+  board.global = json.value("global", false);
+  if (json.contains("needed_fraction")) board.needed_fraction = json["needed_fraction"].get<double>();
+  board.head_bytes = json.value("head_bytes", 0.0);
+  board.trimmed_head_bytes = json.value("trimmed_head_bytes", 0.0);
+  if (json.contains("filter"))
+    board.filter = choose(filters, "filter", json["filter"].get<std::string>()).value;
+  board.box_reach = json.value("box_reach", 0.0);
+  board.writers = counts_in(json, "writers");
+  board.readers = counts_in(json, "readers");
+  board.addressed_by = counts_in(json, "addressed_by");
+  require(board.needed_fraction.value_or(0) >= 0 && board.needed_fraction.value_or(0) <= 1,
+          "a needed fraction is none");
+  require(std::min({board.range, board.box_reach, board.head_bytes, board.trimmed_head_bytes}) >= 0,
+          "a board's range or head is negative");
+  return board;
+}
+
+Json recorded_to_json(const RecordedPlacement& recorded) {
+  Json json{{"ranks", recorded.ranks},
+            {"source", recorded.source},
+            {"in_steps", recorded.in_steps},
+            {"mixed", recorded.mixed}};
+  if (recorded.blocks) json["blocks"] = *recorded.blocks;
+  return json;
+}
+
+RecordedPlacement recorded_from_json(const Json& json) {
+  RecordedPlacement recorded{count_in(json.at("ranks"))};
+  json.at("source").get_to(recorded.source);
+  recorded.in_steps = json.at("in_steps");
+  recorded.mixed = json.at("mixed");
+  const std::vector<std::uint32_t> blocks = counts_in(json, "blocks");
+  require(recorded.ranks > 0, "the recorded run has no ranks");
+  require(blocks.empty() ? recorded.in_steps : blocks.size() == 3 && std::ranges::min(blocks) > 0,
+          "the recorded run has no blocks");
+  if (!blocks.empty()) recorded.blocks = {blocks[0], blocks[1], blocks[2]};
+  return recorded;
+}
+
+/// What says how the real run was laid out, and how its agents dealt with each other.
+void read_origin(const Json& json, Header& header) {
+  header.engine = json.value("engine", "");
+  if (json.contains("recorded")) header.recorded = recorded_from_json(json["recorded"]);
+  if (json.contains("extent")) {
+    Extent& extent = header.extent.emplace();
+    extent.add(json["extent"].at("low").get<Point>());
+    extent.add(json["extent"].at("high").get<Point>());
+  }
+  if (json.contains("mail")) {
+    MailInfo& mail = header.mail.emplace();
+    mail.kind_of_book = counts_in(json["mail"], "kind_of_book");
+    mail.declared_boards = count_in(json["mail"].at("declared_boards"));
+    mail.has_positions = json["mail"].at("has_positions");
+    require(mail.declared_boards <= most_declared_boards, "it declares too many boards");
+  }
+  require(header.follows_agents || !(header.mail || header.places_founders),
+          "it describes agents that it does not follow");
+  const std::size_t books = header.mail ? header.mail->kind_of_book.size() : 0;
+  for (const BoardInfo& board : header.boards)
+    require(std::ranges::all_of(board.addressed_by, [=](std::size_t book) { return book < books; }),
+            "a board has no address book");
 }
 
 }  // namespace
@@ -82,15 +181,14 @@ Json header_to_json(const Header& header) {
     Json& entry = json["axes"].emplace_back(Json{{"boundary", name_of(boundaries, axis.boundary)}});
     if (axis.boundary != Boundary::unbounded) entry.update(Json{{"low", axis.low}, {"high", axis.high}});
   }
-  for (const BoardInfo& board : header.boards) {
-    json["boards"].push_back({{"name", board.name},
-                              {"range", board.range},
-                              {"posting_phase", board.posting_phase},
-                              {"reading_phase", board.reading_phase}});
-    if (board.linked) json["boards"].back()["linked"] = true;
-    if (board.global) json["boards"].back()["global"] = true;
-    if (board.needed_fraction) json["boards"].back()["needed_fraction"] = *board.needed_fraction;
-  }
+  for (const BoardInfo& board : header.boards) json["boards"].push_back(board_to_json(board));
+  if (!header.engine.empty()) json["engine"] = header.engine;
+  if (header.recorded) json["recorded"] = recorded_to_json(*header.recorded);
+  if (header.extent) json["extent"] = {{"low", header.extent->low}, {"high", header.extent->high}};
+  if (header.mail)
+    json["mail"] = {{"kind_of_book", header.mail->kind_of_book},
+                    {"declared_boards", header.mail->declared_boards},
+                    {"has_positions", header.mail->has_positions}};
   return json;
 }
 
@@ -113,17 +211,9 @@ Header header_from_json(const Json& json) {
   for (const auto& entry : json.at("parameters").items())
     header.parameters.emplace_back(entry.key(), entry.value());
   for (const Json& entry : json.at("boards")) {
-    BoardInfo board{"", entry.at("range")};
-    board.posting_phase = count_in(entry.at("posting_phase"));
-    board.reading_phase = count_in(entry.at("reading_phase"));
-    entry.at("name").get_to(board.name);
-    board.linked = entry.value("linked", false);
-    board.global = entry.value("global", false);
-    if (entry.contains("needed_fraction")) board.needed_fraction = entry["needed_fraction"].get<double>();
-    require(board.needed_fraction.value_or(0) >= 0 && board.needed_fraction.value_or(0) <= 1,
-            "a needed fraction is none");
+    const BoardInfo board = board_from_json(entry);
     require(!board.linked || !header.has_links(), "two boards are linked");
-    require(board.range >= 0, "a board's range is negative");
+
     require(std::max(board.posting_phase, board.reading_phase) < header.phases.size(),
             "a board has no phase");
     header.boards.push_back(board);
@@ -131,6 +221,7 @@ Header header_from_json(const Json& json) {
   require(header.grid.cell_size > 0, "the cell size is not positive");
   require(!header.phases.empty() && header.phases.size() <= most_phases, "it has no phase or too many");
   require(header.boards.size() <= most_boards, "it has too many boards");
+  read_origin(json, header);
   return header;
 }
 

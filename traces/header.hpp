@@ -9,9 +9,11 @@
 
 #include "support/choice.hpp"
 #include "traces/grid.hpp"
+#include "traces/positions.hpp"
 
 namespace ballast {
 
+inline constexpr std::size_t most_ranks = 65'536;
 inline constexpr std::size_t most_phases = 256;
 inline constexpr std::size_t most_boards = 256;
 /// An agent has a bit for each of the first boards. The rest are global.
@@ -28,6 +30,9 @@ enum class CostKind { measured, counted, assumed };
 inline constexpr std::array<Choice<CostKind>, 3> cost_kinds{
     {{"measured", CostKind::measured}, {"counted", CostKind::counted}, {"assumed", CostKind::assumed}}};
 
+/// How the model's functions choose among a board's messages.
+enum class Filter { none, test, box };
+
 /// A board is exchanged when its posting phase ends, and read in a later phase of the same step.
 struct BoardInfo {
   std::string name;
@@ -42,6 +47,41 @@ struct BoardInfo {
   bool square = false;
   /// If the model's code was analysed: the part of a message's bytes that is left without unread fields.
   std::optional<double> needed_fraction;
+  /// The bytes of each message that the recording engine added to the model's, with all fields and without
+  /// unread ones.
+  double head_bytes = 0;
+  double trimmed_head_bytes = 0;
+  /// Where the model was run, and so is known.
+  std::optional<Filter> filter;
+  /// Half the side of a box filter.
+  double box_reach = 0;
+  /// With mail: the kinds of agent that may post and read, and the address books that its messages go by.
+  std::vector<std::uint32_t> writers;
+  std::vector<std::uint32_t> readers;
+  std::vector<std::uint32_t> addressed_by;
+};
+
+/// For a model whose agents come in kinds, and may be addressed by a variable that never changes.
+struct MailInfo {
+  /// For each such variable, the kind that has it.
+  std::vector<std::uint32_t> kind_of_book;
+  /// With those that nobody posts or reads.
+  std::size_t declared_boards = 0;
+  /// Whether any kind has a position of its own.
+  bool has_positions = true;
+};
+
+/// Where the real run had its agents.
+struct RecordedPlacement {
+  std::size_t ranks = 1;
+  /// In words, such as "the column 'rank'".
+  std::string source;
+  /// If not, `blocks` are the placement.
+  bool in_steps = true;
+  /// If the ranks lay in slabs or blocks, how many on each axis.
+  std::optional<std::array<std::size_t, 3>> blocks;
+  /// Whether each rank's agents lay all over the domain.
+  bool mixed = false;
 };
 
 /// Cells that no balancer may move: the `first` of every `period` along x, for cells of size 1.
@@ -77,6 +117,16 @@ struct Header {
   /// Whether the run stopped before its end.
   bool cut_short = false;
   std::optional<PinnedColumns> pinned;
+  /// The engine that a prediction takes unless it is told another. Empty for our own.
+  std::string engine;
+  std::optional<RecordedPlacement> recorded;
+  /// Around the agents of all steps, where that was known beforehand.
+  std::optional<Extent> extent;
+  /// Whether the first step says where each agent is.
+  bool places_founders = false;
+  /// Whether the steps say what the model's own loop over a board costs.
+  bool times_loops = false;
+  std::optional<MailInfo> mail;
   /// What an importer had to assume, in sentences.
   std::string assumptions;
   /// If the flops were measured but a live balancer goes by counts, the count for one look at a message.
@@ -84,6 +134,8 @@ struct Header {
   std::optional<double> effort_per_look;
   /// If the trace was rescaled from a smaller run, a sentence that says how.
   std::string extrapolation;
+  /// Of the file that it was read from.
+  int format_version = 0;
 
   /// The reach of the widest board, and at least 1: the cells whose ranks deal with each other.
   [[nodiscard]] std::int32_t widest_reach() const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace ballast {
 
@@ -125,6 +126,12 @@ Step Regridder::apply(Step step) {
   for (Link& link : step.links)
     link = {largest_piece(link.from), largest_piece(link.to), link.messages, link.bytes};
   merge_links(step.links);
+  for (const RecordedShare& share : std::exchange(step.shares, {})) {
+    for (const Piece& piece : cutting.of(share.cell))
+      step.shares.push_back(
+          {piece.cell, share.rank, piece.fraction * share.agents, piece.fraction * share.flops});
+  }
+  merge_shares(step.shares);
   step.cells = cutting.cells;
   previous_ = std::move(cutting);
   return step;

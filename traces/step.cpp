@@ -12,6 +12,7 @@ Step empty_step(const Header& header) {
             .scan_flops = std::vector<double>(header.boards.size())};
   if (header.follows_agents) step.agents.effort.resize(header.phases.size());
   if (header.counts_posts) step.agents.posts.resize(header.boards.size());
+  if (header.times_loops) step.loops.resize(header.boards.size());
   return step;
 }
 
@@ -40,6 +41,19 @@ void merge_links(std::vector<Link>& links) {
     merged.back().bytes += link.bytes;
   }
   links = std::move(merged);
+}
+
+void merge_shares(std::vector<RecordedShare>& shares) {
+  radix_sort(shares, &RecordedShare::rank);
+  radix_sort(shares, &RecordedShare::cell);
+  std::vector<RecordedShare> merged;
+  for (const RecordedShare& share : shares) {
+    if (merged.empty() || merged.back().cell != share.cell || merged.back().rank != share.rank)
+      merged.push_back({share.cell, share.rank});
+    merged.back().agents += share.agents;
+    merged.back().flops += share.flops;
+  }
+  shares = std::move(merged);
 }
 
 LoadTable loads_by_group(const Step& step, std::span<const std::uint32_t> group_of_agent,

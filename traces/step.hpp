@@ -1,11 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <vector>
 
 #include "traces/header.hpp"
 #include "traces/load_table.hpp"
+#include "traces/mail.hpp"
 
 namespace ballast {
 
@@ -31,6 +33,16 @@ struct Link {
   bool operator==(const Link&) const = default;
 };
 
+/// What one rank of the real run held of a cell.
+struct RecordedShare {
+  std::uint32_t cell = 0;
+  std::uint32_t rank = 0;
+  double agents = 0;
+  double flops = 0;
+
+  bool operator==(const RecordedShare&) const = default;
+};
+
 /// A row for each agent, which lets a replay follow agents that stay on their rank as they wander.
 struct AgentRows {
   static constexpr std::uint32_t no_origin = std::numeric_limits<std::uint32_t>::max();
@@ -45,6 +57,8 @@ struct AgentRows {
   std::vector<std::vector<std::uint32_t>> effort;
   /// For each board, if the trace counts them: how often each agent posted.
   std::vector<std::vector<std::uint32_t>> posts;
+  /// In the first step, if the header places founders: x and y. An agent with no position is at 0.
+  std::vector<std::array<float, 2>> place;
 
   [[nodiscard]] std::size_t size() const { return cell.size(); }
   bool operator==(const AgentRows&) const = default;
@@ -65,9 +79,18 @@ struct Step {
   AgentRows agents;
   /// The steps of the simulation that this one stands for. Its loads are those of one of them.
   std::uint64_t span_steps = 1;
+  /// If the header has them. Shares are sorted by cell, then rank, and each cell has one at least.
+  std::vector<RecordedShare> shares;
+  std::vector<LoopCost> loops;
+  Mail mail;
 
   bool operator==(const Step&) const = default;
 };
+
+[[nodiscard]] inline std::array<float, 2> founder_place(const Point& position) {
+  return {static_cast<float>(std::clamp(position[0], -1e38, 1e38)),
+          static_cast<float>(std::clamp(position[1], -1e38, 1e38))};
+}
 
 [[nodiscard]] Columns columns_of(const Header& header);
 [[nodiscard]] Step empty_step(const Header& header);
@@ -76,6 +99,9 @@ struct Step {
 void merge_moves(std::vector<Move>& moves);
 /// The same for links. Those from a cell to itself are dropped.
 void merge_links(std::vector<Link>& links);
+
+/// The same for recorded shares.
+void merge_shares(std::vector<RecordedShare>& shares);
 
 /// Shares each cell's load among its agents, and sums it by the group that each agent is in.
 [[nodiscard]] LoadTable loads_by_group(const Step& step, std::span<const std::uint32_t> group_of_agent,

@@ -94,13 +94,14 @@ Step StepBuilder::build(const std::vector<AgentSample>& agents, const std::vecto
   const std::size_t phase_count = header_.phases.size();
   for (auto* column : {&step.agents.cell, &step.agents.origin, &step.agents.posted, &step.agents.read})
     column->reserve(rows.size());
+  row_of_sample_.resize(rows.size());
   for (std::uint32_t row = 0; row < rows.size(); ++row) {
     // The samples come in no order, and waiting for them would take most of the time.
     const Row& soon = rows[std::min<std::size_t>(row + 16, rows.size() - 1)];
     __builtin_prefetch(&agents[soon.sample].cell);
     __builtin_prefetch(phases.data() + soon.sample * phase_count);
     const auto [cell, origin, order, sample] = rows[row];
-    by_id[order].row = row;
+    by_id[order].row = row_of_sample_[sample] = row;
     add_agent(agents[sample], std::span(phases).subspan(sample * phase_count, phase_count),
               posts.subspan(sample * post_count, post_count), origin, step);
   }

@@ -33,6 +33,9 @@ class StepBuilder {
   [[nodiscard]] Step build(const std::vector<AgentSample>& agents, const std::vector<PhaseSample>& phases,
                            std::span<const std::uint32_t> posts = {});
 
+  /// For each sample of the step that was built last, its row.
+  [[nodiscard]] const std::vector<std::uint32_t>& row_of_sample() const { return row_of_sample_; }
+
  private:
   struct Known {
     std::uint64_t id;
@@ -48,6 +51,7 @@ class StepBuilder {
   Header header_;
   std::vector<double> message_bytes_;
   bool first_step_ = true;
+  std::vector<std::uint32_t> row_of_sample_;
   std::vector<Known> previous_by_id_;
   std::vector<CellId> previous_cells_;
   std::vector<std::uint32_t> previous_cell_of_row_;

@@ -1,6 +1,7 @@
 #include "traces/step_codec.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -155,6 +156,74 @@ void take_links(ByteReader& bytes, Step& step) {
             "a link joins no two cells");
 }
 
+void put_shares(std::string& bytes, const std::vector<RecordedShare>& shares) {
+  append_varint(bytes, shares.size());
+  put_differences(bytes, shares.size(), [&](std::size_t i) { return shares[i].cell; });
+  put_differences(bytes, shares.size(), [&](std::size_t i) { return shares[i].rank; });
+  put_amounts(bytes, shares.size(), [&](std::size_t i) { return shares[i].agents; });
+  put_amounts(bytes, shares.size(), [&](std::size_t i) { return shares[i].flops; });
+}
+
+void take_shares(ByteReader& bytes, std::size_t ranks, Step& step) {
+  std::vector<RecordedShare>& shares = step.shares;
+  shares.resize(take_length(bytes));
+  take_differences(bytes, shares.size(), [&](std::size_t i, std::uint32_t cell) { shares[i].cell = cell; });
+  take_differences(bytes, shares.size(), [&](std::size_t i, std::uint32_t rank) { shares[i].rank = rank; });
+  take_amounts(bytes, shares.size(), [&](std::size_t i, double agents) { shares[i].agents = agents; });
+  take_amounts(bytes, shares.size(), [&](std::size_t i, double flops) { shares[i].flops = flops; });
+  std::size_t cells = 0;
+  for (std::size_t i = 0; i < shares.size(); ++i) {
+    const bool is_more = i > 0 && shares[i].cell == shares[i - 1].cell && shares[i].rank > shares[i - 1].rank;
+    require(shares[i].rank < ranks && (is_more || shares[i].cell == cells++),
+            "a recorded rank is out of place");
+  }
+  require(cells == step.cells.size(), "a cell has no recorded rank");
+}
+
+void put_places(std::string& bytes, const AgentRows& agents) {
+  append_varint(bytes, agents.place.size());
+  for (std::size_t axis = 0; axis < 2; ++axis)
+    put_differences(bytes, agents.place.size(),
+                    [&](std::size_t row) { return std::bit_cast<std::uint32_t>(agents.place[row][axis]); });
+}
+
+void take_places(ByteReader& bytes, AgentRows& agents) {
+  agents.place.resize(take_length(bytes));
+  require(agents.place.empty() || agents.place.size() == agents.size(), "some agents have no place");
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    take_differences(bytes, agents.place.size(), [&](std::size_t row, std::uint32_t bits) {
+      require(std::isfinite(agents.place[row][axis] = std::bit_cast<float>(bits)), "a place is not finite");
+    });
+  }
+}
+
+void put_mail(std::string& bytes, const Mail& mail) {
+  for (const std::vector<std::uint32_t>& column : mail.columns)
+    put_differences(bytes, column.size(), [&](std::size_t row) { return column[row]; });
+  for (const std::vector<std::uint32_t>& letters : mail.letters) {
+    append_varint(bytes, letters.size());
+    append_varints(bytes, letters.size(), [&](std::size_t i) { return letters[i]; });
+  }
+}
+
+void take_mail(ByteReader& bytes, const Header& header, Step& step) {
+  const std::size_t rows = step.agents.size();
+  const std::size_t columns = MailColumns(header).count();
+  require(rows * columns <= bytes.bytes_left(), "the mail is longer than the step");
+  step.mail.columns.assign(columns, std::vector<std::uint32_t>(rows));
+  for (std::vector<std::uint32_t>& column : step.mail.columns)
+    take_differences(bytes, rows, [&](std::size_t row, std::uint32_t value) { column[row] = value; });
+  for (const BoardInfo& board : header.boards) {
+    std::vector<std::uint32_t>& letters = step.mail.letters.emplace_back(take_length(bytes));
+    const std::size_t width = 1 + board.addressed_by.size();
+    require(letters.size() % width == 0, "a letter lacks an address");
+    for (std::size_t i = 0; i < letters.size(); ++i) {
+      letters[i] = static_cast<std::uint32_t>(bytes.varint());
+      require(i % width != 0 || letters[i] < rows, "a letter has no sender");
+    }
+  }
+}
+
 }  // namespace
 
 std::string encode_step(const Step& step, const Header& header) {
@@ -176,7 +245,15 @@ std::string encode_step(const Step& step, const Header& header) {
   put_amounts(bytes, step.moves.size(), [&](std::size_t i) { return step.moves[i].agents; });
   if (header.sampled) append_varint(bytes, step.span_steps);
   if (header.has_links()) put_links(bytes, step.links);
+  if (header.recorded && header.recorded->in_steps) put_shares(bytes, step.shares);
+  if (header.times_loops) {
+    put_amounts(bytes, step.loops.size(), [&](std::size_t board) { return step.loops[board].flops; });
+    put_amounts(bytes, step.loops.size(),
+                [&](std::size_t board) { return step.loops[board].handed_fraction; });
+  }
   put_agent_rows(bytes, step.agents);
+  if (header.places_founders) put_places(bytes, step.agents);
+  if (header.mail) put_mail(bytes, step.mail);
   return bytes;
 }
 
@@ -192,7 +269,17 @@ Step decode_step(std::string_view bytes, const Header& header, const PreviousSiz
   if (header.sampled) step.span_steps = reader.varint();
   require(step.span_steps >= 1 && step.span_steps <= most_span_steps, "it stands for no steps, or too many");
   if (header.has_links()) take_links(reader, step);
-  if (detail == Detail::agents && header.follows_agents) take_agent_rows(reader, previous, step);
+  if (header.recorded && header.recorded->in_steps) take_shares(reader, header.recorded->ranks, step);
+  if (header.times_loops) {
+    take_amounts(reader, step.loops.size(),
+                 [&](std::size_t board, double flops) { step.loops[board].flops = flops; });
+    take_amounts(reader, step.loops.size(),
+                 [&](std::size_t board, double fraction) { step.loops[board].handed_fraction = fraction; });
+  }
+  if (detail != Detail::agents || !header.follows_agents) return step;
+  take_agent_rows(reader, previous, step);
+  if (header.places_founders) take_places(reader, step.agents);
+  if (header.mail) take_mail(reader, header, step);
   return step;
 }
 

@@ -8,7 +8,7 @@
 namespace ballast {
 
 inline constexpr std::string_view trace_magic = "BALLAST TRACE ";
-inline constexpr int trace_version = 1;
+inline constexpr int trace_version = 2;
 inline constexpr std::size_t largest_header_bytes = 1 << 20;
 inline constexpr std::size_t largest_step_bytes = std::size_t{1} << 30;
 

@@ -23,6 +23,13 @@ std::string decompress(const std::string& frame) {
   return bytes;
 }
 
+/// Only a FLAME model's boards had a needed fraction, and their head was a sender and a position.
+void upgrade_from_version_1(Header& header) {
+  for (BoardInfo& board : header.boards) {
+    if (board.needed_fraction) board.head_bytes = board.trimmed_head_bytes = 32;
+  }
+}
+
 bool refuse_deep_nesting(int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
   if (depth > deepest_header) throw std::invalid_argument("it is nested too deeply");
   return true;
@@ -75,6 +82,8 @@ void TraceReader::read_header() {
   } catch (const std::exception& error) {
     fail(fmt::format("the header is not valid: {}", split(error.what(), '\n')[0]));
   }
+  header_.format_version = version == 1 ? 1 : trace_version;
+  if (version == 1) upgrade_from_version_1(header_);
 }
 
 void TraceReader::read_step_count() {

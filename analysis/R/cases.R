@@ -1,7 +1,7 @@
 machine_keys <- c("trace", "platform", "ranks", "ranks_per_host")
 policy_keys <- c(
   "balancer", "trigger", "threshold", "period", "grid_size", "tolerance", "warmup", "schedule", "initial_placement",
-  "rank_grid", "ownership", "messages", "data_aware", "partitioner", "network", "oversubscribe"
+  "rank_grid", "ownership", "messages", "data_aware", "partitioner", "network", "oversubscribe", "engine"
 )
 
 varied_among <- function(cases, keys) {

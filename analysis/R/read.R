@@ -1,7 +1,9 @@
 activities <- c("compute", "communication", "idle", "balancing", "migration")
 activity_columns <- paste0(activities, "_s")
 run_names <- c("baseline", "balanced")
-text_columns <- c("run", "trace", "platform", "host", "balancer", "rank_grid", "schedule", "quantity", "error")
+text_columns <- c(
+  "run", "trace", "platform", "host", "balancer", "rank_grid", "schedule", "quantity", "error", "engine", "start"
+)
 newest_format_version <- 1
 
 #' Read a result folder

@@ -18,7 +18,9 @@ write_report <- function(folder, file) {
   report <- describe(folder, summary)
   versions <- unlist(summary$versions)
   html <- page(report$title, c(
-    lines_in("header", c(tag("p", escaped(report$title)), tag("h1", escaped(report$answer)), facts_list(report$facts))),
+    lines_in("header", c(
+      tag("p", escaped(c(report$title, setup_of(summary)))), tag("h1", escaped(report$answer)), facts_list(report$facts)
+    )),
     report$figures,
     section("The partition, step by step", report$slider),
     section("The cases", sortable_table(report$table)),
@@ -41,6 +43,11 @@ write_report <- function(folder, file) {
     file.rename(draft, file)
   }, error = cannot, warning = cannot)
   invisible(file)
+}
+
+# Results of release 0.1 name neither.
+setup_of <- function(summary) {
+  if (!is.null(summary[["engine"]])) sprintf("Engine: %s. Start: %s.", summary[["engine"]], summary[["start"]])
 }
 
 assumptions_of <- function(summary) {

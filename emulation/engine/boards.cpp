@@ -45,6 +45,7 @@ std::size_t Boards::likely_bytes(std::size_t board, Rank sender, Rank receiver) 
 void Boards::send(std::size_t board, Rank peer, std::string_view messages) {
   exchanges_[board].send(peer, messages, likely_bytes(board, rank_.world.rank, peer));
   note_size(board, rank_.world.rank, peer, messages.size());
+  rank_.ledger.record().sent_bytes += static_cast<double>(sizeof(Envelope) + messages.size());
 }
 
 void Boards::note_size(std::size_t board, Rank sender, Rank receiver, std::size_t bytes) {

@@ -11,6 +11,8 @@ namespace ballast {
 
 namespace {
 
+constexpr std::array crash_signals{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
+
 std::string report_file;
 const Model* running_model = nullptr;
 std::size_t running_rank = 0;
@@ -48,7 +50,11 @@ void report_crashes(const std::filesystem::path& file) {
   struct sigaction action {};
   action.sa_handler = report;
   action.sa_flags = SA_ONSTACK;
-  for (const int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT}) sigaction(signal, &action, nullptr);
+  for (const int signal : crash_signals) sigaction(signal, &action, nullptr);
+}
+
+void stop_reporting_crashes() {
+  for (const int signal : crash_signals) std::signal(signal, SIG_DFL);
 }
 
 void note_whereabouts(const Model& model, std::size_t rank, std::size_t step) {

@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "emulation/engine/crash_report.hpp"
+#include "emulation/engine/loop_trial.hpp"
 #include "emulation/engine/outcome.hpp"
 
 namespace ballast {
@@ -116,6 +117,37 @@ void Engine::write_snapshot(std::size_t steps_done) {
   for (const std::uint32_t agent : order) rank_.model.foreign->release(agents.body(agent));
 }
 
+Turn Engine::turn_of(std::size_t agent, std::size_t step, std::size_t phase) {
+  Records<AgentHead>& agents = rank_.population.agents();
+  return {rank_.model,
+          step,
+          phase,
+          agent,
+          agents.head(agent),
+          agents.body(agent),
+          deeds_[agent],
+          Random(rank_.model.seed, agents.head(agent).id, step, phase),
+          boards_.all(),
+          newborn_,
+          recorder_ ? recorder_->mail() : nullptr};
+}
+
+void Engine::time_unseen_loops(std::size_t step, std::size_t phase) {
+  const std::vector<BoardInfo>& boards = rank_.model.boards;
+  recorder_->add_trial(try_in_copy(boards.size(), [&](std::span<LoopTiming> timings) {
+    const auto is_done = [&](const BoardInfo& board) {
+      return board.reading_phase != phase || !has_unseen_loop(board) ||
+             timings[&board - boards.data()].is_enough();
+    };
+    for (std::size_t agent = 0; agent < rank_.population.size() && !std::ranges::all_of(boards, is_done);
+         ++agent) {
+      Turn turn = turn_of(agent, step, phase);
+      turn.trial = timings;
+      rank_.model.phases[phase].act(turn);
+    }
+  }));
+}
+
 void Engine::run_phase(std::size_t step, std::size_t phase) {
   const Model& model = rank_.model;
   Population& population = rank_.population;
@@ -125,19 +157,17 @@ void Engine::run_phase(std::size_t step, std::size_t phase) {
     if (indexed && model.boards[board].reading_phase == phase && !model.boards[board].global)
       boards_.all()[board].build_index();
   }
+  if (recorder_ && recorder_->wants_trial(step, phase)) time_unseen_loops(step, phase);
   if (recorder_) recorder_->begin_phase(phase, population, boards_.all());
 
   note_whereabouts(model, rank_.world.rank, step);
   const Phase& declared = model.phases[phase];
-  Records<AgentHead>& agents = population.agents();
   double own_flops = 0;
   for (std::size_t cell = 0; cell < population.cells().size(); ++cell) {
     const std::size_t first = population.first_agent(cell);
     const std::size_t end = population.first_agent(cell + 1);
     for (std::size_t i = first; i < end; ++i) {
-      Turn turn{model,          step,           phase,     i,
-                agents.head(i), agents.body(i), deeds_[i], Random(model.seed, agents.head(i).id, step, phase),
-                boards_.all(),  newborn_};
+      Turn turn = turn_of(i, step, phase);
       declared.act(turn);
       parents_.resize(newborn_.size(), i);
       const double effort = turn.effort + declared.cost.per_agent +

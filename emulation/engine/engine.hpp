@@ -18,6 +18,8 @@ class Engine {
   void found();
   Census run_step(std::size_t step);
   void run_phase(std::size_t step, std::size_t phase);
+  [[nodiscard]] Turn turn_of(std::size_t agent, std::size_t step, std::size_t phase);
+  void time_unseen_loops(std::size_t step, std::size_t phase);
   void write_snapshot(std::size_t steps_done);
   /// Returns the counted flops of scanning the boards that the phase read.
   double count_scans(std::size_t phase);

@@ -1,5 +1,6 @@
 #include "emulation/engine/recorder.hpp"
 
+#include <bit>
 #include <cerrno>
 #include <cmath>
 
@@ -9,6 +10,10 @@ namespace {
 /// Enough for the clock's own cost not to matter, and little beside a step.
 constexpr std::size_t timed_looks = 100'000;
 constexpr std::size_t timed_readers = 64;
+/// A loop that has not run yet is tried in so many steps, which see a month of days through.
+constexpr std::size_t eager_trial_steps = 32;
+/// With counted costs: three basic blocks to look at a message and pass it by.
+constexpr double counted_loop_flops = 120;
 
 Header header_of(const Job& job, const Model& model) {
   Header header = model.header();
@@ -38,6 +43,9 @@ std::string Recorder::Notes::packed() const {
   append_list(bytes, posts);
   append_list(bytes, scans);
   append_list(bytes, link_messages);
+  append_list(bytes, places);
+  append_list(bytes, loops);
+  mail.append_to(bytes);
   return bytes;
 }
 
@@ -50,15 +58,22 @@ void Recorder::Notes::add(std::string_view packed_notes) {
   for (std::size_t board = 0; board < scans.size(); ++board)
     scans[board] = {scans[board].cpu_s + timed[board].cpu_s, scans[board].looks + timed[board].looks};
   std::ranges::transform(link_messages, reader.list<double>(), link_messages.begin(), std::plus{});
+  append_all(places, reader.list<std::array<float, 2>>());
+  const std::vector<LoopTiming> tried = reader.list<LoopTiming>();
+  for (std::size_t board = 0; board < loops.size(); ++board) loops[board].add(tried[board]);
+  mail.add(reader);
 }
 
 Recorder::Recorder(const Job& job, const Model& model, Ledger& ledger)
     : model_(model),
       ledger_(ledger),
       header_(header_of(job, model)),
+      mail_(header_),
       scans_(model.boards.size()),
       look_up_s_(model.boards.size()),
-      builder_(header_, message_sizes(model)) {
+      loops_(model.boards.size()),
+      builder_(header_, message_sizes(model)),
+      notes_{mail_} {
   if (World().rank != 0) return;
   file_.reset(std::fopen(job.trace.c_str(), "wbe"));
   writer_.emplace([this](std::string_view bytes) { write(bytes); }, header_);
@@ -81,14 +96,39 @@ void Recorder::begin_step(const Population& population) {
       const AgentHead& head = population.agents().head(i);
       agents_.push_back({head.id, head.parent_id, population.cells()[cell], 0, 0,
                          static_cast<std::uint32_t>(population.bytes_of(i))});
+      if (!is_first_step_) continue;
+      const bool is_placed = !model_.foreign || model_.foreign->has_position(population.agents().body(i));
+      places_.push_back(founder_place(is_placed ? head.position : Point{}));
     }
   }
+  is_first_step_ = false;
+  if (header_.mail) mail_.clear(agents_.size());
   work_.assign(agents_.size() * model_.phases.size(), {});
   if (header_.costs != CostKind::measured) return;
   const double upkeep_flops = ledger_.take_upkeep_s() * header_.reference_speed_flops_per_s;
   for (std::size_t i = 0; i < agents_.size(); ++i) {
     work_[i * model_.phases.size()].flops = upkeep_flops / static_cast<double>(agents_.size());
   }
+}
+
+bool Recorder::wants_trial(std::size_t step, std::size_t phase) const {
+  if (!header_.times_loops || header_.costs != CostKind::measured || agents_.empty()) return false;
+  return std::ranges::any_of(header_.boards, [&](const BoardInfo& board) {
+    const bool is_untried = loops_[&board - header_.boards.data()].trials == 0;
+    return board.reading_phase == phase && has_unseen_loop(board) &&
+           (std::has_single_bit(step) || (is_untried && step < eager_trial_steps));
+  });
+}
+
+void Recorder::add_trial(std::span<const LoopTiming> timings) {
+  for (std::size_t board = 0; board < loops_.size(); ++board) loops_[board].add(timings[board]);
+}
+
+LoopCost Recorder::loop_cost(const LoopTiming& timing) const {
+  if (header_.costs != CostKind::measured) return {counted_loop_flops * model_.work_factor};
+  if (timing.offered == 0) return {};
+  return {std::max(0.0, timing.cpu_s) * header_.reference_speed_flops_per_s / timing.offered,
+          std::clamp(timing.handed / timing.offered, 0.0, 1.0)};
 }
 
 void Recorder::begin_phase(std::size_t phase, const Population& population,
@@ -147,6 +187,9 @@ void Recorder::end_step(const CellLinks& links, const std::vector<double>& link_
   // Swapping keeps both pairs of lists, and so their memory.
   notes_.agents.swap(agents_);
   notes_.work.swap(work_);
+  std::swap(notes_.mail, mail_);
+  notes_.places = std::exchange(places_, {});
+  notes_.loops = loops_;
   notes_.scans = scans_;
   notes_.link_messages = link_messages;
   notes_.posts.assign(header_.counts_posts ? notes_.agents.size() * boards.size() : 0, 0);
@@ -173,6 +216,13 @@ void Recorder::write_step(const CellLinks& links, const std::vector<std::string>
                                  ? look_s * header_.reference_speed_flops_per_s
                                  : counted_scan_flops * model_.work_factor;
   }
+  const std::vector<std::uint32_t>& rows = builder_.row_of_sample();
+  step.agents.place.resize(notes_.places.size());
+  for (std::size_t agent = 0; agent < notes_.places.size(); ++agent)
+    step.agents.place[rows[agent]] = notes_.places[agent];
+  for (std::size_t board = 0; board < step.loops.size(); ++board)
+    step.loops[board] = loop_cost(notes_.loops[board]);
+  if (header_.mail) step.mail = notes_.mail.by_row(rows);
   if (writer_) writer_->write(step);
 }
 

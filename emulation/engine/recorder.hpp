@@ -20,6 +20,11 @@ class Recorder {
   Recorder(const Job& job, const Model& model, Ledger& ledger);
 
   void begin_step(const Population& population);
+  /// Null unless the trace has mail.
+  [[nodiscard]] MailNotes* mail() { return header_.mail ? &mail_ : nullptr; }
+  /// Whether it is time to measure the loops over this phase's boards again.
+  [[nodiscard]] bool wants_trial(std::size_t step, std::size_t phase) const;
+  void add_trial(std::span<const LoopTiming> timings);
   /// Before the phase's first agent. Measures the boards that the phase reads.
   void begin_phase(std::size_t phase, const Population& population, const std::vector<MessageBoard>& boards);
   /// `effort` is the agent's counted work before the model's work factor.
@@ -39,7 +44,10 @@ class Recorder {
 
   /// Of one step, on one rank or on all.
   struct Notes {
+    MailNotes mail;
     std::vector<AgentSample> agents;
+    std::vector<std::array<float, 2>> places;
+    std::vector<LoopTiming> loops;
     std::vector<PhaseSample> work;
     std::vector<std::uint32_t> posts;
     std::vector<ScanTiming> scans;
@@ -51,6 +59,7 @@ class Recorder {
 
   void time_board(std::size_t board, const MessageBoard& messages, const Population& population);
   void write_step(const CellLinks& links, const std::vector<std::string>& parts);
+  [[nodiscard]] LoopCost loop_cost(const LoopTiming& timing) const;
   void write(std::string_view bytes);
 
   const Model& model_;
@@ -59,12 +68,17 @@ class Recorder {
   std::size_t phase_ = 0;
   std::vector<AgentSample> agents_;
   std::vector<PhaseSample> work_;
+  MailNotes mail_;
+  /// Only in the first step.
+  std::vector<std::array<float, 2>> places_;
+  bool is_first_step_ = true;
 
   WorkMeter meter_;
   /// For each board: the scans timed so far, and what the index costs a reader, which a real run does not
   /// pay.
   std::vector<ScanTiming> scans_;
   std::vector<double> look_up_s_;
+  std::vector<LoopTiming> loops_;
 
   File file_;
   std::optional<TraceWriter> writer_;

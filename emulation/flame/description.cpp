@@ -31,6 +31,8 @@ Variable variable_of(const Element& element) {
     variable.length = static_cast<std::size_t>(
         read_number("the length of " + variable.name, length, {1, 1e8, true}, name.source));
   }
+  const Element* constant = element.find("constant");
+  variable.constant = constant != nullptr && constant->text == "true";
   variable.dynamic = variable.type.ends_with("_array");
   if (variable.dynamic) variable.type.resize(variable.type.rfind('_'));
   if (variable.dynamic && variable.length > 0)
@@ -54,6 +56,8 @@ void add_variables(const std::vector<const Element*>& elements, Record& record) 
                        fmt::format("{} has another type at {}:{}", variable.name, earlier->source.file,
                                    earlier->source.line),
                        "make the two agree");
+    } else if (variable.constant) {
+      record.variables[earlier - record.variables.data()].constant = true;
     }
   }
 }
@@ -257,6 +261,7 @@ class DescriptionReader {
       const Element& box = filter->children[0];
       input.box_axes = box.is("box2d") ? 2 : (box.is("box3d") ? 3 : 0);
       input.box_reach = box.text;
+      input.equated = equated_in(*filter);
     }
     if (const Element* sort = element.find("sort"); sort != nullptr && !sort->children.empty()) {
       sort->allow({"key", "order"});

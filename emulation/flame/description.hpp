@@ -19,6 +19,8 @@ struct Input {
   /// If the filter is a box around the agent: its axes, and half its side as the model writes it.
   std::size_t box_axes = 0;
   std::string box_reach;
+  /// If the filter is a.NAME EQ m.NAME, either way round: the agent's variable and the message's.
+  std::optional<std::pair<std::string, std::string>> equated;
   /// Rising.
   Rule sort_key;
   bool shuffled = false;

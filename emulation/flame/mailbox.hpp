@@ -20,6 +20,11 @@ class Mailbox {
   /// Before a function that has this input: finds what the running agent can see, and then picks and orders
   /// its messages.
   void find_visible(Turn& turn);
+  /// After `find_visible`, for a trial: shows the agent every message on the rank.
+  void show_all() { visible_ = contents_; }
+  [[nodiscard]] std::size_t visible() const { return visible_.size(); }
+  /// After `open`: those that passed the filter.
+  [[nodiscard]] std::size_t picked() const { return reading_->size(); }
   void open(const Input& input, const ballast_flame_input& rules, void* agent, Random& random);
   void close() { is_open_ = false; }
   [[nodiscard]] bool is_open() const { return is_open_; }

@@ -34,6 +34,8 @@ struct BoardPlan {
   double leeway = 0;
   /// In the message. It should be the sender's own.
   PositionFields position;
+  /// Half the side of its widest box filter, if every reader has one.
+  double box_reach = 0;
 };
 
 struct Founder {

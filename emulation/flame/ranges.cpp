@@ -70,6 +70,17 @@ class BoardUsers {
         "write it as in --range 5, or --range location=radius");
   }
 
+  /// 0 unless every reader has a box filter.
+  [[nodiscard]] double box_reach() const {
+    double widest_box = 0;
+    for (const std::size_t reader : readers_) {
+      const Input& input = *std::ranges::find(model_.functions[reader].inputs, message_, &Input::message);
+      const bool is_box = input.box_axes >= package_.grid.domain.dimensions;
+      widest_box = std::max(widest_box, is_box ? value_of(input.box_reach).value_or(HUGE_VAL) : HUGE_VAL);
+    }
+    return std::isfinite(widest_box) ? widest_box : 0;
+  }
+
   /// Whether an agent's position may change in a step before it has done with this board.
   [[nodiscard]] bool users_move_first(const FieldUse& use) const {
     for (std::size_t i = 0; i < model_.functions.size(); ++i) {
@@ -115,13 +126,7 @@ class BoardUsers {
   }
 
   [[nodiscard]] std::optional<Reach> reach_by_convention() const {
-    double widest_box = 0;
-    for (const std::size_t reader : readers_) {
-      const Input& input = *std::ranges::find(model_.functions[reader].inputs, message_, &Input::message);
-      const bool is_box = input.box_axes >= package_.grid.domain.dimensions;
-      widest_box = std::max(widest_box, is_box ? value_of(input.box_reach).value_or(HUGE_VAL) : HUGE_VAL);
-    }
-    if (std::isfinite(widest_box)) return Reach{widest_box, "its box filters"};
+    if (const double box = box_reach(); box > 0) return Reach{box, "its box filters"};
     if (const std::optional<double> range = value_of("range")) return Reach{*range, "the variable 'range'"};
     return std::nullopt;
   }
@@ -153,8 +158,12 @@ void plan_boards(const Options& options, const FieldUse& use, const LargestValue
     BoardPlan& board = package.boards.emplace_back(BoardPlan{message});
     if (const std::optional<Reach> reach = users.reach_from(options)) {
       const double leeway = users.users_move_first(use) ? leeway_fraction * reach->range : 0;
-      board = {message, false, reach->range + 2 * leeway, leeway,
-               position_fields(messages[message], options.position)};
+      board = {message,
+               false,
+               reach->range + 2 * leeway,
+               leeway,
+               position_fields(messages[message], options.position),
+               users.box_reach()};
       notes.push_back(fmt::format(
           "{} reaches {}, from {}{}.", names[message], reach->range, reach->reason,
           leeway > 0 ? fmt::format(", and {} more for agents that move before they use it", 2 * leeway)
@@ -173,7 +182,7 @@ void plan_boards(const Options& options, const FieldUse& use, const LargestValue
   }
   if (global.empty()) return;
   notes.push_back(fmt::format(
-      "With no range, every rank gets all of {}.{}",
+      "With no range, every reader may see all of {}.{}",
       global.size() > 6 ? count_of(global.size(), "message") : join(global),
       could_have_range.empty()
           ? ""

@@ -104,6 +104,20 @@ std::string value_code(std::string_view text, const Source& source, const RuleSc
                    "write a number, a variable such as a.x, or arithmetic on those");
 }
 
+std::optional<std::pair<std::string, std::string>> equated_in(const Element& filter) {
+  const Element* comparison = filter.find("op");
+  if (comparison == nullptr || canonical_name(comparison->text) != "eq") return std::nullopt;
+  const auto text_of = [&](const char* name) {
+    const Element& side = filter.need(name);
+    return side.find("value") != nullptr ? side.need("value").text : side.text;
+  };
+  std::string own = text_of("lhs");
+  std::string carried = text_of("rhs");
+  if (own.starts_with("m.")) std::swap(own, carried);
+  if (!own.starts_with("a.") || !carried.starts_with("m.")) return std::nullopt;
+  return std::pair{own.substr(2), carried.substr(2)};
+}
+
 std::string rule_code(const Element& rule, const RuleScope& scope) {
   if (rule.children.size() == 1) {
     const Element& only = rule.children[0];

@@ -3,6 +3,9 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 
+#include <set>
+
+#include "emulation/flame/addresses.hpp"
 #include "emulation/flame/compiler.hpp"
 #include "emulation/flame/mailbox.hpp"
 #include "emulation/model/vectors.hpp"
@@ -32,7 +35,7 @@ std::uint32_t word(const void* state, std::size_t index) {
 class Runtime : public ForeignCode {
  public:
   Runtime(const std::filesystem::path& folder, bool trims_messages)
-      : folder_(folder), package_(load_package(folder)), model_(package_->model) {
+      : folder_(folder), package_(load_package(folder)), model_(package_->model), addresses_(model_) {
     for (std::size_t message = 0; message < model_.messages.size(); ++message) {
       const std::size_t board =
           std::ranges::find(package_->boards, message, &BoardPlan::message) - package_->boards.begin();
@@ -49,6 +52,7 @@ class Runtime : public ForeignCode {
   }
 
   [[nodiscard]] const Package& package() const { return *package_; }
+  [[nodiscard]] const Addresses& addresses() const { return addresses_; }
   [[nodiscard]] const Mailbox& mailbox(std::size_t message) const { return mailboxes_[message]; }
 
   [[nodiscard]] std::size_t state_bytes() const {
@@ -73,6 +77,8 @@ class Runtime : public ForeignCode {
     if (turn.phase == 0) std::fill_n(&word(turn.state, first_posts_word), words_ - first_posts_word, 0);
     if (turn.phase == 0 && exits_[type][state].empty())
       state = static_cast<std::uint32_t>(model_.agents[type].start_state);
+    if (turn.phase == 0 && turn.mail != nullptr)
+      addresses_.note_agent(type, memory_of(turn.state), turn.mail->of(turn.agent));
     code_->enter(&host_, static_cast<int>(type), memory_of(turn.state),
                  package_->first_iteration + 1 + static_cast<int>(turn.step));
     const std::uint64_t blocks_before = *code_->blocks;
@@ -113,6 +119,9 @@ class Runtime : public ForeignCode {
   void release(void* state) const override { flame::release(record_of(state), memory_of(state)); }
   [[nodiscard]] std::size_t likely_packed_bytes() const override {
     return memory_offset_ + 4 * package_->largest_founder_bytes + state_bytes();
+  }
+  [[nodiscard]] bool has_position(const void* state) const override {
+    return package_->positions[word(state, type_word)].exist();
   }
   [[nodiscard]] double posts(const void* state, std::size_t board) const override {
     return first_posts_word + board < words_ ? word(state, first_posts_word + board) : 0;
@@ -179,20 +188,70 @@ class Runtime : public ForeignCode {
   /// True if the agent has died.
   bool run(std::size_t function) {
     const std::vector<Input>& inputs = running_->inputs;
-    for (const Input& input : inputs) {
-      mailboxes_[input.message].find_visible(*turn_);
-      note_use(mailboxes_[input.message]);
-    }
+    for (std::size_t i = 0; i < inputs.size() && !turn_->trial.empty(); ++i)
+      time_loop(function, mailboxes_[inputs[i].message]);
+    find_visible();
+    for (const Input& input : inputs) note_use(mailboxes_[input.message]);
     if (!package_->counts_blocks) meter_.lap_s();
-    for (std::size_t i = 0; i < inputs.size(); ++i)
+    const bool has_died = open_and_run(function);
+    turn_->effort += package_->counts_blocks ? flops_per_call : measured_effort();
+    return has_died;
+  }
+
+  [[nodiscard]] double measured_effort() {
+    return std::round(meter_.lap_s() * default_reference_speed_flops_per_s);
+  }
+
+  void find_visible() {
+    for (const Input& input : running_->inputs) mailboxes_[input.message].find_visible(*turn_);
+  }
+
+  bool open_and_run(std::size_t function) {
+    const std::vector<Input>& inputs = running_->inputs;
+    for (std::size_t i = 0; i < inputs.size(); ++i) {
+      const std::uint64_t blocks_before = *code_->blocks;
       mailboxes_[inputs[i].message].open(inputs[i], code_->functions[function].inputs[i],
                                          memory_of(turn_->state), turn_->random);
+      if (turn_->mail != nullptr) note_opening(inputs[i].message, *code_->blocks - blocks_before);
+    }
     const bool has_died = code_->functions[function].run() == 1;
     for (const Input& input : inputs) mailboxes_[input.message].close();
-    turn_->effort += package_->counts_blocks
-                         ? flops_per_call
-                         : std::round(meter_.lap_s() * default_reference_speed_flops_per_s);
     return has_died;
+  }
+
+  void note_opening(std::size_t message, std::uint64_t filter_blocks) {
+    const std::optional<std::size_t> board = mailboxes_[message].board();
+    if (!board) return;
+    const MailColumns& columns = turn_->mail->columns();
+    const auto add = [row = turn_->mail->of(turn_->agent)](std::size_t column, double amount) {
+      row[column] = static_cast<std::uint32_t>(std::min<double>(row[column] + amount, UINT32_MAX));
+    };
+    add(columns.openings(*board), 1);
+    if (!package_->boards[*board].global) return;
+    add(columns.handed(turn_->phase), static_cast<double>(mailboxes_[message].picked()));
+    const double effort =
+        package_->counts_blocks ? flops_per_block * static_cast<double>(filter_blocks) : measured_effort();
+    if (!package_->counts_blocks) turn_->effort += effort;
+    if (addresses_.is_addressed(message)) add(columns.sifting(turn_->phase), effort);
+  }
+
+  /// Runs the function on the messages in range and on all, which ruins the agent.
+  void time_loop(std::size_t function, Mailbox& mailbox) {
+    const std::optional<std::size_t> board = mailbox.board();
+    if (!board || !has_unseen_loop(turn_->model.boards[*board]) || turn_->trial[*board].is_enough()) return;
+    const auto pass = [&](bool shows_all) {
+      find_visible();
+      if (shows_all) mailbox.show_all();
+      const double start_s = thread_cpu_s();
+      open_and_run(function);
+      return LoopTiming{thread_cpu_s() - start_s, static_cast<double>(mailbox.visible()),
+                        static_cast<double>(mailbox.picked())};
+    };
+    pass(true);  // It warms the caches.
+    const LoopTiming near = pass(false);
+    const LoopTiming all = pass(true);
+    turn_->trial[*board].add(
+        {all.cpu_s - near.cpu_s, all.offered - near.offered, all.handed - near.handed, 1});
   }
 
   /// Counts an agent, or a message that it posts, so far from where it began the step that the board's range
@@ -227,6 +286,9 @@ class Runtime : public ForeignCode {
                          model_.messages[message].name),
              "add it to <outputs>");
     mailbox.post(*turn_, content);
+    if (board && turn_->mail != nullptr)
+      addresses_.note_letter(message, static_cast<const char*>(content), turn_->agent,
+                             turn_->mail->letters(*board));
     note_use(mailbox, content);
     if (board && first_posts_word + *board < words_) ++word(turn_->state, first_posts_word + *board);
   }
@@ -250,6 +312,7 @@ class Runtime : public ForeignCode {
   std::filesystem::path folder_;
   std::shared_ptr<const Package> package_;
   const Description& model_;
+  Addresses addresses_;
   std::vector<Mailbox> mailboxes_;
   /// For each type and state, the functions that leave it.
   std::vector<std::vector<std::vector<std::size_t>>> exits_;
@@ -283,17 +346,34 @@ void add_board(const BoardPlan& plan, const Runtime& runtime, Model& model) {
                   .reading_phase = most_phases,
                   .global = plan.global,
                   .square = true};
+  std::set<std::uint32_t> writers;
+  std::set<std::uint32_t> readers;
+  bool is_filtered = false;
   for (const Function& function : package.model.functions) {
-    if (std::ranges::count(function.outputs, plan.message) > 0)
+    if (std::ranges::count(function.outputs, plan.message) > 0) {
       board.posting_phase = std::max(board.posting_phase, function.phase);
-    if (std::ranges::count(function.inputs, plan.message, &Input::message) > 0)
-      board.reading_phase = std::min(board.reading_phase, function.phase);
+      writers.insert(function.agent);
+    }
+    const auto input = std::ranges::find(function.inputs, plan.message, &Input::message);
+    if (input == function.inputs.end()) continue;
+    board.reading_phase = std::min(board.reading_phase, function.phase);
+    readers.insert(function.agent);
+    is_filtered = is_filtered || !input->filter.code.empty();
   }
+  board.writers.assign(writers.begin(), writers.end());
+  board.readers.assign(readers.begin(), readers.end());
+  board.addressed_by = runtime.addresses().books_of(plan.message);
+  board.box_reach = plan.box_reach;
+  board.filter = plan.box_reach > 0 ? Filter::box : (is_filtered ? Filter::test : Filter::none);
+
   const auto wire_bytes = [](const Mailbox& mailbox) {
     return static_cast<double>(Records<MessageHead>(mailbox.body_bytes()).record_bytes());
   };
-  board.needed_fraction =
-      wire_bytes({message, {}, &package.needed[plan.message]}) / wire_bytes(runtime.mailbox(plan.message));
+  const Mailbox& whole = runtime.mailbox(plan.message);
+  const Mailbox trimmed(message, {}, &package.needed[plan.message]);
+  board.needed_fraction = wire_bytes(trimmed) / wire_bytes(whole);
+  board.head_bytes = wire_bytes(whole) - static_cast<double>(whole.body_bytes());
+  board.trimmed_head_bytes = wire_bytes(trimmed) - static_cast<double>(trimmed.body_bytes());
   model.boards.push_back(board);
   model.message_bytes.push_back(runtime.mailbox(plan.message).body_bytes());
 }
@@ -307,6 +387,9 @@ Model make_model(const std::filesystem::path& folder, Parameters& parameters, bo
               .grid = package.grid,
               .state_bytes = runtime->state_bytes(),
               .foreign = runtime};
+  model.mail =
+      MailInfo{runtime->addresses().kind_of_book(), package.model.messages.size(),
+               std::ranges::any_of(package.positions, [](const auto& position) { return position.exist(); })};
   model.steps = parameters.count("steps", usual_steps, 1, most_steps);
   model.seed = parameters.seed();
   model.grid.cell_size = parameters.number("cell_size", package.grid.cell_size, {1e-30, 1e30});

@@ -27,6 +27,8 @@ struct Variable {
   Scalar scalar = Scalar::none;
   const Record* record = nullptr;
   std::size_t offset = 0;
+  /// The model says that it never changes.
+  bool constant = false;
 
   [[nodiscard]] bool is_number() const { return scalar != Scalar::none && length == 0 && !dynamic; }
   [[nodiscard]] std::size_t element_bytes() const;

@@ -68,7 +68,12 @@ Header Model::header() const {
                    .grid = grid,
                    .boards = boards,
                    .follows_agents = true,
-                   .counts_posts = foreign != nullptr};
+                   .counts_posts = foreign != nullptr,
+                   .engine = foreign ? "flame" : "",
+                   .places_founders = true,
+                   .times_loops = foreign != nullptr,
+                   .mail = mail};
+  for (BoardInfo& board : described.boards) board.filter = board.filter.value_or(Filter::none);
   for (const Phase& phase : phases) described.phases.push_back(phase.name);
   return described;
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "emulation/model/board.hpp"
+#include "emulation/model/mail_notes.hpp"
 #include "emulation/model/random.hpp"
 #include "traces/header.hpp"
 
@@ -48,6 +49,10 @@ struct Turn {
   Random random;
   std::vector<MessageBoard>& boards;
   Records<AgentHead>& newborn;
+  /// For foreign code, in a recording.
+  MailNotes* mail = nullptr;
+  /// For each board, in a copy of the process whose agents are thrown away.
+  std::span<LoopTiming> trial;
   std::size_t neighbours_read = 0;
   /// Counted work on top of the phase's declared cost.
   double effort = 0;
@@ -93,6 +98,7 @@ class ForeignCode {
   /// A size that few packed states will pass.
   [[nodiscard]] virtual std::size_t likely_packed_bytes() const = 0;
 
+  [[nodiscard]] virtual bool has_position(const void* state) const = 0;
   /// What the agent posted in its last step, to a board that has a range.
   [[nodiscard]] virtual double posts(const void* state, std::size_t board) const = 0;
   /// How often an agent used a board so far from where it began the step that messages may have been missed.
@@ -123,6 +129,7 @@ struct Model {
   std::function<void(const AddFounder&)> found;
   /// Null for a built-in model.
   std::shared_ptr<ForeignCode> foreign;
+  std::optional<MailInfo> mail;
 
   [[nodiscard]] Header header() const;
   /// The size of an agent on the wire.

@@ -28,7 +28,7 @@ class Random {
   /// In [0, 1).
   double uniform() { return static_cast<double>(bits() >> 11U) * 0x1p-53; }
   double between(double low, double high) { return low + (high - low) * uniform(); }
-  bool chance(double probability) { return uniform() < probability; }
+  bool chance(double fraction) { return uniform() < fraction; }
   double angle() { return between(0, 2 * std::numbers::pi); }
 
   /// A point on the unit sphere.

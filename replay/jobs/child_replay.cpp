@@ -12,6 +12,7 @@
 #include "support/bytes.hpp"
 #include "support/interrupt.hpp"
 #include "support/progress.hpp"
+#include "traces/trace_reader.hpp"
 
 namespace ballast {
 namespace {

@@ -15,7 +15,7 @@ namespace {
 std::string family_of(const Scenario& scenario) {
   std::string family = scenario.machine_key();
   append_bytes(family, scenario.partitioning);
-  return family + family_of_policy(scenario.policy) + scenario.trace.string();
+  return family + scenario.engine.checksum + family_of_policy(scenario.policy) + scenario.trace.string();
 }
 
 /// The replay has a process of its own, which leaves this one's SimGrid for the energy.

@@ -34,12 +34,12 @@ Partitioner::Partitioner(const Target& target, const Policy& policy, bool parall
                          Machine& machine, SharedCache& answers)
     : target_(target),
       policy_(policy),
-      trace_name_(window.trace_name()),
+      trace_name_(window.trace_name() + window.engine().checksum),
       machine_(machine),
       answers_(answers),
       parallel_(policy.can_rebalance() && parallel),
       options_{target.allocation.speed_of_rank(), policy.tolerance_fraction, policy.seed,
-               survey(target, policy, machine), window.header().widest_cuts},
+               survey(target, policy, machine), window.engine().bisects_widest},
       circumstances_(policy.balancer + '\0'),
       inner_ranks_(parallel_ ? target.allocation.ranks() : 1,
                    [this](Rank from, Rank to, double bytes, double start_s) {
@@ -58,15 +58,13 @@ Partitioner::Partitioner(const Target& target, const Policy& policy, bool parall
 }
 
 Placement Partitioner::place_first(const Header& header, const Step& first) {
-  const auto place = [&] { return first_placement(header, first, policy_, options_.speeds_flops_per_s); };
-  if (policy_.initial_placement != InitialPlacement::phg) return place();
-
   std::string question = trace_name_ + json_text(policy_to_json(policy_.baseline().essence()));
   append_list(question, options_.speeds_flops_per_s);
   return ByteReader(answers_.recall(question,
                                     [&] {
                                       std::string answer;
-                                      append_list(answer, place());
+                                      append_list(answer, first_placement(header, first, policy_,
+                                                                          options_.speeds_flops_per_s));
                                       return answer;
                                     }))
       .list<Rank>();

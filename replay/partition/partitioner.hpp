@@ -33,6 +33,7 @@ class Partitioner : public Placer {
 
   const Target& target_;
   const Policy& policy_;
+  /// With the engine that reads it.
   std::string trace_name_;
   Machine& machine_;
   SharedCache& answers_;

@@ -56,6 +56,38 @@ Holdings hold_agents(const Step& step, Placement rank_of_agent) {
   return holdings;
 }
 
+Holdings hold_as_recorded(const Step& step, bool by_agent) {
+  const Columns& columns = step.loads.columns();
+  Holdings holdings{.loads = LoadTable(columns, step.shares.size())};
+  for (std::size_t first = 0, end = 0; first < step.shares.size(); first = end) {
+    RecordedShare all = {step.shares[first].cell};
+    for (; end < step.shares.size() && step.shares[end].cell == all.cell; ++end) {
+      all.agents += step.shares[end].agents;
+      all.flops += step.shares[end].flops;
+    }
+    for (std::size_t i = first; i < end; ++i) {
+      const RecordedShare& share = step.shares[i];
+      holdings.rank.push_back(share.rank);
+      holdings.loads.add(i, step.loads[all.cell],
+                         all.agents > 0 ? share.agents / all.agents : 1 / static_cast<double>(end - first));
+      for (std::size_t phase = 0; all.flops > 0 && phase < columns.phases; ++phase)
+        holdings.loads[i][Columns::flops(phase)] =
+            step.loads[all.cell][Columns::flops(phase)] * (share.flops / all.flops);
+    }
+    holdings.first_share.push_back(static_cast<std::uint32_t>(end));
+  }
+  if (!by_agent) return holdings;
+
+  std::vector<std::uint32_t> share_of_cell = holdings.first_share;
+  std::vector<double> dealt(step.shares.size());
+  for (const std::uint32_t cell : step.agents.cell) {
+    std::uint32_t& share = share_of_cell[cell];
+    holdings.rank_of_agent.push_back(holdings.rank[share]);
+    if (++dealt[share] >= step.shares[share].agents && share + 1 < holdings.first_share[cell + 1]) ++share;
+  }
+  return holdings;
+}
+
 Holdings deal_agents(const Step& step, std::size_t ranks) {
   const auto rank_count = static_cast<double>(ranks);
   if (std::min(step.loads.total(Columns::agents), rank_count * static_cast<double>(step.cells.size())) >

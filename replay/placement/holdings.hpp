@@ -30,6 +30,8 @@ struct Holdings {
 [[nodiscard]] Holdings hold_cells(const Step& step, const Placement& placement);
 /// Each agent row on its rank.
 [[nodiscard]] Holdings hold_agents(const Step& step, Placement rank_of_agent);
+/// As the real run had them. With `by_agent`, each cell's agent rows are shared out to suit.
+[[nodiscard]] Holdings hold_as_recorded(const Step& step, bool by_agent);
 /// Each cell's agents dealt out to the ranks in turn, for a trace that does not follow them.
 [[nodiscard]] Holdings deal_agents(const Step& step, std::size_t ranks);
 

@@ -23,14 +23,16 @@ Holdings hold_rows(const Step& step, RankOf rank_of) {
 
 }  // namespace
 
-Owners::Owners(const Header& header, Ownership ownership, const GeometricBlocks& blocks, std::size_t ranks)
+Owners::Owners(const Header& header, Ownership ownership, AgentRule rule, const GeometricBlocks& blocks,
+               std::size_t ranks)
     : grid_(header.grid),
       blocks_(blocks),
       ranks_(ranks),
       by_agent_(ownership == Ownership::agent && header.follows_agents),
-      keeps_regions_(header.fixed_regions) {}
+      keeps_regions_(rule == AgentRule::regions) {}
 
 Holdings Owners::assign(const Step& step, const Placement& placement) {
+  is_as_recorded_ = false;
   if (by_agent_) return hold_rows(step, [&](std::size_t row) { return placement[step.agents.cell[row]]; });
   dealing_ = false;
   for (std::size_t cell = 0; cell < placement.size(); ++cell) {
@@ -39,6 +41,28 @@ Holdings Owners::assign(const Step& step, const Placement& placement) {
   if (keeps_regions_ && !still_in_blocks_ && !placement.empty())
     regions_ = std::make_shared<Regions>(step.cells, placement);
   return hold_cells(step, placement);
+}
+
+Holdings Owners::assign_agents(const Step& step, Placement rank_of_agent) {
+  is_as_recorded_ = false;
+  return hold_agents(step, std::move(rank_of_agent));
+}
+
+Holdings Owners::cut(const Step& step, bool by_place) {
+  const auto& places = step.agents.place;
+  if (by_place && by_agent_ && !places.empty())
+    return hold_rows(step, [&](std::size_t row) {
+      return blocks_.rank_at(
+          {places[row][0], places[row][1], grid_.middle_of(step.cells[step.agents.cell[row]])[2]});
+    });
+  Placement placement;
+  for (const CellId& cell : step.cells) placement.push_back(blocks_.rank_of(cell));
+  return assign(step, placement);
+}
+
+Holdings Owners::as_recorded(const Step& step) {
+  is_as_recorded_ = true;
+  return hold_as_recorded(step, by_agent_);
 }
 
 Holdings Owners::deal(const Step& step) {
@@ -50,6 +74,7 @@ Holdings Owners::deal(const Step& step) {
 }
 
 Holdings Owners::follow(const Step& before, const Holdings& held_before, const Step& now) const {
+  if (is_as_recorded_) return hold_as_recorded(now, by_agent_);
   if (dealing_) return deal_agents(now, ranks_);
   if (!by_agent_) return hold_cells(now, follow_cells(before, held_before.rank, now));
   return hold_rows(now, [&](std::size_t row) {

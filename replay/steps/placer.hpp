@@ -17,6 +17,7 @@ class Placer {
   virtual ~Placer() = default;
 
   [[nodiscard]] virtual const BalancerOptions& options() const = 0;
+  /// The PHG start.
   [[nodiscard]] virtual Placement place_first(const Header& header, const Step& first) = 0;
   /// `sums` are the lengths of the lists that the ranks add up before they call the balancer.
   [[nodiscard]] virtual Result place(const Hypergraph& graph, const Placement& current,

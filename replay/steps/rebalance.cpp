@@ -48,7 +48,7 @@ LoadTable loads_like_before(const Step& before, const Step& now) {
 
 MigrationPlan empty_plan(std::size_t ranks) {
   const std::vector<double> zeros(ranks);
-  return {{}, zeros, zeros, zeros, zeros, zeros};
+  return {{}, zeros, zeros, zeros, zeros, zeros, zeros};
 }
 
 /// Books agents that stay as well as those that go.
@@ -57,6 +57,7 @@ void book(const Message& parcel, double agents, MigrationPlan& plan) {
   if (parcel.from == parcel.to) return;
   plan.messages.push_back(parcel);
   plan.agents_out[parcel.from] += agents;
+  plan.agents_in[parcel.to] += agents;
   plan.bytes_out[parcel.from] += parcel.bytes;
   plan.bytes_in[parcel.to] += parcel.bytes;
 }
@@ -127,19 +128,36 @@ MigrationPlan plan_agent_migration(const Step& step, const Placement& current, c
   return plan;
 }
 
-void append_migration(MigrationPlan plan, std::vector<Stage>& stages, std::span<RankRecord> records) {
+void append_migration(MigrationPlan plan, double object_flops, std::vector<Stage>& stages,
+                      std::span<RankRecord> records) {
   Stage packing{.activity = Activity::migration};
   Stage unpacking = packing;
   for (Rank rank = 0; rank < records.size(); ++rank) {
-    packing.flops.push_back(packing_flops(plan.bytes_out[rank], plan.bytes_before[rank]));
-    unpacking.flops.push_back(packing_flops(
-        plan.bytes_in[rank], plan.bytes_before[rank] - plan.bytes_out[rank] + plan.bytes_in[rank]));
+    packing.flops.push_back(object_flops * plan.agents_out[rank] +
+                            packing_flops(plan.bytes_out[rank], plan.bytes_before[rank]));
+    unpacking.flops.push_back(
+        object_flops * plan.agents_in[rank] +
+        packing_flops(plan.bytes_in[rank],
+                      plan.bytes_before[rank] - plan.bytes_out[rank] + plan.bytes_in[rank]));
     records[rank].migrated_agents += plan.agents_out[rank];
     records[rank].migrated_bytes += plan.bytes_out[rank];
   }
   stages.push_back(std::move(packing));
   append_exchange(std::move(plan.messages), Activity::migration, stages.size() - 1, stages);
   stages.push_back(std::move(unpacking));
+}
+
+std::vector<Message> lookups_via_home(const Step& step, const Placement& home, const Placement& before,
+                                      const Placement& now) {
+  std::vector<Message> pairs;
+  for (std::size_t cell = 0; cell < now.size(); ++cell) {
+    if (before[cell] != now[cell]) pairs.push_back({now[cell], home[cell]});
+  }
+  for (const Link& link : step.links) {
+    if (before[link.from] != now[link.from] || before[link.to] != now[link.to])
+      pairs.push_back({now[link.from], home[link.to]});
+  }
+  return pairs;
 }
 
 }  // namespace ballast

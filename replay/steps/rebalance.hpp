@@ -23,6 +23,7 @@ struct MigrationPlan {
   /// The CellTransfers by which a rank tells all others what it sends.
   std::vector<double> news_entries;
   std::vector<double> agents_out;
+  std::vector<double> agents_in;
   std::vector<double> bytes_out;
   std::vector<double> bytes_in;
   std::vector<double> bytes_before;
@@ -34,7 +35,13 @@ struct MigrationPlan {
 [[nodiscard]] MigrationPlan plan_agent_migration(const Step& step, const Placement& current,
                                                  const Placement& placement, std::size_t ranks);
 
-/// Appends packing, one message for each pair of ranks, and unpacking, and books what moved.
-void append_migration(MigrationPlan plan, std::vector<Stage>& stages, std::span<RankRecord> records);
+/// Appends packing, one message for each pair of ranks, and unpacking, and books what moved. Each side
+/// spends `object_flops` more on each agent.
+void append_migration(MigrationPlan plan, double object_flops, std::vector<Stage>& stages,
+                      std::span<RankRecord> records);
+
+/// Where a moved cell is found by asking its first rank: who has to deal with whom after a rebalance.
+[[nodiscard]] std::vector<Message> lookups_via_home(const Step& step, const Placement& home,
+                                                    const Placement& before, const Placement& now);
 
 }  // namespace ballast

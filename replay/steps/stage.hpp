@@ -12,8 +12,11 @@ namespace ballast {
 struct Message {
   Rank from = 0;
   Rank to = 0;
-  double bytes = 0;  ///< The payload.
+  double bytes = 0;
+  /// How many MPI messages share these bytes.
+  double count = 1;
 
+  [[nodiscard]] double bytes_of_each() const { return bytes / count; }
   bool operator==(const Message&) const = default;
 };
 
@@ -21,7 +24,7 @@ struct Message {
 struct Stage {
   enum class Kind {
     work,      ///< Each rank computes its `flops`.
-    pause,     ///< Each rank waits `pause_s`.
+    pause,     ///< Each rank waits its `pause_s`, or not at all if that list is empty.
     exchange,  ///< Each rank sends its `messages`, then waits for those sent to it.
     relay,     ///< Each rank waits for its `messages`, then sends: one half of a collective.
   };
@@ -29,11 +32,17 @@ struct Stage {
   Kind kind = Kind::work;
   Activity activity = Activity::compute;
   std::vector<double> flops;
-  double pause_s = 0;
+  std::vector<double> pause_s;
   /// Sorted by sender, then by receiver.
   std::vector<Message> messages;
   /// A message travels only once its receive is posted, which is on entering the stage this many before.
   std::size_t posted_stages_before = 0;
+  /// In an exchange that overlaps with computing, the messages leave on entering the stage this many before.
+  std::size_t sent_stages_before = 0;
+  /// Small messages that go before each message on its route, one after the other.
+  std::uint64_t extra_hops = 0;
+  /// Whether it is part of a collective, which no rank leaves before all have come.
+  bool joins_all = false;
   /// A row of stages with the same count is gone through so many times. It is simulated once.
   std::uint64_t repeats = 1;
 };

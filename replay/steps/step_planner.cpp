@@ -4,7 +4,7 @@
 
 #include "balance/compute_only.hpp"
 #include "balance/protocol.hpp"
-#include "replay/steps/rebalance.hpp"
+#include "replay/steps/collectives.hpp"
 
 namespace ballast {
 namespace {
@@ -22,19 +22,49 @@ void append_news(std::vector<double> entries, double entry_bytes, std::vector<St
   append_collective(entries, Activity::balancing, stages);
 }
 
+/// Agents that keep their ranks turn up anywhere, so ranks can filter by range only if all say where theirs
+/// are.
+bool needs_directory(const Header& header, const Policy& policy) {
+  return policy.ownership == Ownership::agent && policy.messages == Delivery::filtered &&
+         header.follows_agents &&
+         std::ranges::any_of(header.boards, [](const BoardInfo& board) { return !board.global; });
+}
+
+Placement holders(const Step& step, const Holdings& holdings) {
+  return holdings.rank.size() == holdings.cells() ? holdings.rank : main_holders(step, holdings);
+}
+
 }  // namespace
 
 StepPlanner::StepPlanner(const Policy& policy, StepWindow& window, Placer& placer)
+    : StepPlanner(policy, window, placer,
+                  {window.header(), window.engine(), policy, placer.options().speeds_flops_per_s.size()}) {}
+
+StepPlanner::StepPlanner(const Policy& policy, StepWindow& window, Placer& placer, const Start& start)
     : policy_(&policy),
       window_(&window),
+      engine_(&window.engine()),
       placer_(&placer),
       ranks_(placer.options().speeds_flops_per_s.size()),
-      owners_(window.header(), policy.ownership,
-              {window.header().grid, window.now().cells, ranks_, policy.rank_grid}, ranks_),
-      holdings_(policy.initial_placement == InitialPlacement::round_robin
-                    ? owners_.deal(window.now())
-                    : owners_.assign(window.now(), placer.place_first(window.header(), window.now()))),
-      boards_(window.header().boards.size()) {}
+      ends_in_census_(engine_->has_census || needs_directory(window.header(), policy)),
+      owners_(window.header(), policy.ownership, engine_->agents,
+              first_cuts(window.header(), window.now(), *engine_, start, ranks_), ranks_),
+      holdings_(hold_first(start)),
+      contacts_(engine_->costs, window.header().reference_speed_flops_per_s, placer.options().network,
+                ranks_),
+      boards_(window.header().boards.size()) {
+  if (engine_->looks_up_via_home)
+    homes_ = std::make_shared<Homes>(Homes{window.now().cells, holders(window.now(), holdings_)});
+}
+
+Holdings StepPlanner::hold_first(const Start& start) {
+  const Step& first = window_->now();
+  if (start.placement == InitialPlacement::recorded) return owners_.as_recorded(first);
+  if (start.placement == InitialPlacement::round_robin) return owners_.deal(first);
+  if (start.placement == InitialPlacement::phg)
+    return owners_.assign(first, placer_->place_first(window_->header(), first));
+  return owners_.cut(first, engine_->first_cuts == Cuts::widened_xy);
+}
 
 std::vector<double> StepPlanner::agents_now() const {
   std::vector<double> agents(ranks_);
@@ -53,8 +83,32 @@ std::vector<double> StepPlanner::coming_compute_s() const {
   return seconds;
 }
 
+std::vector<Stage> StepPlanner::share_loads() {
+  std::vector<Stage> stages;
+  append_collective(std::vector<double>(ranks_, sizeof(CensusHead)), Activity::communication, stages);
+  if (ranks_ <= engine_->direct_gather_ranks) {
+    // Rank 0 connects once the ranks have come, between the way up and the way down.
+    Stage down = std::move(stages.back());
+    stages.pop_back();
+    contacts_.connect_to_root(stages);
+    down.posted_stages_before = stages.size();
+    stages.push_back(std::move(down));
+  }
+  add_heads(stages);
+  return stages;
+}
+
+void StepPlanner::add_heads(std::vector<Stage>& stages) const {
+  for (Stage& stage : stages) {
+    for (Message& message : stage.messages)
+      message.bytes += message.count * engine_->boards.packet_head_bytes;
+  }
+}
+
 PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s, bool with_tiles) {
-  PlannedStep planned{.record = {.rebalanced = rebalances}, .ranks = std::vector<RankRecord>(ranks_)};
+  PlannedStep planned{.record = {.rebalanced = rebalances},
+                      .ranks = std::vector<RankRecord>(ranks_),
+                      .is_last = !window_->next()};
   append_exchange(std::exchange(late_hand_over_, {}), Activity::communication, 0, planned.stages);
   if (rebalances) {
     const bool by_agent =
@@ -68,42 +122,68 @@ PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s
 
   if (with_tiles)
     planned.tiles = tiles_of(window_->index(), window_->header().grid, window_->now(), holdings_);
+  Phases phases(*window_, policy_->messages, owners_, holdings_, planned);
+  boards_ = phases.totals();
+  // The first step's connections belong to the start-up, which is left out.
+  std::vector<Stage> start_up;
+  if (contacts_.matter())
+    contacts_.connect(phases.packets(), Activity::communication,
+                      steps_done_ == 0 && !rebalances ? start_up : planned.stages);
+
+  std::vector<Stage> row = phases.stages(contacts_);
+  if (window_->now().span_steps > 1) spread_over_span(row, planned);
   const std::size_t first_phase_stage = planned.stages.size();
-  Neighbourhoods near;
-  append_phases(near, planned);
-  append_step_end(near, spread_over_span(first_phase_stage, planned), planned.stages);
+  std::ranges::move(row, std::back_inserter(planned.stages));
+  append_step_end(phases, first_phase_stage, planned.stages);
+  add_heads(planned.stages);
+  steps_done_ += window_->now().span_steps;
   steps_since_placing_ += window_->now().span_steps;
   return planned;
 }
 
 /// The first of the steps lines the ranks up, and the last hands agents over. Those between are all alike.
-std::size_t StepPlanner::spread_over_span(std::size_t first_phase_stage, PlannedStep& planned) const {
+void StepPlanner::spread_over_span(std::vector<Stage> row, PlannedStep& planned) const {
   const std::uint64_t span = window_->now().span_steps;
-  if (span == 1) return first_phase_stage;
   for (RankRecord& rank : planned.ranks) {
-    for (double* amount : {&rank.own_flops, &rank.scan_flops, &rank.messages, &rank.external_messages})
+    for (double* amount :
+         {&rank.own_flops, &rank.scan_flops, &rank.messages, &rank.external_messages, &rank.sent_bytes})
       *amount *= static_cast<double>(span);
   }
-  std::vector<Stage> plain(planned.stages.begin() + static_cast<std::ptrdiff_t>(first_phase_stage),
-                           planned.stages.end());
-  append_collective(std::vector<double>(ranks_, sizeof(CensusHead)), Activity::communication, plain);
+  for (const Collective& collective : engine_->each_step)
+    append_rounds(collective, collective.every_steps == 1 ? 1 : 0, ranks_, row);
+  if (ends_in_census_)
+    append_collective(std::vector<double>(ranks_, sizeof(CensusHead)), Activity::communication, row);
   for (const std::uint64_t repeats : {std::uint64_t{1}, span - 2}) {
     if (repeats == 0) continue;
-    for (Stage& stage : plain) stage.repeats = repeats;
-    planned.stages.insert(planned.stages.begin() + static_cast<std::ptrdiff_t>(first_phase_stage),
-                          plain.begin(), plain.end());
-    first_phase_stage += plain.size();
+    for (Stage& stage : row) stage.repeats = repeats;
+    planned.stages.insert(planned.stages.end(), row.begin(), row.end());
   }
-  return first_phase_stage;
 }
 
 Placement StepPlanner::partition(const Hypergraph& graph, const Placement& current,
                                  std::span<const std::size_t> sums, PlannedStep& planned) {
   Placer::Result result = placer_->place(
       graph, current, std::max(std::exchange(steps_since_placing_, 0), window_->now().span_steps), sums);
-  planned.stages.push_back(
-      {.kind = Stage::Kind::pause, .activity = Activity::balancing, .pause_s = result.duration_s});
+  planned.stages.push_back({.kind = Stage::Kind::pause,
+                            .activity = Activity::balancing,
+                            .pause_s = std::vector(ranks_, result.duration_s)});
   return std::move(result.placement);
+}
+
+void StepPlanner::migrate(MigrationPlan plan, PlannedStep& planned) {
+  contacts_.connect(plan.messages, Activity::migration, planned.stages);
+  append_migration(std::move(plan),
+                   engine_->costs.moved_object_s * window_->header().reference_speed_flops_per_s,
+                   planned.stages, planned.ranks);
+}
+
+void StepPlanner::look_up_moved(const Placement& before, const Placement& now, PlannedStep& planned) {
+  const std::vector<std::uint32_t> first = match_cells(window_->now().cells, homes_->cells);
+  Placement home = before;
+  for (std::size_t cell = 0; cell < home.size(); ++cell) {
+    if (first[cell] != absent) home[cell] = homes_->placement[first[cell]];
+  }
+  contacts_.connect(lookups_via_home(window_->now(), home, before, now), Activity::migration, planned.stages);
 }
 
 void StepPlanner::rebalance_cells(PlannedStep& planned) {
@@ -113,7 +193,8 @@ void StepPlanner::rebalance_cells(PlannedStep& planned) {
   const Placement current = main_holders(now, holdings_);
   if (policy_->ownership == Ownership::agent) {
     append_news(holdings_.cells_by_rank(ranks_), sizeof(CellCount), planned.stages);
-    append_migration(plan_migration(holdings_, current, ranks_), planned.stages, planned.ranks);
+    migrate(plan_migration(holdings_, current, ranks_), planned);
+    holdings_ = hold_cells(now, current);
   }
 
   Hypergraph graph = whole_hypergraph(now.cells, {});
@@ -131,9 +212,10 @@ void StepPlanner::rebalance_cells(PlannedStep& planned) {
   Placement placement = partition(graph, current, sums, planned);
   for (const std::size_t cell : pinned) placement[cell] = current[cell];
 
-  MigrationPlan plan = plan_migration(hold_cells(now, current), placement, ranks_);
+  MigrationPlan plan = plan_migration(holdings_, placement, ranks_);
   append_news(plan.news_entries, sizeof(CellTransfer), planned.stages);
-  append_migration(std::move(plan), planned.stages, planned.ranks);
+  migrate(std::move(plan), planned);
+  if (homes_) look_up_moved(current, placement, planned);
   holdings_ = owners_.assign(now, placement);
 
   planned.record.pins = graph.pins();
@@ -151,100 +233,50 @@ void StepPlanner::rebalance_agents(std::span<const double> compute_s, PlannedSte
                 current, {}, planned);
   MigrationPlan plan = plan_agent_migration(window_->now(), current, placement, ranks_);
   append_news(plan.news_entries, sizeof(CellTransfer), planned.stages);
-  append_migration(std::move(plan), planned.stages, planned.ranks);
-  holdings_ = hold_agents(window_->now(), std::move(placement));
+  migrate(std::move(plan), planned);
+  holdings_ = owners_.assign_agents(window_->now(), std::move(placement));
 }
 
-const Neighbourhood& StepPlanner::neighbourhood(std::int32_t reach, Neighbourhoods& known) const {
-  return known.try_emplace(reach, holdings_, window_->zones(reach), ranks_).first->second;
-}
-
-/// Books a board's messages, adds its scan to the phase that reads it, and returns what it sends.
-std::vector<Message> StepPlanner::use_board(std::size_t board, const LoadTable& loads, Neighbourhoods& near,
-                                            std::vector<Stage>& phases, PlannedStep& planned) {
-  const Header& header = window_->header();
-  const Step& step = window_->now();
-  const BoardInfo& info = header.boards[board];
-  const Columns& columns = loads.columns();
-  BoardTraffic traffic;
-  if (policy_->messages == Delivery::broadcast || info.global) {
-    traffic = broadcast(loads, board);
+void StepPlanner::append_hand_over(Phases& phases, const Holdings& upcoming, std::size_t first_phase_stage,
+                                   std::vector<double>& census, std::vector<Stage>& stages) {
+  const Step& now = window_->now();
+  const Step& next = window_->next().value();
+  HandOver crossing =
+      hand_over(phases.neighbours(), now, holders(now, holdings_), next, holders(next, upcoming));
+  if (ends_in_census_) {
+    late_hand_over_ = std::move(crossing.late);
+    for (const Rank rank : crossing.claims) census[rank] += sizeof(CellCount);
   } else {
-    traffic = info.linked ? along_links(step, holdings_, board, ranks_)
-                          : neighbourhood(header.grid.reach(info.range), near).filtered(board);
+    std::ranges::copy(crossing.late, std::back_inserter(crossing.early));
+    crossing.early = pack_by_pair(std::move(crossing.early));
+    if (engine_->boards.empty_packets == EmptyPackets::none)
+      std::erase_if(crossing.early, [](const Message& message) { return message.bytes == 0; });
   }
-
-  double all_looks = 0;
-  for (Rank rank = 0; rank < ranks_; ++rank) {
-    const double looks = loads[rank][columns.readers(board)] * traffic.visible[rank];
-    const double scan_flops = looks * step.scan_flops[board];
-    phases[info.reading_phase].flops[rank] += scan_flops;
-    all_looks += looks;
-    planned.ranks[rank].scan_flops += scan_flops;
-    planned.ranks[rank].messages += loads[rank][columns.messages(board)];
-    planned.ranks[rank].external_messages += traffic.external[rank];
-  }
-  boards_[board] = {loads.total(columns.readers(board)), loads.total(columns.messages(board)),
-                    all_looks * header.effort_per_look.value_or(step.scan_flops[board])};
-  planned.record.even_scan_flops +=
-      even_scan_flops(boards_[board], step.scan_flops[board], policy_->messages, ranks_);
-
-  // Nothing says that an imported simulation tells a neighbour that it has no news.
-  if (!header.follows_agents) {
-    std::erase_if(traffic.messages, [&](const Message& message) {
-      return message.bytes == 0 && traffic.external[message.from] == 0;
-    });
-  }
-  return std::move(traffic.messages);
+  contacts_.handle(crossing.early, stages);
+  append_exchange(std::move(crossing.early), Activity::communication,
+                  engine_->boards.overlap == Overlap::receiving ? first_phase_stage : stages.size(), stages);
 }
 
-void StepPlanner::append_phases(Neighbourhoods& near, PlannedStep& planned) {
-  const Header& header = window_->header();
-  const LoadTable loads = holdings_.loads_by_rank(ranks_);
-  const std::vector<double> cells = holdings_.cells_by_rank(ranks_);
-  std::vector<Stage> phases(header.phases.size());
-  for (Rank rank = 0; rank < ranks_; ++rank) {
-    for (std::size_t phase = 0; phase < phases.size(); ++phase)
-      phases[phase].flops.push_back(loads[rank][Columns::flops(phase)]);
-    RankRecord& record = planned.ranks[rank];
-    record.agents = loads[rank][Columns::agents];
-    record.cells = cells[rank];
-    record.own_flops = loads.own_flops(rank);
-  }
-
-  std::vector<std::vector<Message>> messages;
-  for (std::size_t board = 0; board < header.boards.size(); ++board)
-    messages.push_back(use_board(board, loads, near, phases, planned));
-  const std::size_t first_phase_stage = planned.stages.size();
-  for (std::size_t phase = 0; phase < phases.size(); ++phase) {
-    planned.stages.push_back(std::move(phases[phase]));
-    for (std::size_t board = 0; board < header.boards.size(); ++board) {
-      if (header.boards[board].posting_phase == phase)
-        append_exchange(std::move(messages[board]), Activity::communication, first_phase_stage,
-                        planned.stages);
-    }
-  }
-}
-
-/// The hand-over and the census, whose sizes depend on where the agents are in the next step.
-void StepPlanner::append_step_end(Neighbourhoods& near, std::size_t first_phase_stage,
-                                  std::vector<Stage>& stages) {
+/// The hand-over and the census have sizes that depend on where the agents are in the next step.
+void StepPlanner::append_step_end(Phases& phases, std::size_t first_phase_stage, std::vector<Stage>& stages) {
   const Header& header = window_->header();
   const Step& now = window_->now();
   std::vector<double> census(ranks_, sizeof(CensusHead));
   if (const std::optional<Step>& next = window_->next()) {
     Holdings upcoming = owners_.follow(now, holdings_, *next);
-    if (keeps_directory(*policy_)) census = census_bytes(now, holdings_, *next, upcoming, ranks_);
-    if ((header.follows_agents || header.counts_moves) && policy_->ownership == Ownership::cell) {
-      HandOver crossing = hand_over(neighbourhood(header.widest_reach(), near).pairs(), now, holdings_.rank,
-                                    *next, upcoming.rank);
-      append_exchange(std::move(crossing.early), Activity::communication, first_phase_stage, stages);
-      late_hand_over_ = std::move(crossing.late);
-      for (const Rank rank : crossing.claims) census[rank] += sizeof(CellCount);
-    }
+    if (ends_in_census_ && keeps_directory(*policy_))
+      census = census_bytes(now, holdings_, *next, upcoming, ranks_);
+    if ((header.follows_agents || header.counts_moves) && policy_->ownership == Ownership::cell)
+      append_hand_over(phases, upcoming, first_phase_stage, census, stages);
     holdings_ = std::move(upcoming);
   }
-  append_collective(census, Activity::communication, stages);
+  for (const Collective& collective : engine_->each_step) {
+    // The rare ones of a span all come at its end.
+    const std::uint64_t every = collective.every_steps;
+    append_rounds(collective, every == 1 ? 1 : (steps_done_ + now.span_steps) / every - steps_done_ / every,
+                  ranks_, stages);
+  }
+  if (ends_in_census_) append_collective(census, Activity::communication, stages);
 }
 
 }  // namespace ballast

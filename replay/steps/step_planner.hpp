@@ -2,33 +2,29 @@
 
 // From who holds what to what a step does.
 
-#include "replay/placement/domain_view.hpp"
-#include "replay/placement/owners.hpp"
+#include "replay/placement/start.hpp"
+#include "replay/steps/phases.hpp"
 #include "replay/steps/placer.hpp"
-#include "replay/steps/step_window.hpp"
-#include "replay/steps/traffic.hpp"
+#include "replay/steps/rebalance.hpp"
 
 namespace ballast {
 
-/// The stages of a step, and all of its records but the times.
-struct PlannedStep {
-  std::vector<Stage> stages;
-  StepRecord record;
-  std::vector<RankRecord> ranks;
-  /// If they were asked for.
-  std::vector<Tile> tiles;
-};
-
-/// Turns a trace and a policy into the stages that the live engine would go through. A copy carries on from
-/// the same placement, so a search can try both ways at a step.
+/// Turns a trace and a policy into the stages that an engine would go through. A copy carries on from the
+/// same placement, so a search can try both ways at a step.
 class StepPlanner {
  public:
   /// The window is on the first step.
   StepPlanner(const Policy& policy, StepWindow& window, Placer& placer);
 
+  /// If so, a step's last two stages are the census, and it brings the trigger its loads.
+  [[nodiscard]] bool ends_in_census() const { return ends_in_census_; }
+  /// Otherwise this comes before a step at which the trigger looks.
+  [[nodiscard]] std::vector<Stage> share_loads();
   /// Once for each step that the window comes to. `compute_s` is what each rank took in the step before.
   [[nodiscard]] PlannedStep plan(bool rebalances, std::span<const double> compute_s, bool with_tiles = false);
 
+  /// The shape of the geometric start.
+  [[nodiscard]] const Block& blocks() const { return owners_.blocks().blocks(); }
   /// For each rank, in the step that was planned last and after it.
   [[nodiscard]] const std::vector<double>& agents_before() const { return agents_before_; }
   [[nodiscard]] std::vector<double> agents_now() const;
@@ -36,32 +32,45 @@ class StepPlanner {
   [[nodiscard]] std::vector<double> coming_compute_s() const;
 
  private:
-  using Neighbourhoods = std::map<std::int32_t, Neighbourhood>;
+  /// The first step's cells and their ranks.
+  struct Homes {
+    std::vector<CellId> cells;
+    Placement placement;
+  };
+
+  StepPlanner(const Policy& policy, StepWindow& window, Placer& placer, const Start& start);
+  [[nodiscard]] Holdings hold_first(const Start& start);
 
   void rebalance_cells(PlannedStep& planned);
   void rebalance_agents(std::span<const double> compute_s, PlannedStep& planned);
   [[nodiscard]] Placement partition(const Hypergraph& graph, const Placement& current,
                                     std::span<const std::size_t> sums, PlannedStep& planned);
+  void migrate(MigrationPlan plan, PlannedStep& planned);
+  void look_up_moved(const Placement& before, const Placement& now, PlannedStep& planned);
 
-  const Neighbourhood& neighbourhood(std::int32_t reach, Neighbourhoods& known) const;
-  std::vector<Message> use_board(std::size_t board, const LoadTable& loads, Neighbourhoods& near,
-                                 std::vector<Stage>& phases, PlannedStep& planned);
-  void append_phases(Neighbourhoods& near, PlannedStep& planned);
-  /// Where the step stands for many, adds the others before its own phases. Returns where those now start.
-  std::size_t spread_over_span(std::size_t first_phase_stage, PlannedStep& planned) const;
-  void append_step_end(Neighbourhoods& near, std::size_t first_phase_stage, std::vector<Stage>& stages);
+  /// Where the step stands for many, appends all but the last of them.
+  void spread_over_span(std::vector<Stage> row, PlannedStep& planned) const;
+  void append_hand_over(Phases& phases, const Holdings& upcoming, std::size_t first_phase_stage,
+                        std::vector<double>& census, std::vector<Stage>& stages);
+  void append_step_end(Phases& phases, std::size_t first_phase_stage, std::vector<Stage>& stages);
+  void add_heads(std::vector<Stage>& stages) const;
 
   const Policy* policy_;
   StepWindow* window_;
+  const EngineDescription* engine_;
   Placer* placer_;
   std::size_t ranks_;
+  bool ends_in_census_;
   Owners owners_;
   /// Between steps, these are for the one to come.
   Holdings holdings_;
+  Contacts contacts_;
+  std::shared_ptr<const Homes> homes_;
   std::vector<Message> late_hand_over_;
   std::vector<double> agents_before_;
   std::vector<BoardTotals> boards_;
   /// Steps of the simulation.
+  std::uint64_t steps_done_ = 0;
   std::size_t steps_since_placing_ = 0;
 };
 

@@ -5,16 +5,20 @@
 #include <map>
 
 #include "balance/policy.hpp"
+#include "replay/engine/description.hpp"
 #include "traces/regrid.hpp"
 #include "traces/trace_reader.hpp"
 #include "traces/zones.hpp"
 
 namespace ballast {
 
-/// Slides over a trace at a policy's grid size, and shows a step with the ones before and after it.
+/// Slides over a trace at a policy's grid size, with an engine's heads and way of reading. It shows a step
+/// with the ones before and after it.
 class StepWindow {
  public:
-  StepWindow(const std::filesystem::path& trace, const Policy& policy);
+  StepWindow(const std::filesystem::path& trace, const EngineDescription& engine, const Policy& policy);
+
+  [[nodiscard]] const EngineDescription& engine() const { return engine_; }
 
   /// With the policy's grid.
   [[nodiscard]] const Header& header() const { return header_; }
@@ -31,8 +35,10 @@ class StepWindow {
 
  private:
   std::optional<Step> read();
+  void size_messages(std::size_t board, Step& step) const;
 
   TraceReader reader_;
+  EngineDescription engine_;
   Regridder regridder_;
   Header header_;
   bool trims_messages_;

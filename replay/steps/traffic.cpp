@@ -15,6 +15,8 @@ constexpr std::size_t most_messages = 20'000'000;
 
 std::uint64_t pair_of(const Message& message) { return std::uint64_t{message.from} << 32U | message.to; }
 
+}  // namespace
+
 void check_message_count(std::size_t messages) {
   if (messages <= most_messages) return;
   throw InputError(
@@ -22,8 +24,6 @@ void check_message_count(std::size_t messages) {
       fmt::format("more than the limit of {} pairs of ranks exchange messages in one step", most_messages),
       "use fewer ranks, or filtered messages and a geometric or phg start");
 }
-
-}  // namespace
 
 Neighbourhood::Neighbourhood(const Holdings& holdings, const Zones& zones, std::size_t ranks)
     : holdings_(holdings), ranks_(ranks), shares_of_rank_(ranks) {
@@ -42,25 +42,27 @@ Neighbourhood::Neighbourhood(const Holdings& holdings, const Zones& zones, std::
   }
 }
 
-template <class BytesOf>
-std::vector<Message> Neighbourhood::pack(BytesOf bytes_of) const {
+template <class LoadOf>
+std::vector<Message> Neighbourhood::pack(LoadOf load_of) const {
   std::vector<Message> messages;
   std::vector<double> bytes_to(ranks_, -1);
+  std::vector<double> count_to(ranks_);
   std::vector<Rank> peers;
   for (Rank from = 0; from < ranks_; ++from) {
     for (const auto& [share, cell] : shares_of_rank_[from]) {
-      const double bytes = bytes_of(share);
+      const auto [bytes, count] = load_of(share);
       for (const Rank to : ranks_near_cell_[cell]) {
         if (bytes_to[to] < 0) {
           peers.push_back(to);
-          bytes_to[to] = 0;
+          bytes_to[to] = count_to[to] = 0;
         }
         bytes_to[to] += bytes;
+        count_to[to] += count;
       }
     }
     std::ranges::sort(peers);
     for (const Rank to : peers) {
-      if (to != from) messages.push_back({from, to, bytes_to[to]});
+      if (to != from) messages.push_back({from, to, bytes_to[to], count_to[to]});
       bytes_to[to] = -1;
     }
     peers.clear();
@@ -70,14 +72,19 @@ std::vector<Message> Neighbourhood::pack(BytesOf bytes_of) const {
 }
 
 std::vector<Message> Neighbourhood::pairs() const {
-  return pack([](std::uint32_t) { return 0.0; });
+  std::vector<Message> empty = pack([](std::uint32_t) { return std::pair{0.0, 0.0}; });
+  for (Message& message : empty) message.count = 1;
+  return empty;
 }
 
 BoardTraffic Neighbourhood::filtered(std::size_t board) const {
   const LoadTable& loads = holdings_.loads;
   const Columns& columns = loads.columns();
-  BoardTraffic traffic{pack([&](std::uint32_t share) { return loads[share][columns.message_bytes(board)]; }),
-                       std::vector<double>(ranks_), std::vector<double>(ranks_)};
+  BoardTraffic traffic{
+      pack([&](std::uint32_t share) {
+        return std::pair{loads[share][columns.message_bytes(board)], loads[share][columns.messages(board)]};
+      }),
+      std::vector<double>(ranks_), std::vector<double>(ranks_)};
   for (std::size_t cell = 0; cell < holdings_.cells(); ++cell) {
     double posted = 0;
     for (std::uint32_t share = holdings_.first_share[cell]; share < holdings_.first_share[cell + 1];
@@ -94,7 +101,7 @@ BoardTraffic Neighbourhood::filtered(std::size_t board) const {
 BoardTraffic along_links(const Step& step, const Holdings& holdings, std::size_t board, std::size_t ranks) {
   const std::size_t posted = step.loads.columns().messages(board);
   BoardTraffic traffic{.visible = std::vector<double>(ranks), .external = std::vector<double>(ranks)};
-  std::map<std::pair<Rank, Rank>, double> bytes_by_pair;
+  std::map<std::pair<Rank, Rank>, Message> by_pair;
   const auto carry = [&](const Link& link) {
     const double of_cell = step.loads[link.from][posted];
     for (std::uint32_t share = holdings.first_share[link.from]; share < holdings.first_share[link.from + 1];
@@ -104,14 +111,16 @@ BoardTraffic along_links(const Step& step, const Holdings& holdings, std::size_t
       bool leaves = false;
       for (const Rank to : holdings.ranks_of(link.to)) {
         if (to == from) continue;
-        bytes_by_pair[{from, to}] += fraction * link.bytes;
+        Message& packet = by_pair.try_emplace({from, to}, Message{from, to, 0, 0}).first->second;
+        packet.bytes += fraction * link.bytes;
+        packet.count += fraction * link.messages;
         traffic.visible[to] += fraction * link.messages;
         leaves = true;
       }
       traffic.visible[from] += fraction * link.messages;
       if (leaves) traffic.external[from] += fraction * link.messages;
     }
-    check_message_count(bytes_by_pair.size());
+    check_message_count(by_pair.size());
   };
 
   auto link = step.links.begin();
@@ -125,8 +134,7 @@ BoardTraffic along_links(const Step& step, const Holdings& holdings, std::size_t
     }
     carry(rest);
   }
-  for (const auto& [pair, bytes] : bytes_by_pair)
-    traffic.messages.push_back({pair.first, pair.second, bytes});
+  for (const auto& [pair, packet] : by_pair) traffic.messages.push_back(packet);
   return traffic;
 }
 
@@ -138,10 +146,31 @@ BoardTraffic broadcast(const LoadTable& loads, std::size_t board) {
   for (Rank from = 0; from < ranks; ++from) {
     traffic.external.push_back(ranks > 1 ? loads[from][columns.messages(board)] : 0);
     for (Rank to = 0; to < ranks; ++to) {
-      if (to != from) traffic.messages.push_back({from, to, loads[from][columns.message_bytes(board)]});
+      if (to != from)
+        traffic.messages.push_back(
+            {from, to, loads[from][columns.message_bytes(board)], loads[from][columns.messages(board)]});
     }
   }
   return traffic;
+}
+
+std::vector<Message> block_borders(const GeometricBlocks& blocks, const Domain& domain) {
+  const Block& shape = blocks.blocks();
+  std::vector<Message> borders;
+  for (Rank from = 0; from < shape[0] * shape[1] * shape[2]; ++from) {
+    const Block own = blocks.block_of(from);
+    for (std::size_t way = 0; way < 27; ++way) {
+      const Block offset{way % 3, way / 3 % 3, way / 9};
+      Block other = own;
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        const std::size_t unwrapped = own[axis] + shape[axis] + offset[axis] - 1;
+        if (unwrapped / shape[axis] == 1 || domain.axes[axis].boundary == Boundary::periodic)
+          other[axis] = unwrapped % shape[axis];
+      }
+      if (other != own) borders.push_back({from, blocks.rank_in(other)});
+    }
+  }
+  return pack_by_pair(std::move(borders));
 }
 
 std::vector<Message> pack_by_pair(std::vector<Message> messages) {
@@ -201,24 +230,6 @@ std::vector<double> census_bytes(const Step& before, const Holdings& holdings_be
       bytes[rank] += static_cast<double>(varint_bytes(entry - std::exchange(last_entry[rank], entry)));
   }
   return bytes;
-}
-
-void append_collective(std::span<const double> part_bytes, Activity activity, std::vector<Stage>& stages) {
-  const std::size_t ranks = part_bytes.size();
-  std::vector<double> bytes_before{0};
-  for (const double bytes : part_bytes)
-    bytes_before.push_back(bytes_before.back() + tree::part_prefix_bytes + bytes);
-  Stage up{.kind = Stage::Kind::relay, .activity = activity};
-  Stage down{.kind = Stage::Kind::relay, .activity = activity, .posted_stages_before = 1};
-  for (Rank rank = 0; rank < ranks; ++rank) {
-    if (rank > 0)
-      up.messages.push_back(
-          {rank, tree::parent(rank), bytes_before[tree::branch_end(rank, ranks)] - bytes_before[rank]});
-    for (const Rank child : tree::children(rank, ranks))
-      down.messages.push_back({rank, child, bytes_before.back()});
-  }
-  stages.push_back(std::move(up));
-  stages.push_back(std::move(down));
 }
 
 void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage,

@@ -2,6 +2,7 @@
 
 // Who sends what to whom.
 
+#include "balance/geometric.hpp"
 #include "replay/placement/holdings.hpp"
 #include "replay/steps/stage.hpp"
 #include "traces/zones.hpp"
@@ -10,7 +11,8 @@ namespace ballast {
 
 /// What one board makes the ranks send and see. The lists of numbers have an entry for each rank.
 struct BoardTraffic {
-  /// One for each pair of ranks in touch, even if it is empty.
+  /// One for each pair of ranks in touch, even if it is empty. Its count is that of the board's messages in
+  /// it.
   std::vector<Message> messages;
   std::vector<double> visible;
   /// Posted messages that reached at least one other rank.
@@ -28,8 +30,9 @@ class Neighbourhood {
   [[nodiscard]] std::vector<Message> pairs() const;
 
  private:
-  template <class BytesOf>
-  std::vector<Message> pack(BytesOf bytes_of) const;
+  /// `load_of` gives a share's bytes and messages.
+  template <class LoadOf>
+  std::vector<Message> pack(LoadOf load_of) const;
 
   const Holdings& holdings_;
   std::size_t ranks_;
@@ -46,7 +49,13 @@ class Neighbourhood {
 /// Every rank gets every message. `loads` has a row for each rank.
 [[nodiscard]] BoardTraffic broadcast(const LoadTable& loads, std::size_t board);
 
-/// Sorts messages and packs those of one pair of ranks into one.
+/// An empty message for each pair of blocks that touch, across periodic edges too.
+[[nodiscard]] std::vector<Message> block_borders(const GeometricBlocks& blocks, const Domain& domain);
+
+/// Throws an InputError past the limit of pairs in one exchange.
+void check_message_count(std::size_t messages);
+
+/// Sorts messages and packs those of one pair of ranks into the first, which keeps its count.
 [[nodiscard]] std::vector<Message> pack_by_pair(std::vector<Message> messages);
 
 /// Agents that cross to another rank's cell between two steps, under cell ownership.
@@ -68,8 +77,6 @@ struct HandOver {
                                                const Step& now, const Holdings& holdings_now,
                                                std::size_t ranks);
 
-/// Appends the two stages of a collective in which every rank gets every rank's part.
-void append_collective(std::span<const double> part_bytes, Activity activity, std::vector<Stage>& stages);
 /// `posting_stage` is the position of the stage at whose start the receives are posted.
 void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage,
                      std::vector<Stage>& stages);

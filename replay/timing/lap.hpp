@@ -33,7 +33,7 @@ struct Lap {
   [[nodiscard]] double duration_s() const { return std::ranges::max(end_s); }
 };
 
-/// Turns a run's steps, in order, into the stages of its laps.
+/// Turns the steps of a run with a census, in order, into the stages of its laps.
 class LapCutter {
  public:
   [[nodiscard]] std::vector<Stage> lap_of(std::vector<Stage> step) {

@@ -19,11 +19,14 @@ class StepLedger {
   /// It closes the step before its own. The last lap has no step of its own.
   void add(Lap lap);
 
-  /// What the rebalance took in the lap that was added last, as a mean over the ranks.
-  [[nodiscard]] double rebalance_s() const { return lap_ ? mean_rebalance_s(lap_->times) : 0; }
+  /// In place of laps: a step of a free run.
+  void add_whole(const Lap& step);
 
  private:
   void close_step(const Lap& lap, std::span<const double> released_s);
+  void book(Rank rank, Activity activity, double seconds);
+  /// At the end of the run, the ranks that are early wait for the last.
+  void hand_in();
 
   const StepSink& sink_;
   const RunWatch& watch_;

@@ -3,10 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 namespace ballast {
 namespace {
+
+/// Memory bounds how far a rank may run ahead of the slowest: by these many laps, or more if they are small.
+constexpr std::size_t least_lead_laps = 8;
+constexpr std::size_t most_open_size = 500'000;
 
 bool has_messages(const Stage& stage) {
   return stage.kind == Stage::Kind::exchange || stage.kind == Stage::Kind::relay;
@@ -24,56 +29,92 @@ Timeline::Timeline(Machine& machine, const Target& target, bool keeps_spells)
       keeps_spells_(keeps_spells) {}
 
 Lap Timeline::run(std::vector<Stage> stages) {
-  ranks_left_ = host_of_rank_.size();
-  ranks_.assign(ranks_left_, {});
-  lap_ = {std::vector<double>(ranks_left_), std::vector<TimeSplit>(ranks_left_),
-          std::vector<double>(ranks_left_)};
-  now_s_ = 0;
-  open_stages(std::move(stages));
-  for (Rank rank = 0; rank < ranks_.size(); ++rank) enter_stage(rank);
-  std::vector<Machine::Ticket> ended;
-  while (!events_.empty() || machine_.busy()) {
-    const double next_s = events_.empty() ? std::numeric_limits<double>::infinity() : events_.top().time_s;
-    if (next_s > now_s_) {
-      now_s_ = machine_.advance(now_s_, next_s, ended);
-      for (const Machine::Ticket ticket : ended) {
-        free_tickets_.push_back(ticket);
-        handle(Event(on_end_[ticket]));
-      }
-    } else {
-      const Event event = events_.top();
-      events_.pop();
-      handle(event);
-    }
-  }
-  if (ranks_left_ > 0) throw std::logic_error("the replay stopped with ranks still waiting");
-  lap_.last_work_s = ranks_[0].cause_s + ranks_[0].skipped_s;
-  stages_.clear();
-  return std::move(lap_);
+  restart();
+  feed(std::move(stages));
+  drain();
+  Lap lap = take().value();
+  lap.last_work_s = ranks_[0].cause_s + ranks_[0].skipped_s;
+  return lap;
 }
 
-void Timeline::open_stages(std::vector<Stage> stages) {
-  stages_.reserve(stages.size());  // They point to each other.
+void Timeline::restart() {
+  now_s_ = 0;
+  laps_taken_ = 0;
+  ranks_.assign(host_of_rank_.size(), {});
+  waiting_.resize(ranks_.size());
+  std::iota(waiting_.begin(), waiting_.end(), 0);
+}
+
+void Timeline::feed(std::vector<Stage> stages) {
+  open_lap(std::move(stages));
+  for (const Rank rank : std::exchange(waiting_, {})) enter_stage(rank);
+  while ((waiting_.empty() || (open_laps_ > least_lead_laps && open_size_ > most_open_size)) && advance()) {
+  }
+}
+
+void Timeline::drain() {
+  while (advance()) {
+  }
+  if (open_laps_ > 0) throw std::logic_error("the replay stopped with ranks still waiting");
+}
+
+std::optional<Lap> Timeline::take() {
+  if (laps_.empty() || laps_.front().ranks_left > 0) return std::nullopt;
+  Lap lap = std::move(laps_.front().lap);
+  laps_.pop_front();
+  ++laps_taken_;
+  return lap;
+}
+
+bool Timeline::advance() {
+  if (events_.empty() && !machine_.busy()) return false;
+  const double next_s = events_.empty() ? std::numeric_limits<double>::infinity() : events_.top().time_s;
+  if (next_s > now_s_) {
+    now_s_ = machine_.advance(now_s_, next_s, ended_);
+    for (const Machine::Ticket ticket : ended_) {
+      free_tickets_.push_back(ticket);
+      handle(Event(on_end_[ticket]));
+    }
+  } else {
+    const Event event = events_.top();
+    events_.pop();
+    handle(event);
+  }
+  return true;
+}
+
+void Timeline::open_lap(std::vector<Stage> stages) {
+  const std::size_t ranks = ranks_.size();
+  OpenLap& added = laps_.emplace_back();
+  added.lap = {std::vector<double>(ranks), std::vector<TimeSplit>(ranks), std::vector<double>(ranks)};
+  added.ranks_left = ranks;
+  added.stages.reserve(stages.size());  // They point to each other.
   for (Stage& stage : stages) {
-    OpenStage& open = stages_.emplace_back(OpenStage{std::move(stage)});
+    OpenStage& open = added.stages.emplace_back(OpenStage{std::move(stage)});
+    added.size += ranks + open.stage.messages.size();
     if (!has_messages(open.stage)) continue;
-    open.plan = planner_.plan(open.stage.messages);
-    lap_.folded |= open.plan.folded;
-    open.ports.resize(ranks_.size());
+    open.plan = planner_.plan(open.stage.messages, open.stage.extra_hops);
+    added.lap.folded |= open.plan.folded;
+    open.ports.resize(ranks);
     (&open - open.stage.posted_stages_before)->posts_for.push_back(&open);
+    if (open.stage.sent_stages_before > 0)
+      (&open - open.stage.sent_stages_before)->sends_for.push_back(&open);
     open.posts_left.resize(open.plan.bundles.size());
     open.flows_left.resize(open.plan.bundles.size());
     for (const Message& message : open.stage.messages) {
       ++open.ports[message.to].receives_left;
-      if (sent_bytes(message) >= network_.detached_below_bytes)
+      if (message.bytes_of_each() >= network_.detached_below_bytes)
         ++open.ports[message.from].blocking_sends_left;
     }
   }
+  ++open_laps_;
+  open_size_ += added.size;
 }
 
 void Timeline::book(Rank rank, Activity activity, double seconds) {
-  lap_.times[rank][activity] += seconds;
-  if (keeps_spells_) lap_.spells.push_back({rank, activity, seconds});
+  Lap& lap = lap_of(rank).lap;
+  lap.times[rank][activity] += seconds;
+  if (keeps_spells_) lap.spells.push_back({rank, activity, seconds});
 }
 
 void Timeline::schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage) {
@@ -108,14 +149,17 @@ void Timeline::handle(const Event& event) {
 
 void Timeline::enter_stage(Rank rank) {
   RankState& state = ranks_[rank];
-  OpenStage& open = stages_[state.stage];
+  OpenStage& open = lap_of(rank).stages[state.stage];
   state.entered_s = now_s_;
   for (OpenStage* later : open.posts_for) post_receives(rank, *later);
+  for (OpenStage* later : open.sends_for) send(rank, *later);
   if (has_messages(open.stage)) {
     open.ports[rank].entered = true;
-    open.stage.kind == Stage::Kind::exchange ? send(rank, open) : wake_if_ready(rank, open);
+    open.stage.kind == Stage::Kind::exchange && !open.ports[rank].has_sent ? send(rank, open)
+                                                                           : wake_if_ready(rank, open);
   } else if (open.stage.kind == Stage::Kind::pause) {
-    schedule(now_s_ + open.stage.pause_s, Event::Kind::leave_stage, rank, &open);
+    schedule(now_s_ + (open.stage.pause_s.empty() ? 0 : open.stage.pause_s[rank]), Event::Kind::leave_stage,
+             rank, &open);
   } else if (machine_.must_simulate_compute() && open.stage.flops[rank] > 0) {
     machine_.start_compute(host_of_rank_[rank], open.stage.flops[rank],
                            ticket_for(Event::Kind::leave_stage, rank, &open));
@@ -126,7 +170,7 @@ void Timeline::enter_stage(Rank rank) {
 
 void Timeline::leave_stage(Rank rank, OpenStage& open) {
   RankState& state = ranks_[rank];
-
+  OpenLap& current = lap_of(rank);
   const double spent_s = now_s_ - state.entered_s;
   const double heard_s = open.ports.empty() ? 0 : open.ports[rank].heard_s;
   const double idle_s = open.stage.activity == Activity::communication
@@ -134,16 +178,21 @@ void Timeline::leave_stage(Rank rank, OpenStage& open) {
                             : 0;
   const auto repeats = static_cast<double>(open.stage.repeats);
   if (state.stage == 0) {
-    lap_.released_s[rank] = now_s_;
+    current.lap.released_s[rank] = now_s_;
   } else {
     book(rank, Activity::idle, repeats * idle_s);
     book(rank, open.stage.activity, repeats * (spent_s - idle_s));
   }
   state.skipped_s += (repeats - 1) * spent_s;
   state.cause_s = open.stage.kind == Stage::Kind::relay ? open.ports[rank].cause_s : now_s_;
-  if (++state.stage < stages_.size()) return enter_stage(rank);
-  lap_.end_s[rank] = now_s_ + state.skipped_s;
-  --ranks_left_;
+  if (++state.stage < current.stages.size()) return enter_stage(rank);
+  current.lap.end_s[rank] = now_s_ + state.skipped_s;
+  if (--current.ranks_left == 0) {
+    --open_laps_;
+    open_size_ -= current.size;
+  }
+  state.stage = 0;
+  ++state.lap < laps_taken_ + laps_.size() ? enter_stage(rank) : waiting_.push_back(rank);
 }
 
 void Timeline::send(Rank rank, OpenStage& open) {
@@ -170,7 +219,7 @@ void Timeline::send(Rank rank, OpenStage& open) {
 }
 
 bool Timeline::must_wait(const Message& message, const OpenStage& open) const {
-  return !open.ports[message.to].posted_s && sent_bytes(message) >= network_.eager_below_bytes;
+  return !open.ports[message.to].posted_s && message.bytes_of_each() >= network_.eager_below_bytes;
 }
 
 void Timeline::post_receives(Rank rank, OpenStage& open) {
@@ -215,7 +264,7 @@ void Timeline::deliver(std::uint32_t bundle, OpenStage& open) {
 
 void Timeline::deliver_message(std::uint32_t index, OpenStage& open) {
   const Message& message = open.stage.messages[index];
-  const double bytes = sent_bytes(message);
+  const double bytes = message.bytes_of_each();
   Port& sender = open.ports[message.from];
   Port& receiver = open.ports[message.to];
   const ExchangePlan::Alone& alone = open.plan.alone[index];
@@ -228,7 +277,7 @@ void Timeline::deliver_message(std::uint32_t index, OpenStage& open) {
     sender.sends_done_s = std::max(sender.sends_done_s, arrival_s);
     if (--sender.blocking_sends_left == 0 && sender.has_sent) wake_if_ready(message.from, open);
   } else if (!network_.receive_overhead_s.empty()) {
-    receiver.receipts.emplace_back(arrival_s, network_.receive_overhead_s.at(bytes));
+    receiver.receipts.emplace_back(arrival_s, message.count * network_.receive_overhead_s.at(bytes));
   }
   if (--receiver.receives_left == 0) wake_if_ready(message.to, open);
 }

@@ -2,6 +2,7 @@
 
 // When each rank goes through each stage.
 
+#include <deque>
 #include <queue>
 
 #include "replay/timing/lap.hpp"
@@ -10,12 +11,22 @@
 
 namespace ballast {
 
-/// Takes every rank through a lap's stages on a machine.
+/// Takes every rank through the stages of laps on a machine. A rank that ends one lap goes on to the next.
 class Timeline {
  public:
   Timeline(Machine& machine, const Target& target, bool keeps_spells = false);
 
+  /// One lap by itself, from time 0.
   [[nodiscard]] Lap run(std::vector<Stage> stages);
+
+  /// Back to time 0, once all laps have been taken.
+  void restart();
+  /// Adds a lap, and goes on until some rank needs another.
+  void feed(std::vector<Stage> stages);
+  /// Goes on until every rank has ended every lap.
+  void drain();
+  /// The oldest lap, if all ranks have ended it.
+  [[nodiscard]] std::optional<Lap> take();
 
  private:
   /// One rank's side of an exchange.
@@ -43,10 +54,19 @@ class Timeline {
     /// For each bundle: the receives that it still waits for before it starts, and then its running flows.
     std::vector<std::uint32_t> posts_left;
     std::vector<std::uint32_t> flows_left;
-    /// The stages whose receives are posted on entering this one.
+    /// The stages whose receives are posted, and those whose messages are sent, on entering this one.
     std::vector<OpenStage*> posts_for;
+    std::vector<OpenStage*> sends_for;
+  };
+  struct OpenLap {
+    Lap lap;
+    std::vector<OpenStage> stages;
+    std::size_t ranks_left = 0;
+    /// Its ports and messages, by which its memory goes.
+    std::size_t size = 0;
   };
   struct RankState {
+    std::size_t lap = 0;
     std::size_t stage = 0;
     double entered_s = 0;
     double cause_s = 0;
@@ -66,7 +86,10 @@ class Timeline {
     }
   };
 
-  void open_stages(std::vector<Stage> stages);
+  void open_lap(std::vector<Stage> stages);
+  [[nodiscard]] OpenLap& lap_of(Rank rank) { return laps_[ranks_[rank].lap - laps_taken_]; }
+  /// False if nothing is left to happen.
+  bool advance();
   void book(Rank rank, Activity activity, double seconds);
   void schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage);
   Machine::Ticket ticket_for(Event::Kind kind, std::uint32_t subject, OpenStage* stage);
@@ -90,16 +113,21 @@ class Timeline {
   std::vector<double> speed_of_rank_;
   bool keeps_spells_;
 
-  Lap lap_;
   double now_s_ = 0;
-  std::vector<OpenStage> stages_;
-  std::size_t ranks_left_ = 0;
+  std::deque<OpenLap> laps_;
+  std::size_t laps_taken_ = 0;
+  /// Of the laps that some rank has yet to end.
+  std::size_t open_laps_ = 0;
+  std::size_t open_size_ = 0;
+  /// The ranks that have ended the last lap.
+  std::vector<Rank> waiting_;
   std::vector<RankState> ranks_;
   std::priority_queue<Event, std::vector<Event>, std::greater<>> events_;
   std::uint64_t events_made_ = 0;
   /// What happens when each of the machine's tickets ends, and the tickets free for use.
   std::vector<Event> on_end_;
   std::vector<Machine::Ticket> free_tickets_;
+  std::vector<Machine::Ticket> ended_;
 };
 
 }  // namespace ballast

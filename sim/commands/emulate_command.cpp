@@ -9,7 +9,7 @@ namespace {
 Answer run_emulate(const Arguments& arguments) {
   const Job job = job_from(arguments);
   const bool native = arguments.has("native");
-  const Scenario scenario = native ? native_scenario_from(arguments) : scenario_from(arguments);
+  const Scenario scenario = native ? native_scenario_from(arguments) : live_scenario_from(arguments);
 
   std::optional<OutputFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
@@ -31,6 +31,7 @@ CommandSpec emulate_command() {
       "ballast emulate tumour --agents 8000 --platform ethernet --ranks 8",
       joined({model_options(),
               platform_options(),
+              {own_engine_option()},
               policy_options(),
               {{"native", "Run on this machine under the real mpirun; needs no platform", Option::Kind::flag},
                {"output", "A folder for the summary and the CSV files"}}}),

@@ -2,9 +2,11 @@
 
 #include "sim/commands/options.hpp"
 #include "sim/output/export/exports.hpp"
+#include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
 #include "sim/studies/case_row.hpp"
 #include "support/choice.hpp"
+#include "traces/trace_reader.hpp"
 
 namespace ballast {
 
@@ -22,14 +24,16 @@ Answer export_run(const Arguments& arguments) {
   if (!arguments.has("ranks"))
     throw InputError({}, "this export is of a run, so it needs --platform and --ranks",
                      "give them as for 'ballast predict'");
-  Scenario scenario = scenario_from(arguments);
-  scenario.trace = arguments.text("trace");
+  const Scenario scenario = scenario_from(arguments);
   const std::string& output = arguments.text("output");
-  const RunSummary run = write(scenario, output).summary;
+  const Run replayed = write(scenario, output);
+  const RunSummary& run = replayed.summary;
   Answer answer{
       {{"output", output}, {"ranks", scenario.allocation.ranks()}},
       fmt::format("{}: a run of {} on {}, with {}\n", output, show_seconds(run.makespan_s),
                   count_of(scenario.allocation.ranks(), "rank"), count_of(run.rebalances, "rebalance"))};
+  answer.json.update(setup_of(scenario, TraceReader(scenario.trace).header(), replayed.facts));
+  answer.text += show_setup(answer.json);
   answer.json.update(run_to_json(run));
   if (write == export_smpi) {
     const std::string command = smpi_replay_command(scenario, output);
@@ -61,6 +65,7 @@ CommandSpec export_command() {
                    {"trace", "A trace", Option::Kind::positional},
                    {"output", "The file or folder to write", Option::Kind::required}},
                   platform,
+                  {engine_option()},
                   policy_options(),
                   replay_options()}),
           run_export};

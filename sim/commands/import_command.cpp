@@ -28,12 +28,12 @@ std::vector<ImportKind> import_kinds() {
   const std::string positions =
       " cell_size range flops_per_agent flops_per_pair work_column measured_seconds reference_speed "
       "state_bytes "
-      "message_bytes steps_per_snapshot fixed_regions ";
+      "message_bytes steps_per_snapshot fixed_regions rank_column ";
   return {{"cells",
            "CSV with step,x,y[,z],agents,flops[,messages,message_bytes,state_bytes]",
            import_cells,
            {".csv", ".tsv"},
-           " cell_size range flops_per_agent "},
+           " cell_size range flops_per_agent rank_column "},
           {"agents",
            "tables of positions, with step,id,x,y[,z] or the like",
            import_agents,
@@ -63,16 +63,18 @@ std::vector<Option> import_options() {
         {"measured_seconds", "Scale the work to what the whole run took on one core"},
         {"reference_speed", "Flop/s of the cores that were timed (default: this machine's; 40e9 for vt)"},
         {"state_bytes", fmt::format("Size of an agent (default {})", usual_state_bytes)},
-        {"message_bytes",
-         fmt::format("What it tells its neighbours in a step (default {})", usual_message_bytes)},
+        {"message_bytes", fmt::format("What it tells its neighbours in a step (default {}; 24 for lammps)",
+                                      usual_message_bytes)},
         {"steps_per_snapshot",
          "Steps of the simulation that a snapshot stands for (default: the gap to the next)"},
         {"fixed_regions",
-         "A rank keeps its region of space between rebalances, as in LAMMPS, where this is implied",
+         "A rank keeps its region of space between rebalances, as under the engines grid and lammps",
          Option::Kind::flag},
         {"step_column", "The column with the step or the time"},
         {"id_column", "The columns that tell agents apart, as in type,id"},
-        {"work_column", "The column with an agent's flops in a step"}},
+        {"work_column", "The column with an agent's flops in a step"},
+        {"rank_column",
+         "The column with the MPI rank that held the row, or none to ignore the recorded ranks"}},
        space_options()});
 }
 
@@ -91,9 +93,10 @@ ImportOptions options_from(const Arguments& arguments, const ImportKind& kind) {
   if (options.measured_s || arguments.has("reference_speed") || kind.name == "recording")
     options.reference_speed_flops_per_s = reference_speed_from(arguments);
   options.state_bytes = arguments.number("state_bytes", {0, 4e9, true}).value_or(usual_state_bytes);
-  options.message_bytes = arguments.number("message_bytes", {0, 4e9}).value_or(usual_message_bytes);
+  options.message_bytes = arguments.number("message_bytes", {0, 4e9});
   options.step_column = arguments.has("step_column") ? arguments.text("step_column") : "";
   options.work_column = arguments.has("work_column") ? arguments.text("work_column") : "";
+  options.rank_column = arguments.has("rank_column") ? arguments.text("rank_column") : "";
   options.id_columns = arguments.words("id_column");
   options.position = position_from(arguments);
   return options;

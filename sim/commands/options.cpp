@@ -4,8 +4,31 @@
 
 #include "replay/scenario_settings.hpp"
 #include "support/child_process.hpp"
+#include "traces/trace_reader.hpp"
 
 namespace ballast {
+
+namespace {
+
+Scenario on_platform(const ScenarioRequest& request) {
+  Scenario scenario = request.scenario;
+  scenario.platform = platform_in(request.platform);
+  scenario.allocation = allocate(scenario.platform, request.ranks);
+  return scenario;
+}
+
+}  // namespace
+
+Option engine_option() {
+  return {
+      "engine",
+      fmt::format("How the code runs: a YAML file, or one of: {}\n(default: the one that the trace names)",
+                  join(ready_engine_names()))};
+}
+
+Option own_engine_option() {
+  return {"engine", fmt::format("Only {}; 'ballast predict' knows the others", own_engine)};
+}
 
 std::vector<Option> platform_options() {
   return {
@@ -43,17 +66,22 @@ std::vector<Setting> scenario_settings_from(const Arguments& arguments) {
 }
 
 Scenario scenario_from(const Arguments& arguments) {
-  const ScenarioRequest request(scenario_settings_from(arguments));
-  Scenario scenario = request.scenario;
-  scenario.platform = platform_in(request.platform);
-  scenario.allocation = allocate(scenario.platform, request.ranks);
+  const std::vector<Setting> settings = scenario_settings_from(arguments);
+  const TraceReader reader(arguments.text("trace"));
+  Scenario scenario = on_platform(ScenarioRequest(settings, &reader.header()));
+  scenario.trace = arguments.text("trace");
   return scenario;
+}
+
+Scenario live_scenario_from(const Arguments& arguments) {
+  return on_platform(ScenarioRequest(scenario_settings_from(arguments)));
 }
 
 Scenario native_scenario_from(const Arguments& arguments) {
   const std::size_t ranks = arguments.count("ranks", 1, most_ranks).value_or(1);
   const UsedHost host{"localhost", default_reference_speed_flops_per_s, usable_cores(), ranks};
   Scenario scenario{{.platform = {.name = "this machine"}, .allocation = {{host}}}};
+  scenario.engine = engine_in({"engine", std::string(own_engine)});
   scenario.policy = policy_from(policy_settings_from(arguments));
   if (host.ranks > host.cores) {
     scenario.allocation.notes.push_back(
@@ -73,6 +101,18 @@ std::vector<Setting> policy_settings_from(const Arguments& arguments) {
   std::vector<Setting> settings;
   for (const PolicyKey& key : policy_keys()) {
     if (arguments.has(key.name)) settings.push_back({key.name, arguments.text(key.name)});
+  }
+  const Policy policy = policy_from(settings);
+  for (const auto& [key, is_beyond] :
+       {std::pair{"engine",
+                  arguments.has("engine") && canonical_name(arguments.text("engine")) != own_engine},
+        {"messages", policy.messages == Delivery::to_readers},
+        {"initial_placement", policy.initial_placement == InitialPlacement::recorded}}) {
+    if (is_beyond)
+      throw InputError({},
+                       fmt::format("this runs Ballast's own engine, so {} cannot be {}", flag_of(key),
+                                   quote(arguments.text(key))),
+                       "record the model, and give that flag to 'ballast predict'");
   }
   return settings;
 }

@@ -22,17 +22,22 @@ namespace ballast {
 [[nodiscard]] std::optional<Domain> box_from(const Arguments& arguments);
 
 [[nodiscard]] std::vector<Option> platform_options();
+[[nodiscard]] Option engine_option();
+[[nodiscard]] Option own_engine_option();
 [[nodiscard]] std::vector<Option> replay_options();
 [[nodiscard]] Option cores_option();
 /// 0 for all.
 [[nodiscard]] std::size_t cores_from(const Arguments& arguments);
 [[nodiscard]] std::vector<Setting> scenario_settings_from(const Arguments& arguments);
-/// The platform, the ranks on it, the policy and how to replay; not the trace.
+/// The trace, its engine, the platform, the ranks on it, the policy and how to replay.
 [[nodiscard]] Scenario scenario_from(const Arguments& arguments);
+/// The same with no trace, for a run of our own engine.
+[[nodiscard]] Scenario live_scenario_from(const Arguments& arguments);
 /// The same for a run under the real mpirun, where the platform is this machine.
 [[nodiscard]] Scenario native_scenario_from(const Arguments& arguments);
 
 [[nodiscard]] std::vector<Option> policy_options();
+/// For our own engine. Throws an InputError for what only a replay can do.
 [[nodiscard]] std::vector<Setting> policy_settings_from(const Arguments& arguments);
 
 [[nodiscard]] std::size_t repeats_from(const Arguments& arguments);

@@ -5,6 +5,7 @@
 #include "sim/output/plan_output.hpp"
 #include "sim/output/prediction_output.hpp"
 #include "sim/output/result_folder.hpp"
+#include "sim/output/setup.hpp"
 #include "sim/studies/case_row.hpp"
 #include "support/progress.hpp"
 #include "support/quantities.hpp"
@@ -159,13 +160,15 @@ std::size_t search(std::vector<Sizing>& sizings, const Scenario& scenario, const
 
 Answer run_plan(const Arguments& arguments) {
   const Goal goal = goal_from(arguments);
-  const ScenarioRequest request(scenario_settings_from(arguments));
+  const std::vector<Setting> settings = scenario_settings_from(arguments);
+  const TraceSummary trace = summarise(arguments.text("trace"));
+  const ScenarioRequest request(settings, &trace.header);
   Scenario scenario = request.scenario;
   scenario.trace = arguments.text("trace");
   const std::vector<std::size_t> listed = listed_sizes(arguments);
   const std::vector<Candidate> candidates = candidates_from(arguments);
-  const TraceSummary trace = summarise(scenario.trace);
-  std::vector<std::string> notes = trace_notes(trace.header, scenario.policy);
+
+  std::vector<std::string> notes = trace_notes(trace.header, scenario.engine, scenario.policy);
   check_prices(candidates, goal, notes);
   std::optional<OutputFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
@@ -189,6 +192,8 @@ Answer run_plan(const Arguments& arguments) {
     notes.push_back("At the larger sizes: " + serial_note(scenario.policy));
 
   Answer answer = describe_plan(sizings, goal, notes);
+  answer.json.update(setup_of(scenario, trace.header));
+  answer.text.insert(0, show_setup(answer.json) + "\n");
   answer.json.update(Json{{"model", trace.header.model},
                           {"trace", scenario.trace},
                           {"policy", policy_columns(scenario.policy, trace.header.grid.cell_size)},
@@ -214,6 +219,7 @@ CommandSpec plan_command() {
                    {"watts", "A node's power, likewise", Option::Kind::list},
                    {"nodes", "Try only these sizes, as in 2,4,8 or 1..16"},
                    {"ranks_per_host", "Ranks on each node (default: one for each core)"}},
+                  {engine_option()},
                   policy,
                   replay_options(),
                   {cores_option(), {"output", "A folder for the summary and sizes.csv"}}}),

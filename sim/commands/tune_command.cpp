@@ -58,13 +58,13 @@ std::vector<std::vector<Setting>> searched_values(const Arguments& arguments, co
 
 /// Every combination, but only one of those that are the same run.
 std::vector<Policy> policies_of(const std::vector<std::vector<Setting>>& values, std::size_t cases,
-                                const std::vector<Setting>& fixed) {
+                                const std::vector<Setting>& fixed, const Header& header) {
   std::vector<Policy> policies;
   std::set<std::string> seen;
   for (std::size_t index = 0; index < cases; ++index) {
     std::vector<Setting> settings = combination(values, index);
     settings.insert(settings.end(), fixed.begin(), fixed.end());
-    const Policy policy = ScenarioRequest(settings).scenario.policy;
+    const Policy policy = ScenarioRequest(settings, &header).scenario.policy;
     if (seen.insert(json_text(policy_to_json(policy.essence()))).second) policies.push_back(policy);
   }
   return policies;
@@ -84,13 +84,14 @@ Allocation allocation_of(const Arguments& arguments, const PlatformFile& platfor
 Answer run_tune(const Arguments& arguments) {
   std::vector<Setting> fixed = scenario_settings_from(arguments);
   std::erase_if(fixed, is_searched);
-  const ScenarioRequest request(fixed);
+  const TraceSummary trace = summarise(arguments.text("trace"));
+  const ScenarioRequest request(fixed, &trace.header);
   Scenario scenario = request.scenario;
   if (arguments.has("period") && scenario.policy.trigger != "periodic")
     throw InputError({}, "--period changes nothing under this trigger", "add --trigger periodic");
   scenario.trace = arguments.text("trace");
   scenario.platform = platform_in(request.platform);
-  const TraceSummary trace = summarise(scenario.trace);
+
   scenario.allocation = allocation_of(arguments, scenario.platform, request.ranks, trace);
   check_rank_grid(scenario.policy.rank_grid, scenario.allocation.ranks(),
                   trace.header.grid.domain.dimensions);
@@ -106,7 +107,7 @@ Answer run_tune(const Arguments& arguments) {
       arguments.count("replays", 3, 1000)
           .value_or(std::clamp(cases / 5, least_default_replays, most_default_replays)),
       !arguments.has("no_oracle"), cores_from(arguments)};
-  const std::vector<Policy> policies = policies_of(values, cases, fixed);
+  const std::vector<Policy> policies = policies_of(values, cases, fixed, trace.header);
   std::optional<OutputFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
 
@@ -118,7 +119,8 @@ Answer run_tune(const Arguments& arguments) {
 }  // namespace
 
 CommandSpec tune_command() {
-  std::vector<Option> options = joined({platform_options(), policy_options(), replay_options()});
+  std::vector<Option> options =
+      joined({platform_options(), {engine_option()}, policy_options(), replay_options()});
   std::erase_if(options,
                 [](const Option& option) { return option.name == "ranks" || is_searched({option.name}); });
   return {"tune", "Search for the best balancer, grid size, threshold and tolerance",

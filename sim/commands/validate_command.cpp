@@ -3,6 +3,7 @@
 #include "sim/commands/options.hpp"
 #include "sim/output/prediction_output.hpp"
 #include "sim/output/result_folder.hpp"
+#include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
 #include "sim/recording/engine_runs.hpp"
 
@@ -45,11 +46,13 @@ Answer compare(const Scenario& scenario, const Prediction& predicted, const Trut
   const Prediction& emulated = truth.emulation.runs;
   const RunSummary& ours = predicted.balanced.summary;
   const RunSummary& theirs = emulated.balanced.summary;
-  Answer answer;
-  answer.text = fmt::format(
-      "{} on {} with {}, {} costs\n\n{:<20}{:>12}{:>12}{:>14}\n", predicted.header.model,
-      scenario.platform.name, count_of(scenario.allocation.ranks(), "rank"),
-      name_of(cost_kinds, predicted.header.costs), "", "predicted", native ? "real" : "emulated", "error");
+  const Json setup = setup_of(scenario, predicted.header, predicted.baseline.facts);
+  Answer answer{setup};
+  answer.text =
+      fmt::format("{} on {} with {}, {} costs\n{}\n{:<20}{:>12}{:>12}{:>14}\n", predicted.header.model,
+                  scenario.platform.name, count_of(scenario.allocation.ranks(), "rank"),
+                  name_of(cost_kinds, predicted.header.costs), show_setup(setup), "", "predicted",
+                  native ? "real" : "emulated", "error");
   const auto row = [&](const char* label, const char* key, double prediction, double actual,
                        std::string (*show)(double)) {
     answer.json[key] = relative_error(prediction, actual);
@@ -104,7 +107,7 @@ std::string add_data_aware_saving(Job job, Scenario scenario, const std::filesys
 Answer run_validate(const Arguments& arguments) {
   const bool native = arguments.has("native");
   const Job job = job_from(arguments, native ? CostKind::measured : CostKind::counted);
-  Scenario scenario = scenario_from(arguments);
+  Scenario scenario = live_scenario_from(arguments);
   const std::size_t repeats = repeats_from(arguments);
   check_engine_ranks(scenario.allocation.ranks());
 
@@ -143,6 +146,7 @@ CommandSpec validate_command() {
           "ballast validate tumour --agents 8000 --platform ethernet --ranks 8",
           joined({model_options(),
                   platform_options(),
+                  {own_engine_option()},
                   policy_options(),
                   replay_options(),
                   {{"repeats",

@@ -64,6 +64,9 @@ std::string without_rebalances(const Prediction& prediction, const Policy& polic
         load);
   if (policy.trigger == "oracle")
     return fmt::format("No schedule was found that beats the baseline: {}.", load);
+  if (prediction.gain() <= -telling_gain / 10)
+    return fmt::format("The trigger never fires, but sharing the loads for it makes the run {} longer: {}.",
+                       show_percent(-prediction.gain()), load);
   return fmt::format("The trigger never fires, so balancing changes nothing: {}.", load);
 }
 

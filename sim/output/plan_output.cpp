@@ -2,6 +2,7 @@
 
 #include "replay/predict.hpp"
 #include "sim/output/units.hpp"
+#include "sim/studies/case_row.hpp"
 
 namespace ballast {
 namespace {
@@ -63,7 +64,10 @@ Json row_of(const Pick& pick, const Goal& goal) {
           {"cost", or_null(offer.cost)},
           {"energy_j", or_null(offer.run.energy_j)},
           {"rebalances", offer.run.summary.rebalances},
-          {"meets_goal", offer.meets(goal)}};
+          {"meets_goal", offer.meets(goal)},
+          {"sent_bytes", json_count(offer.run.summary.sent_bytes)},
+          {"scan_share", offer.run.summary.scan_share},
+          {"unused_ranks", offer.run.facts.unused_ranks}};
 }
 
 std::string table_of(const Sizing& sizing, const Goal& goal) {
@@ -147,6 +151,14 @@ Answer describe_plan(std::span<const Sizing> sizings, const Goal& goal, std::vec
   if (folded) notes.emplace_back(folding_note);
 
   const Pick best = best_for(sizings, goal);
+  if (const Pick shown = best.offer ? best : best_for(sizings, {}); shown.offer) {
+    const Offer& baseline = shown.run(false);
+    const std::vector<std::string> more =
+        baseline_notes(baseline.run.summary, baseline.run.facts, baseline.ranks);
+    for (auto note = more.rbegin(); note != more.rend(); ++note)
+      notes.insert(notes.begin(), fmt::format("On {} of {}: {}", count_of(baseline.nodes, "node"),
+                                              shown.sizing->candidate().name, *note));
+  }
   const std::string advice = advice_on(sizings, goal, best);
   text += fmt::format("* meets the goal\n{}\n{}", advice, show_notes(notes));
   return {{{"deadline_s", or_null(goal.deadline_s)},

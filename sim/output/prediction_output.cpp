@@ -4,6 +4,7 @@
 
 #include "balance/partition_cost.hpp"
 #include "sim/output/advice.hpp"
+#include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
 #include "sim/studies/case_row.hpp"
 
@@ -45,6 +46,8 @@ std::string side_by_side(const RunSummary& baseline, const RunSummary& balanced)
   row("imbalance, max", [](const RunSummary& run) { return fmt::format("{:.2f}", run.imbalance_max); });
   row("messages to other ranks",
       [](const RunSummary& run) { return show_percent(run.external_message_share); });
+  row("bytes sent", [](const RunSummary& run) { return show_bytes(run.sent_bytes); });
+  row("scanning, of compute", [](const RunSummary& run) { return show_percent(run.scan_share); });
   return table;
 }
 
@@ -70,8 +73,30 @@ std::string describe_range(const Json& range) {
       show_seconds(range.at("makespan_min_s")), show_seconds(range.at("makespan_max_s")));
 }
 
+Json filtering_to_json(const Prediction& prediction, const Prediction& filtered) {
+  const RunSummary& baseline = filtered.baseline.summary;
+  const RunSummary& balanced = filtered.balanced.summary;
+  const double today_s = prediction.baseline.summary.makespan_s;
+  return {{"baseline_makespan_s", baseline.makespan_s},
+          {"makespan_s", balanced.makespan_s},
+          {"baseline_sent_bytes", json_count(baseline.sent_bytes)},
+          {"gain_alone", gain_of(today_s, baseline.makespan_s)},
+          {"gain_with_balancing", gain_of(today_s, balanced.makespan_s)}};
+}
+
+std::string describe_filtering(const Json& filtering, bool balances) {
+  const auto outcome = [&](const char* time, const char* gain) {
+    return fmt::format("{} (gain {})", show_seconds(filtering.at(time)), show_percent(filtering.at(gain)));
+  };
+  return fmt::format(
+      "Filtering messages by range (--messages filtered) would make it {}{}.\n",
+      outcome("baseline_makespan_s", "gain_alone"),
+      balances ? ", and with balancing too " + outcome("makespan_s", "gain_with_balancing") : "");
+}
+
 std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& prediction) {
-  std::vector<std::string> notes;
+  std::vector<std::string> notes =
+      baseline_notes(prediction.baseline.summary, prediction.baseline.facts, scenario.allocation.ranks());
   for (const auto* more : {&scenario.platform.notes, &scenario.allocation.notes, &prediction.notes}) {
     notes.insert(notes.end(), more->begin(), more->end());
   }
@@ -95,7 +120,8 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
 
 }  // namespace
 
-Answer describe_prediction(const Scenario& scenario, const Prediction& prediction) {
+Answer describe_prediction(const Scenario& scenario, const Prediction& prediction,
+                           const std::optional<Prediction>& filtered) {
   const Allocation& allocation = scenario.allocation;
   const std::size_t ranks = allocation.ranks();
   const double ideal_s = prediction.ideal_makespan_s(allocation);
@@ -106,7 +132,10 @@ Answer describe_prediction(const Scenario& scenario, const Prediction& predictio
 
   if (!prediction.seeds.empty()) policy.seed = prediction.median_seed().seed;
 
+  const Json setup = setup_of(scenario, prediction.header, prediction.baseline.facts);
   Json json{{"model", prediction.header.model},
+            {"engine", setup.at("engine")},
+            {"start", setup.at("start")},
             {"trace", scenario.trace.empty() ? Json() : Json(scenario.trace)},
             {"costs", name_of(cost_kinds, prediction.header.costs)},
             {"steps", prediction.baseline.steps.size()},
@@ -123,9 +152,9 @@ Answer describe_prediction(const Scenario& scenario, const Prediction& predictio
             {"hosts", hosts_to_json(allocation)}};
 
   std::string text =
-      fmt::format("{}, {} with {} costs, on {}\n{} on {}: {}\n\n", prediction.header.model,
+      fmt::format("{}, {} with {} costs, on {}\n{}{} on {}: {}\n\n", prediction.header.model,
                   count_of(prediction.baseline.steps.size(), "step"),
-                  name_of(cost_kinds, prediction.header.costs), scenario.platform.name,
+                  name_of(cost_kinds, prediction.header.costs), scenario.platform.name, show_setup(setup),
                   count_of(ranks, "rank"), count_of(allocation.hosts.size(), "host"), list_hosts(allocation));
   text += side_by_side(prediction.baseline.summary, prediction.balanced.summary);
   text +=
@@ -135,6 +164,9 @@ Answer describe_prediction(const Scenario& scenario, const Prediction& predictio
     text += fmt::format("the oracle's run is --trigger schedule --schedule {}\n",
                         fmt::join(prediction.balanced.schedule(), ","));
   text += advice + "\n";
+  if (filtered)
+    text += describe_filtering(json["filtering"] = filtering_to_json(prediction, *filtered),
+                               policy.can_rebalance());
   text += show_notes(notes);
   return {json, text};
 }

@@ -7,7 +7,9 @@
 
 namespace ballast {
 
-/// The baseline beside the balanced run, with the advice and all notes.
-[[nodiscard]] Answer describe_prediction(const Scenario& scenario, const Prediction& prediction);
+/// The baseline beside the balanced run, with the advice and all notes. `filtered` is the same with
+/// messages filtered by range.
+[[nodiscard]] Answer describe_prediction(const Scenario& scenario, const Prediction& prediction,
+                                         const std::optional<Prediction>& filtered = {});
 
 }  // namespace ballast

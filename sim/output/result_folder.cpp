@@ -26,11 +26,22 @@ std::string field_of(const Json& value) {
   return value.is_null() ? "" : value.dump();
 }
 
+/// Programs may count on the places of the released columns, so these come after them in every table.
+Json in_column_order(Json row) {
+  for (const char* key : {"engine", "start", "sent_bytes", "scan_share", "unused_ranks"}) {
+    if (!row.contains(key)) continue;
+    Json value = row[key];
+    row.erase(key);
+    row[key] = std::move(value);
+  }
+  return row;
+}
+
 void write_runs(OutputFile& file, const Json& summary) {
   for (const std::string_view run : {"baseline", "balanced"}) {
     Json row{{"run", run}};
     row.update(summary.at(run));
-    row["ideal_makespan_s"] = summary.at("ideal_makespan_s");
+    for (const char* key : {"ideal_makespan_s", "engine", "start"}) row[key] = summary.at(key);
     if (run == "baseline") write_header(file, row);
     write_row(file, row);
   }
@@ -96,13 +107,14 @@ void write_summary(OutputFolder& folder, std::string_view kind, const Json& summ
 
 void write_header(OutputFile& file, const Json& row) {
   std::vector<std::string> names;
-  for (const auto& entry : row.items()) names.push_back(entry.key());
+  const Json ordered = in_column_order(row);
+  for (const auto& entry : ordered.items()) names.push_back(entry.key());
   file.write(join(names, ",") + "\n");
 }
 
 void write_row(OutputFile& file, const Json& row) {
   std::vector<std::string> fields;
-  for (const Json& value : row) fields.push_back(field_of(value));
+  for (const Json& value : in_column_order(row)) fields.push_back(field_of(value));
   file.write(join(fields, ",") + "\n");
 }
 

@@ -1,6 +1,7 @@
 #include "sim/output/sweep_results.hpp"
 
 #include "sim/output/result_folder.hpp"
+#include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
 #include "sim/output/versions.hpp"
 #include "sim/studies/case_row.hpp"
@@ -30,6 +31,13 @@ std::string show_quickest(const std::vector<Json>& quickest, const std::vector<s
   return show_table(table);
 }
 
+std::string setups_in(Cases& cases, const std::string& column) {
+  constexpr std::size_t most_named = 4;
+  const std::set<std::string>& values = cases.setups(column);
+  return values.size() > most_named ? "as in the column " + column
+                                    : fmt::format("{}", fmt::join(values, " or "));
+}
+
 }  // namespace
 
 Answer draft_results(const Study& study, Cases& cases, const Journal& journal,
@@ -41,6 +49,7 @@ Answer draft_results(const Study& study, Cases& cases, const Journal& journal,
   std::size_t rows = 0;
   std::size_t failed = 0;
   bool folded = false;
+  bool has_unused_ranks = false;
   for (std::size_t index = 0; index < cases.size(); ++index) {
     const Case one = cases.at(index);
     Json row = journal.row(one.fingerprint);
@@ -50,6 +59,7 @@ Answer draft_results(const Study& study, Cases& cases, const Journal& journal,
     ++rows;
     if (row.at("error").is_null()) {
       folded |= row.at("folded").get<bool>();
+      has_unused_ranks |= row.at("unused_ranks") > 0;
       keep_if_quick(std::move(row), quickest);
     } else if (failed++ == 0) {
       first_error = row.at("error");
@@ -63,9 +73,15 @@ Answer draft_results(const Study& study, Cases& cases, const Journal& journal,
   folder.file("study.yaml").write(study.text());
 
   std::vector<std::string> notes(cases.notes().begin(), cases.notes().end());
+  if (has_unused_ranks)
+    notes.insert(
+        notes.begin(),
+        "Where the column unused_ranks is above 0, so many ranks never get any work in the baseline.");
   if (folded) notes.push_back(std::string("Where the column folded says so: ") + folding_note);
   const std::string path = folder.path() / "results.csv";
   Answer answer{{{"results", path},
+                 {"engine", setups_in(cases, "engine")},
+                 {"start", setups_in(cases, "start")},
                  {"cases", cases.size()},
                  {"rows", rows},
                  {"failed", failed},
@@ -74,6 +90,7 @@ Answer draft_results(const Study& study, Cases& cases, const Journal& journal,
                  {"best", quickest.empty() ? Json() : quickest[0]},
                  {"notes", notes}},
                 fmt::format("{} has {} of {}", path, rows, count_of(cases.size(), "case"))};
+  answer.text.insert(0, show_setup(answer.json));
   answer.text +=
       quickest.empty() ? ".\n" : ". The quickest:\n\n" + show_quickest(quickest, study.varied_keys()) + "\n";
   if (failed > 0)

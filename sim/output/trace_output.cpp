@@ -1,9 +1,9 @@
 #include "sim/output/trace_output.hpp"
 
+#include "replay/engine/description.hpp"
 #include "sim/output/units.hpp"
 #include "sim/studies/case_row.hpp"
 #include "traces/summary.hpp"
-#include "traces/trace_format.hpp"
 
 namespace ballast {
 
@@ -12,7 +12,7 @@ Answer describe_trace(const std::filesystem::path& trace, const std::vector<std:
   const Header& header = summary.header;
   const std::size_t file_bytes = std::filesystem::file_size(trace);
   Json json{{"trace", trace},
-            {"format_version", trace_version},
+            {"format_version", header.format_version},
             {"file_bytes", file_bytes},
             {"steps", summary.steps},
             {"simulation_steps", summary.simulation_steps},
@@ -27,6 +27,8 @@ Answer describe_trace(const std::filesystem::path& trace, const std::vector<std:
             {"deaths", summary.deaths},
             {"dimensions", header.grid.domain.dimensions}};
   json.update(header_to_json(header));
+  const std::string engine = header.engine.empty() ? std::string(own_engine) : header.engine;
+  json["engine"] = engine;
   json["notes"] = notes;
 
   std::string text =
@@ -45,6 +47,9 @@ Answer describe_trace(const std::filesystem::path& trace, const std::vector<std:
       summary.has_scans ? ", plus the reading of boards, which depends on the placement" : "");
   text += fmt::format("  messages  {}, {}\n", show_count(summary.messages_total),
                       show_bytes(summary.message_bytes_total));
+  text += fmt::format("  engine    {}, unless --engine names another\n", engine);
+  if (header.recorded)
+    text += fmt::format("  ranks     {}, from {}\n", header.recorded->ranks, header.recorded->source);
   if (!header.extrapolation.empty())
     text += fmt::format("The trace is extrapolated. {}\n", header.extrapolation);
   if (header.cut_short) text += "The trace is cut short: its run stopped before the end.\n";

@@ -4,6 +4,7 @@
 
 #include "balance/balancer.hpp"
 #include "sim/output/prediction_output.hpp"
+#include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
 #include "sim/studies/case_row.hpp"
 
@@ -93,8 +94,10 @@ std::string advice_on(const Tuning& tuning) {
 }
 
 std::vector<std::string> notes_on(const Scenario& best, const TraceSummary& trace, const Tuning& tuning) {
-  std::vector<std::string> notes = trace_notes(trace.header, best.policy);
-  for (const auto* more : {&best.platform.notes, &best.allocation.notes})
+  std::vector<std::string> notes =
+      baseline_notes(tuning.baseline.totals.summary, tuning.baseline.totals.facts, best.allocation.ranks());
+  const std::vector<std::string> of_trace = trace_notes(trace.header, best.engine, best.policy);
+  for (const auto* more : {&of_trace, &best.platform.notes, &best.allocation.notes})
     notes.insert(notes.end(), more->begin(), more->end());
   if (tuning.best.figures.totals.facts.folded) notes.emplace_back(folding_note);
   if (const std::string& error = tuning.tried.back().figures.error; !error.empty())
@@ -124,11 +127,14 @@ Answer describe_tuning(Scenario scenario, const TraceSummary& trace, const Tunin
                    {"gain", gain_of(tuning.baseline.makespan_s(), best_s)},
                    {"rebalances", tuning.best.figures.totals.summary.rebalances}});
   Json tried = Json::array();
-  for (const Tried& one : tuning.tried) tried.push_back(row_of(one));
+  const Json setup = setup_of(scenario, trace.header, tuning.baseline.totals.facts);
+  for (const Tried& one : tuning.tried) tried.emplace_back(row_of(one))["engine"] = scenario.engine.name;
 
   const std::string advice = advice_on(tuning);
   const std::vector<std::string> notes = notes_on(scenario, trace, tuning);
   Json json{{"model", trace.header.model},
+            {"engine", setup.at("engine")},
+            {"start", setup.at("start")},
             {"trace", scenario.trace},
             {"platform", scenario.platform.name},
             {"ranks", scenario.allocation.ranks()},
@@ -145,10 +151,10 @@ Answer describe_tuning(Scenario scenario, const TraceSummary& trace, const Tunin
             {"notes", notes},
             {"tried", tried}};
   std::string text =
-      fmt::format("{} on {} with {}: {} for {}\n\n{}\n{}\nWithin 2% of that, of the cases tried: {}.\n",
+      fmt::format("{} on {} with {}: {} for {}\n{}\n{}\n{}\nWithin 2% of that, of the cases tried: {}.\n",
                   trace.header.model, scenario.platform.name, count_of(scenario.allocation.ranks(), "rank"),
-                  count_of(tuning.replays, "replay"), count_of(cases, "case"), show_quickest(tuning), advice,
-                  show_near(json["within_2_percent"]));
+                  count_of(tuning.replays, "replay"), count_of(cases, "case"), show_setup(setup),
+                  show_quickest(tuning), advice, show_near(json["within_2_percent"]));
   if (tuning.oracle) {
     // The best trigger's own schedule is one that was found, too.
     const double oracle_s = std::min(best_s, tuning.oracle->makespan_s());

@@ -23,11 +23,15 @@ SmpiPlatform smpi_platform(const Scenario& scenario) {
   return platform;
 }
 
-Run run_of(Outcome outcome) {
+Run run_of(Outcome outcome, std::size_t ranks) {
   Run run{.steps = std::move(outcome.steps)};
   run.rank_records = open_scratch_file();
   run.summary = summarise(run.steps);
   append_rank_records(run.rank_records.get(), outcome.ranks);
+  std::vector<bool> is_used(ranks);
+  for (std::size_t i = 0; i < outcome.ranks.size(); ++i)
+    is_used[i % ranks] = is_used[i % ranks] || outcome.ranks[i].has_work();
+  run.facts.unused_ranks = static_cast<std::size_t>(std::count(is_used.begin(), is_used.end(), false));
   return run;
 }
 
@@ -96,9 +100,12 @@ Emulation emulate(Job job, const Scenario& scenario, bool native) {
   Header header = model_of(job).header();
   header.costs = job.costs;
   Emulation emulation{{.header = header}, baseline.state_checksum, is_reproducible};
-  emulation.runs.baseline = run_of(baseline);
-  emulation.runs.balanced = run_of(balanced);
+  emulation.runs.baseline = run_of(baseline, scenario.allocation.ranks());
+  emulation.runs.balanced = run_of(balanced, scenario.allocation.ranks());
   emulation.runs.notes = notes_on(job, baseline);
+  if (job.model.is_flame())
+    emulation.runs.notes.emplace_back(
+        "This is the model on Ballast's own engine. For stock FLAME, record it and use 'ballast predict'.");
   if (!is_reproducible) emulation.runs.notes.emplace_back(irreproducible_note);
   return emulation;
 }

@@ -18,7 +18,9 @@ Json run_to_json(const RunSummary& run) {
                    {"migrated_bytes", json_count(run.migrated_bytes)},
                    {"imbalance_mean", run.imbalance_mean},
                    {"imbalance_max", run.imbalance_max},
-                   {"external_message_share", run.external_message_share}});
+                   {"external_message_share", run.external_message_share},
+                   {"sent_bytes", json_count(run.sent_bytes)},
+                   {"scan_share", run.scan_share}});
   return json;
 }
 
@@ -30,6 +32,8 @@ Json case_row(Json settings, const Figures& baseline, const Figures& balanced) {
       {"ideal_makespan_s", std::min(baseline.totals.ideal_makespan_s, balanced.totals.ideal_makespan_s)}};
   figures.update(run_to_json(balanced.totals.summary));
   figures["folded"] = baseline.totals.facts.folded || balanced.totals.facts.folded;
+
+  figures["unused_ranks"] = baseline.totals.facts.unused_ranks;
 
   std::string error = baseline.error.empty() ? balanced.error : baseline.error;
   for (std::size_t end = error.find('\n'); end != std::string::npos; end = error.find('\n'))

@@ -77,6 +77,28 @@ TEST_F(StoredFiles, ATraceOfVersionOneOpensWhole) {
   EXPECT_NEAR(number(prediction, "/baseline/compute_s"), 0.00016651149999999995, 1e-12);
 }
 
+TEST_F(StoredFiles, ATraceOfVersionOneKeepsItsEngineAndItsTimes) {
+  const std::string run = "predict '" + (source_folder / "tests/data/version-1.trace").string() +
+                          "' --platform ethernet --ranks 6 --balancer rcb";
+  const Json prediction = ballast(run);
+  EXPECT_EQ(prediction["engine"], "ballast");
+  // As release 0.1 gives them.
+  EXPECT_NEAR(number(prediction, "/baseline/makespan_s"), 0.0024871799058512533, 1e-12);
+  EXPECT_EQ(prediction["balanced"]["rebalances"], 2);
+  EXPECT_LT(number(ballast(run + " --engine grid"), "/baseline/makespan_s"), 0.002);
+}
+
+TEST_F(StoredFiles, TracesOfVersionTwoOpenWithTheirMailAndRanks) {
+  const auto predict = [&](const std::string& trace) {
+    return ballast("predict '" + (source_folder / "tests/data" / trace).string() +
+                   "' --platform laptop --ranks 2 --balancer none");
+  };
+  // In each of 2 steps, 20 agents that are dealt out send their neighbour a letter of 8 bytes.
+  EXPECT_EQ(predict("version-2-mail.trace")["baseline"]["sent_bytes"], 2 * (20 * 8 + 2));
+  // Rank 0 holds one of four equal agents.
+  EXPECT_EQ(predict("version-2-ranks.trace")["baseline"]["imbalance_mean"], 1.5);
+}
+
 TEST_F(StoredFiles, AResultFolderOfVersionOneIsPlotted) {
   const std::string root = "'" + source_folder.string() + "'";
   EXPECT_EQ(

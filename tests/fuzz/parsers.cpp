@@ -4,6 +4,7 @@
 
 #include "emulation/flame/generator.hpp"
 #include "emulation/model/catalogue.hpp"
+#include "replay/engine/description.hpp"
 #include "replay/platform/cluster_file.hpp"
 #include "replay/platform/platform_file.hpp"
 #include "sim/studies/sweep/study.hpp"
@@ -99,7 +100,12 @@ void read_any_yaml(std::string_view bytes, const Path& folder) {
   static_cast<void>(study.settings_of(study.cases() - 1));
 }
 
+void read_engine_yaml(std::string_view bytes, const Path& folder) {
+  static_cast<void>(engine_in({"engine", saved(bytes, folder / "engine.yaml")}));
+}
+
 constexpr std::array all_parsers{Parser{"agents", import_parts<import_agents>},
+                                 Parser{"engine", read_engine_yaml},
                                  Parser{"cells", import_parts<import_cells>},
                                  Parser{"flame", import_parts<import_flame>},
                                  Parser{"lammps", import_parts<import_lammps>},

@@ -25,6 +25,16 @@ inline const std::filesystem::path public_data = source_folder / "../shared/data
 #define SKIP_WITHOUT_PUBLIC_DATA() \
   if (!std::filesystem::exists(public_data)) GTEST_SKIP() << public_data << " is absent"
 
+inline const std::filesystem::path shared_cases = source_folder / "../shared/cases";
+
+#define SKIP_WITHOUT_SHARED_CASES() \
+  if (!std::filesystem::exists(shared_cases)) GTEST_SKIP() << shared_cases << " is absent"
+
+/// With these, a message takes its latency plus its bytes over the bandwidth.
+inline constexpr const char* plain_factors =
+    R"(<prop id="smpi/bw-factor" value="0:1"/><prop id="smpi/lat-factor" value="0:1"/>
+       <prop id="network/crosstraffic" value="0"/><prop id="network/TCP-gamma" value="1e30"/>)";
+
 struct Ended {
   int status = 0;
   std::string out;

@@ -19,10 +19,6 @@ class Replay : public Sandbox {
   }
 };
 
-const char* const plain_factors =
-    R"(<prop id="smpi/bw-factor" value="0:1"/><prop id="smpi/lat-factor" value="0:1"/>
-                                     <prop id="network/crosstraffic" value="0"/><prop id="network/TCP-gamma" value="1e30"/>)";
-
 TEST_F(Replay, WithoutMessagesEachStepLastsAsLongAsItsSlowestRank) {
   // The slow rank changes, so the busiest rank's total (4 s) and the mean (3.5 s) both miss.
   import_row_of_cells({{3e9, 1e9}, {1e9, 2e9}});

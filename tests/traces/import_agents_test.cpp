@@ -157,13 +157,14 @@ TEST_F(ImportAgents, ADriftingCloudKeepsItsRanksUnlessRegionsAreFixed) {
     table += fmt::format("{},{},{},1\n", i / 4, i % 4, 1 + i % 4 + (i < 8 ? 0 : 4));
   write("a.csv", table);
   write_cluster("free.xml", {});
-  const auto makespan_s = [&](const std::string& flags) {
+  const auto makespan_s = [&](const std::string& flags, const std::string& engine) {
     ballast("import agents a.csv --cell-size 1 --flops-per-agent 1e9 --box 0..16,0..1 -o t " + flags);
-    return number(ballast("predict t --platform free.xml --ranks 2 --balancer rcb --trigger once"),
+    return number(ballast("predict t --platform free.xml --ranks 2 --balancer rcb --trigger once " + engine),
                   "/balanced/makespan_s");
   };
-  EXPECT_NEAR(makespan_s(""), 4 + 2 + 2, 0.01);
-  EXPECT_NEAR(makespan_s("--fixed-regions"), 4 + 2 + 4, 0.01);
+  EXPECT_NEAR(makespan_s("", "--engine ballast"), 4 + 2 + 2, 0.01);
+  EXPECT_NEAR(makespan_s("", ""), 4 + 2 + 4, 0.01);
+  EXPECT_NEAR(makespan_s("--fixed-regions", "--engine ballast"), 4 + 2 + 4, 0.01);
 }
 
 TEST(StepStore, GivesBackWhatItSpilledInOrder) {

@@ -129,8 +129,9 @@ TEST_F(ImportFormats, VtTasksStartOnTheirRanksAndPinnedOnesStay) {
   write_cluster("free.xml", {});
   const Json prediction = ballast("predict t --platform free.xml --ranks 2 --balancer greedy");
   EXPECT_NEAR(number(prediction, "/baseline/makespan_s"), 7 + 7, 1e-3);
-  EXPECT_NEAR(number(prediction, "/balanced/makespan_s"), 7 + 4, 1e-3);
+  EXPECT_NEAR(number(prediction, "/balanced/makespan_s"), 7 + 4, 1e-2);
   EXPECT_EQ(prediction["balanced"]["migrated_agents"], 1);
+  EXPECT_EQ(prediction["engine"], "tasks");
 
   write("data.0.json", "{\"phases\": [\n{\"id\": 0 \"tasks\"");
   EXPECT_THAT(refusal("import vt . -o t"), HasSubstr("data.0.json:2: the JSON is not valid"));

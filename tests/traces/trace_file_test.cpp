@@ -78,7 +78,7 @@ TEST_F(TraceFile, OneThatIsDoubledOrNewerIsRefused) {
   EXPECT_THAT(error(good + "more"), HasSubstr("other data follows"));
   EXPECT_THAT(error(good + good), HasSubstr("other data follows"));
   EXPECT_THAT(error("step,x,y\n"), HasSubstr("not a Ballast trace"));
-  EXPECT_THAT(error("BALLAST TRACE 2\n{}\n"), HasSubstr("format version 2"));
+  EXPECT_THAT(error("BALLAST TRACE 3\n{}\n"), HasSubstr("format version 3"));
 }
 
 TEST_F(TraceFile, AStepThatPointsOutsideItselfIsRefused) {

@@ -30,7 +30,9 @@ class AgentTable {
             options.position.empty() ? "the table has no position column"
                                      : fmt::format("no header has {}", quote(join(options.position, ","))),
             "record each agent's position, in columns such as x and y, or pos; --position names others"),
-        position_(find_position(csv_.columns(), options.position)) {
+        options_(options),
+        position_(find_position(csv_.columns(), options.position)),
+        rank_(find_rank_column(csv_.columns(), options, csv_.source())) {
     for (const std::size_t column : position_) static_cast<void>(csv_.column(csv_.columns()[column]));
     step_ = options.step_column.empty() ? usual(step_names) : named(options.step_column);
     if (!step_) step_ = usual(clock_names);
@@ -58,13 +60,17 @@ class AgentTable {
     text += step_ ? "steps from " + names({*step_}) : "a step from each file";
     if (!ids_.empty()) text += "; ids from " + names(ids_);
     if (work_) text += "; work from " + names({*work_});
+    if (rank_) text += "; MPI ranks from " + names({*rank_});
     return text + ".";
   }
 
   [[nodiscard]] Source source() const { return csv_.source(); }
 
-  /// Returns the number of rows. Without a column for it, they all have this time.
-  std::size_t read(double time, Snapshots& snapshots, const std::function<void(std::size_t)>& show_bytes) {
+  /// Returns the number of rows. Without a column for it, the file's number is their time.
+  std::size_t read(std::uint32_t file, Snapshots& snapshots,
+                   const std::function<void(std::size_t)>& show_bytes) {
+    double time = file;
+    if (rank_) snapshots.rank_column = csv_.columns()[*rank_];
     snapshots.has_ids = !ids_.empty();
     snapshots.has_work = work_.has_value();
     snapshots.times_count_steps =
@@ -77,6 +83,7 @@ class AgentTable {
       if (step_) time = csv_.number(*step_) + 0.0;  // Which makes 0 of -0.
       AgentRecord agent{.id = id(), .position = position(), .line = static_cast<std::uint32_t>(csv_.line())};
       if (work_) agent.work = checked_work(csv_.number(*work_), csv_.source());
+      agent.part = rank_ ? snapshots.rank_from(csv_.text(*rank_), options_, csv_.source()) : file;
       snapshots.add(time, agent);
       if (++rows % 4096 == 0) show_bytes(csv_.bytes_read());
     }
@@ -128,7 +135,9 @@ class AgentTable {
   }
 
   CsvReader csv_;
+  const ImportOptions& options_;
   std::vector<std::size_t> position_;
+  std::optional<std::size_t> rank_;
   std::optional<std::size_t> step_;
   std::vector<std::size_t> ids_;
   std::optional<std::size_t> work_;
@@ -141,14 +150,13 @@ Notes import_agents(const ImportOptions& options) {
   std::size_t rows = 0;
   {
     FileProgress progress("Importing", options.files);
-    for (std::size_t file = 0; file < options.files.size(); ++file) {
+    for (std::uint32_t file = 0; file < options.files.size(); ++file) {
       AgentTable table(options.files[file], options);
       if (file == 0) snapshots.notes.push_back(table.reading());
       if (table.reading() != snapshots.notes[0])
         throw InputError(table.source(), "the columns differ from the first file's",
                          "give every file the same columns");
-      rows += table.read(static_cast<double>(file), snapshots,
-                         [&](std::size_t bytes) { progress.show(file, bytes); });
+      rows += table.read(file, snapshots, [&](std::size_t bytes) { progress.show(file, bytes); });
     }
   }
   if (rows == 0)

@@ -7,6 +7,7 @@
 #include "support/csv_reader.hpp"
 #include "support/progress.hpp"
 #include "traces/import/importers.hpp"
+#include "traces/import/recorded_ranks.hpp"
 #include "traces/import/step_store.hpp"
 #include "traces/trace_writer.hpp"
 
@@ -22,7 +23,8 @@ constexpr std::size_t flops_amount = 2;
 struct Row {
   CellId cell{};
   std::uint32_t file = 0;
-  std::size_t line = 0;
+  std::uint32_t line = 0;
+  std::uint32_t rank = 0;
   std::array<double, 5> amounts{};
 };
 
@@ -33,6 +35,8 @@ class CellTable {
       : csv_(options.files[file], required_columns(options),
              "the header must name step, x, y, agents and flops; z, messages, message_bytes and state_bytes "
              "are optional, and --flops-per-agent can stand in for flops"),
+        options_(options),
+        rank_column_(find_rank_column(csv_.columns(), options, csv_.source())),
         file_(file),
         flops_per_agent_(options.flops_per_agent),
         step_column_(csv_.column("step").value()) {
@@ -45,11 +49,19 @@ class CellTable {
   }
 
   [[nodiscard]] const CsvReader& csv() const { return csv_; }
+  /// Empty if there is none.
+  [[nodiscard]] std::string rank_column() const { return rank_column_ ? csv_.columns()[*rank_column_] : ""; }
+  [[nodiscard]] bool ranks_are_sound() const { return ranks_are_sound_; }
 
   /// The next row, with its value of `step`.
   std::optional<std::pair<double, Row>> next() {
     if (!csv_.next_row()) return std::nullopt;
-    Row row{.file = file_, .line = csv_.line()};
+    Row row{.file = file_, .line = static_cast<std::uint32_t>(csv_.line())};
+    if (rank_column_) {
+      const std::optional<std::uint32_t> rank = rank_in(csv_.text(*rank_column_), options_, csv_.source());
+      ranks_are_sound_ = ranks_are_sound_ && rank;
+      row.rank = rank.value_or(0);
+    }
     for (std::size_t axis = 0; axis < axis_columns_.size(); ++axis) {
       if (const std::optional<std::size_t> column = axis_columns_[axis]) row.cell[axis] = cell_id(*column);
     }
@@ -94,6 +106,9 @@ class CellTable {
   }
 
   CsvReader csv_;
+  const ImportOptions& options_;
+  std::optional<std::size_t> rank_column_;
+  bool ranks_are_sound_ = true;
   std::uint32_t file_;
   std::optional<double> flops_per_agent_;
   std::size_t step_column_;
@@ -107,12 +122,16 @@ class Import {
   Import(const ImportOptions& options, bool streaming)
       : options_(options), streaming_(streaming), output_(options.output) {}
 
-  /// False if streaming met a row of a step that was already written.
+  /// False if streaming met a row of a step that was already written, or ranks, which the header describes.
   bool run() {
     FileProgress progress("Importing", options_.files);
     for (std::uint32_t file = 0; file < options_.files.size(); ++file) {
       if (!read(file, progress)) return false;
     }
+    if (!options_.ignores_ranks() && rank_column_.empty())
+      rank_of_file_ = file_times_.ranks_of(options_.files);
+    if (streaming_ && !rank_of_file_.empty()) return false;
+    if (!streaming_) find_ranks();
     if (!step_rows_.empty()) write_step(current_step_, std::move(step_rows_));
     for (const double step : unsorted_.times()) write_step(step, unsorted_.records(step));
     if (!last_step_)
@@ -128,6 +147,8 @@ class Import {
  private:
   bool read(std::uint32_t file, FileProgress& progress) {
     CellTable table(options_, file);
+    rank_column_ = table.rank_column();
+    if (streaming_ && !rank_column_.empty()) return false;
     adopt_columns(table.csv());
     while (const std::optional<std::pair<double, Row>> entry = table.next()) {
       const auto& [step, row] = *entry;
@@ -137,8 +158,12 @@ class Import {
       }
       current_step_ = step;
       streaming_ ? step_rows_.push_back(row) : unsorted_.add(step + 0.0, row);
+      file_times_.add(file, step + 0.0);
+      if (!streaming_)
+        parts_.add(rank_column_.empty() ? file : row.rank, step, header_.grid.middle_of(row.cell));
       if (row.line % 4096 == 0) progress.show(file, table.csv().bytes_read());
     }
+    ranks_are_sound_ = ranks_are_sound_ && table.ranks_are_sound();
     return true;
   }
 
@@ -146,13 +171,13 @@ class Import {
     std::vector<std::string> used;
     std::vector<std::string> ignored;
     for (const std::string& name : csv.columns()) {
-      const bool known =
-          name == "step" || std::ranges::count(axis_names, name) + std::ranges::count(amount_names, name) > 0;
+      const bool known = name == "step" || (name == rank_column_ && !name.empty()) ||
+                         std::ranges::count(axis_names, name) + std::ranges::count(amount_names, name) > 0;
       if (known) used.push_back(name);
       if (!known && !name.empty()) ignored.push_back(quote(name));
     }
     std::ranges::sort(used);
-    if (writer_) {
+    if (!used_columns_.empty()) {
       if (used == used_columns_) return;
       throw InputError(csv.source(),
                        fmt::format("the columns differ from the first file's ({})", join(used_columns_)),
@@ -169,8 +194,18 @@ class Import {
     if (csv.column("messages") || csv.column("message_bytes")) {
       header_.boards.push_back({"messages", options_.range.value_or(header_.grid.cell_size)});
     }
-    writer_ =
-        std::make_unique<TraceWriter>([this](std::string_view bytes) { output_.write(bytes); }, header_);
+  }
+
+  void find_ranks() {
+    if (!ranks_are_sound_) {
+      notes_.push_back(no_ranks_note(rank_column_));
+    } else if (!rank_column_.empty()) {
+      header_.recorded = parts_.describe(parts_.ranks(), "the column " + quote(rank_column_));
+    } else if (!rank_of_file_.empty()) {
+      parts_ = parts_.renamed(rank_of_file_);
+      header_.recorded = parts_.describe(parts_.ranks(), "a file for each rank");
+    }
+    if (header_.recorded && !parts_.all().empty()) header_.extent = parts_.all();
   }
 
   void write_step(double step, std::vector<Row> rows) {
@@ -179,12 +214,22 @@ class Import {
                                    *last_step_));
     }
     last_step_ = step;
+    if (!writer_)
+      writer_ =
+          std::make_unique<TraceWriter>([this](std::string_view bytes) { output_.write(bytes); }, header_);
     writer_->write(step_of(rows));
   }
 
   Step step_of(std::vector<Row>& rows) const {
+    if (header_.recorded) {
+      for (Row& row : rows) row.rank = rank_of_file_.empty() ? row.rank : rank_of_file_[row.file];
+      radix_sort(rows, &Row::rank);
+    }
     if (!std::ranges::is_sorted(rows, {}, &Row::cell)) sort_by_cell(rows, &Row::cell);
-    if (const auto twin = std::ranges::adjacent_find(rows, {}, &Row::cell); twin != rows.end()) {
+    const auto are_twins = [&](const Row& a, const Row& b) {
+      return a.cell == b.cell && (!header_.recorded || a.rank == b.rank);
+    };
+    if (const auto twin = std::ranges::adjacent_find(rows, are_twins); twin != rows.end()) {
       throw InputError({options_.files[twin[1].file], twin[1].line},
                        fmt::format("this step and cell already have a row, at {}:{}",
                                    options_.files[twin->file].string(), twin->line),
@@ -193,9 +238,15 @@ class Import {
     Step step = empty_step(header_);
     for (const Row& row : rows) {
       if (std::ranges::max(row.amounts) == 0) continue;  // Only occupied cells exist.
-      step.cells.push_back(row.cell);
-      const std::span<double> load = step.loads.append_row();
-      std::copy_n(row.amounts.begin(), std::min(row.amounts.size(), load.size()), load.begin());
+      if (step.cells.empty() || step.cells.back() != row.cell) {
+        step.cells.push_back(row.cell);
+        step.loads.append_row();
+      }
+      const auto cell = static_cast<std::uint32_t>(step.cells.size() - 1);
+      const std::span<double> load = step.loads[cell];
+      for (std::size_t i = 0; i < std::min(row.amounts.size(), load.size()); ++i) load[i] += row.amounts[i];
+      if (header_.recorded)
+        step.shares.push_back({cell, row.rank, row.amounts[Columns::agents], row.amounts[flops_amount]});
     }
     return step;
   }
@@ -211,6 +262,11 @@ class Import {
   StepStore<Row> unsorted_;
   std::optional<double> last_step_;
   bool noted_gap_ = false;
+  std::string rank_column_;
+  bool ranks_are_sound_ = true;
+  RankExtents parts_;
+  FileTimes file_times_;
+  std::vector<std::uint32_t> rank_of_file_;
   std::vector<std::string> notes_;
 };
 

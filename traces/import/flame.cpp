@@ -13,13 +13,13 @@ class AgentReader {
  public:
   explicit AgentReader(const ImportOptions& options) : options_(options) {}
 
-  AgentRecord record_of(const StateEntry& agent) {
+  AgentRecord record_of(const StateEntry& agent, std::uint32_t file) {
     if (agent.names != known_names_) {
       known_names_ = agent.names;
       position_ = find_position(agent.names, options_.position);
     }
     AgentRecord record{id_of(agent.type), position_of(agent), 0,
-                       static_cast<std::uint32_t>(agent.source.line)};
+                       static_cast<std::uint32_t>(agent.source.line), file};
     for (const std::string& name : options_.id_columns.empty() ? usual_id_ : options_.id_columns) {
       const std::optional<std::size_t> id = agent.find(name);
       record.id = id_of(id ? agent.values[*id] : "", record.id);
@@ -72,17 +72,26 @@ class AgentReader {
 
 Notes import_flame(const ImportOptions& options) {
   // Nothing in FLAME keeps ids apart, and models often give a child its parent's.
-  Snapshots snapshots{.model = "flame", .namesakes = Namesakes::two_agents};
+  Snapshots snapshots{.model = "flame", .engine = "flame", .namesakes = Namesakes::two_agents};
+  if (!options.rank_column.empty() && !options.ignores_ranks())
+    throw InputError({}, "snapshots have no column of ranks",
+                     "give each rank's file, such as node0-10.xml, or --rank-column none");
   AgentReader reader(options);
   std::map<double, std::filesystem::path> whole_file_at;
   {
     FileProgress progress("Importing", options.files);
-    for (std::size_t i = 0; i < options.files.size(); ++i) {
+    for (std::uint32_t i = 0; i < options.files.size(); ++i) {
       const std::filesystem::path& file = options.files[i];
       double time = number_in_name(file).value_or(static_cast<double>(i));
-      read_flame_states(
-          file, {.iteration = [&](double number) { time = number; },
-                 .agent = [&](const StateEntry& agent) { snapshots.add(time, reader.record_of(agent)); }});
+      read_flame_states(file, {.iteration = [&](double number) { time = number; },
+                               .agent =
+                                   [&](const StateEntry& agent) {
+                                     // Only FLAME GPU 2 writes this id, and its models do not run on
+                                     // libmboard.
+                                     if (std::ranges::count(agent.names, "_id") > 0)
+                                       snapshots.engine = "grid";
+                                     snapshots.add(time, reader.record_of(agent, i));
+                                   }});
       snapshots.store.touch(time);
       // Parallel FLAME writes a part from each rank, as node0-10.xml.
       if (!file.filename().string().starts_with("node") && !whole_file_at.try_emplace(time, file).second) {

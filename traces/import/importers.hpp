@@ -30,13 +30,17 @@ struct ImportOptions {
   std::optional<double> measured_s;
   double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
   double state_bytes = usual_state_bytes;
-  double message_bytes = usual_message_bytes;
+  std::optional<double> message_bytes;
 
   /// Names of columns or variables. Where one is empty, the usual names are looked for.
   std::string step_column;
   std::vector<std::string> id_columns;
   std::vector<std::string> position;
   std::string work_column;
+  /// Or "none", for a table whose column of a usual name is something else, or whose files are no ranks.
+  std::string rank_column;
+
+  [[nodiscard]] bool ignores_ranks() const { return canonical_name(rank_column) == "none"; }
 };
 
 // Each writes the trace, and returns notes for the user.

@@ -13,6 +13,9 @@ namespace {
 /// LAMMPS gives an atom on a cut to the upper side, and a cell holds its upper edge. Lattices lie on cuts.
 constexpr double nudge_fraction = 1e-9;
 
+/// A ghost's position goes out in each step, and the force on it comes back.
+constexpr double ghost_bytes = 3 * sizeof(double);
+
 /// A frame's box. Its edges are the matrix's columns.
 struct Box {
   Point origin{};
@@ -28,6 +31,7 @@ struct AtomColumns {
   std::size_t count = 0;
   std::optional<std::size_t> id;
   std::optional<std::size_t> work;
+  std::optional<std::size_t> rank;
   std::vector<std::size_t> position;
   bool scaled = false;
 };
@@ -36,8 +40,8 @@ struct AtomColumns {
 /// made upright.
 class Dump {
  public:
-  Dump(const std::filesystem::path& file, const ImportOptions& options, Snapshots& snapshots)
-      : lines_(file), options_(options), snapshots_(snapshots) {}
+  Dump(std::uint32_t file, const ImportOptions& options, Snapshots& snapshots)
+      : file_(file), lines_(options.files[file]), options_(options), snapshots_(snapshots) {}
 
   void read(const std::function<void(std::size_t)>& show_bytes) {
     for (bool in_known_item = false; next_line();) {
@@ -57,6 +61,8 @@ class Dump {
     }
     if (time_) fail("the file ends inside a frame", "remove the unfinished frame");
   }
+
+  [[nodiscard]] double first_time() const { return *times_.begin(); }
 
  private:
   [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const {
@@ -148,7 +154,9 @@ class Dump {
       const std::size_t column = std::ranges::find(names, canonical_name(name)) - names.begin();
       return column < names.size() ? std::optional(column) : std::nullopt;
     };
-    AtomColumns columns{names.size(), find("id"), find(options_.work_column)};
+    AtomColumns columns{names.size(), find("id"), find(options_.work_column),
+                        find_rank_column(names, options_, lines_.source())};
+    if (columns.rank) snapshots_.rank_column = names[*columns.rank];
     if (!options_.work_column.empty() && !columns.work)
       fail(fmt::format("there is no column {}", quote(options_.work_column)),
            suggest(options_.work_column, names));
@@ -206,10 +214,13 @@ class Dump {
       AgentRecord atom{columns.id ? id_of(words_[*columns.id]) : 0, place, 0,
                        static_cast<std::uint32_t>(lines_.line())};
       if (columns.work) atom.work = checked_work(number(*columns.work), lines_.source());
+      atom.part =
+          columns.rank ? snapshots_.rank_from(words_[*columns.rank], options_, lines_.source()) : file_;
       if (is_new) snapshots_.add(time, atom);
     }
   }
 
+  std::uint32_t file_;
   TextReader lines_;
   const ImportOptions& options_;
   Snapshots& snapshots_;
@@ -225,16 +236,23 @@ class Dump {
 Notes import_lammps(const ImportOptions& options) {
   // A restarted run dumps its first frame again, and each rank may dump its own part of a frame.
   Snapshots snapshots{.model = "lammps",
+                      .engine = "lammps",
+                      .message_bytes = ghost_bytes,
                       .namesakes = Namesakes::one_if_in_one_place,
                       .fixed_regions = true,
                       .widest_cuts = true};
+  std::set<double> first_times;
+  bool have_twins = false;
   {
     FileProgress progress("Importing", options.files);
-    for (std::size_t file = 0; file < options.files.size(); ++file)
-      Dump(options.files[file], options, snapshots).read([&](std::size_t bytes) {
-        progress.show(file, bytes);
-      });
+    for (std::uint32_t file = 0; file < options.files.size(); ++file) {
+      Dump dump(file, options, snapshots);
+      dump.read([&](std::size_t bytes) { progress.show(file, bytes); });
+      have_twins = !first_times.insert(dump.first_time()).second || have_twins;
+    }
   }
+  // The files of ranks begin together; those of a restart only overlap.
+  if (!have_twins) snapshots.file_times = {};
   if (snapshots.extent.empty())
     throw InputError({options.files[0]}, "no frame has any atoms", "dump a group that has some");
   return write_snapshots(snapshots, options);

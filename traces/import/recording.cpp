@@ -5,12 +5,15 @@
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
 #include "traces/import/importers.hpp"
+#include "traces/import/recorded_ranks.hpp"
 #include "traces/import/step_store.hpp"
 #include "traces/trace_writer.hpp"
 
 namespace ballast {
 
 namespace {
+
+constexpr std::size_t most_recorded_ranks = 1 << 22;
 
 // NOLINTNEXTLINE(modernize-avoid-c-arrays)
 CellId cell_id(const std::int32_t (&ids)[3]) { return {ids[0], ids[1], ids[2]}; }
@@ -34,6 +37,10 @@ Header header_of(const ballast_part_head& head, const Source& source) {
       source, "the program's ballast_layout is not valid",
       "give 2 or 3 dimensions, a positive cell size and range, and low < high on a periodic axis");
 }
+
+struct RankEntry : ballast_entry {
+  std::uint32_t rank;
+};
 
 class Recording {
  public:
@@ -61,6 +68,9 @@ class Recording {
       header_.reference_speed_flops_per_s = options_.reference_speed_flops_per_s;
     if (!has_messages_) header_.boards.clear();
     header_.cut_short = is_cut_short_;
+    header_.engine = "grid";
+    header_.recorded = extents_.describe(ranks_, "the recorder");
+    if (!extents_.all().empty()) header_.extent = extents_.all();
     TraceWriter writer([&](std::string_view bytes) { output.write(bytes); }, header_);
     for (std::size_t step = 0; step < steps_; ++step)
       writer.write(step_of(store_.records(static_cast<double>(step))));
@@ -89,6 +99,9 @@ class Recording {
       throw InputError({rank_name}, "its ballast_layout differs from that of the others",
                        "give all the same one");
     }
+    if (head.rank < 0 || static_cast<std::size_t>(head.rank) >= std::min(ranks_, most_recorded_ranks))
+      throw InputError({rank_name}, fmt::format("it is none of the {} of its run", count_of(ranks_, "rank")),
+                       "give ballast_open the rank, from 0, and then the number of ranks");
     ranks_seen_.insert(head.rank);
 
     std::size_t begun = 0;
@@ -99,7 +112,10 @@ class Recording {
         store_.touch(static_cast<double>(begun++));
       } else {
         check(entry, begun, rank_name);
-        store_.add(static_cast<double>(begun - 1), entry);
+        const auto rank = static_cast<std::uint32_t>(head.rank);
+        store_.add(static_cast<double>(begun - 1), {entry, rank});
+        if (entry.kind == ballast_cell_entry)
+          extents_.add(rank, static_cast<double>(begun), header_.grid.middle_of(cell_id(entry.cell)));
       }
     }
     const bool is_closed = entry.kind == ballast_end_entry;
@@ -143,11 +159,11 @@ class Recording {
     header_.counts_moves = header_.counts_moves || entry.kind == ballast_move_entry;
   }
 
-  Step step_of(std::vector<ballast_entry> entries) {
+  Step step_of(std::vector<RankEntry> entries) {
     stop_if_interrupted();
     sort_by_cell(entries, [](const ballast_entry& entry) { return cell_id(entry.cell); });
     Step step = empty_step(header_);
-    for (const ballast_entry& entry : entries) {
+    for (const RankEntry& entry : entries) {
       const double flops = header_.costs == CostKind::measured
                                ? entry.seconds * header_.reference_speed_flops_per_s
                                : entry.flops;
@@ -159,7 +175,10 @@ class Recording {
         step.loads.append_row();
       }
       step.loads.add(step.cells.size() - 1, load);
+      step.shares.push_back(
+          {static_cast<std::uint32_t>(step.cells.size() - 1), entry.rank, entry.agents, flops});
     }
+    merge_shares(step.shares);
     for (const ballast_entry& move : moves_before_) {
       const std::optional<std::uint32_t> from = find_cell(cells_before_, cell_id(move.cell));
       const std::optional<std::uint32_t> to = find_cell(step.cells, cell_id(move.destination));
@@ -178,7 +197,8 @@ class Recording {
 
   const ImportOptions& options_;
   Header header_;
-  StepStore<ballast_entry> store_;
+  StepStore<RankEntry> store_;
+  RankExtents extents_;
   std::size_t ranks_ = 0;
   std::set<int> ranks_seen_;
   std::size_t steps_ = SIZE_MAX;
@@ -187,7 +207,7 @@ class Recording {
   bool has_times_ = false;
   bool has_flops_ = false;
   bool has_messages_ = false;
-  std::vector<ballast_entry> moves_before_;
+  std::vector<RankEntry> moves_before_;
   std::vector<CellId> cells_before_;
   std::size_t lost_moves_ = 0;
 };

@@ -26,17 +26,33 @@ constexpr std::size_t least_threaded_agents = 2000;
 struct Samples {
   std::vector<AgentSample> agents;
   std::vector<PhaseSample> work;
+  /// For each agent, where the trace keeps them.
+  std::vector<std::uint32_t> ranks;
+  std::vector<std::array<float, 2>> places;
 };
+
+void add_placement(const Samples& samples, std::span<const std::uint32_t> rows, Step& step) {
+  for (std::size_t i = 0; i < samples.ranks.size(); ++i)
+    step.shares.push_back({step.agents.cell[rows[i]], samples.ranks[i], 1, samples.work[i].flops});
+  merge_shares(step.shares);
+  step.agents.place.resize(samples.places.size());
+  for (std::size_t i = 0; i < samples.places.size(); ++i) step.agents.place[rows[i]] = samples.places[i];
+}
 
 class SnapshotWriter {
  public:
   SnapshotWriter(const Snapshots& snapshots, const ImportOptions& options)
-      : snapshots_(snapshots), options_(options), times_(snapshots.store.times()), notes_(snapshots.notes) {}
+      : snapshots_(snapshots),
+        options_(options),
+        times_(snapshots.store.times()),
+        message_bytes_(options.message_bytes.value_or(snapshots.message_bytes)),
+        notes_(snapshots.notes) {}
 
   Notes run() {
     OutputFile output(options_.output);
     spans_ = spans_of(times_, snapshots_.times_count_steps, options_, header_, notes_);
     lay_out();
+    find_ranks();
     if (options_.measured_s) scale_to(*options_.measured_s);
     describe_work();
     TraceWriter writer([&](std::string_view bytes) { output.write(bytes); }, header_);
@@ -55,6 +71,9 @@ class SnapshotWriter {
     header_.follows_agents = snapshots_.has_ids;
     header_.fixed_regions = snapshots_.fixed_regions || options_.fixed_regions;
     header_.widest_cuts = snapshots_.widest_cuts;
+    header_.engine = options_.fixed_regions && !snapshots_.fixed_regions ? "grid" : snapshots_.engine;
+    header_.places_founders = snapshots_.has_ids && snapshots_.engine == "flame";
+    header_.extent = snapshots_.extent;
     header_.reference_speed_flops_per_s = options_.reference_speed_flops_per_s;
     header_.grid = {domain, options_.cell_size.value_or(1)};
     const double stretch = widest_stretch(shape_at(times_[0]), domain.dimensions);
@@ -76,6 +95,20 @@ class SnapshotWriter {
       notes_.push_back(fmt::format("Agents with no position, in {}, were strewn among the others.",
                                    count_of(snapshots_.unplaced, "row")));
     }
+  }
+
+  void find_ranks() {
+    if (!snapshots_.ranks_are_sound) notes_.push_back(no_ranks_note(snapshots_.rank_column));
+    if (options_.ignores_ranks() || !snapshots_.ranks_are_sound) return;
+    if (!snapshots_.rank_column.empty()) {
+      header_.recorded = snapshots_.parts.describe(snapshots_.highest_part + 1,
+                                                   "the column " + quote(snapshots_.rank_column));
+      return;
+    }
+    rank_of_file_ = snapshots_.file_times.ranks_of(options_.files);
+    if (rank_of_file_.empty()) return;
+    const RankExtents ranks = snapshots_.parts.renamed(rank_of_file_);
+    header_.recorded = ranks.describe(ranks.ranks(), "a file for each rank");
   }
 
   [[nodiscard]] const Matrix& shape_at(double time) const {
@@ -145,6 +178,10 @@ class SnapshotWriter {
       samples.work[i].flops =
           scale_ * (flops_per_agent() + agents[i].work + options_.flops_per_pair * neighbours[i] / 2);
       most_flops = std::max(most_flops, samples.work[i].flops);
+      if (header_.recorded)
+        samples.ranks.push_back(rank_of_file_.empty() ? agents[i].part : rank_of_file_[agents[i].part]);
+      if (header_.places_founders && time == times_[0])
+        samples.places.push_back(founder_place(std::isnan(agents[i].position[0]) ? Point{} : places[i]));
     }
     const double effort_per_flop =
         most_flops > 0 && (snapshots_.has_work || options_.flops_per_pair > 0) ? most_effort / most_flops : 0;
@@ -184,14 +221,14 @@ class SnapshotWriter {
                                          *options_.measured_s, options_.reference_speed_flops_per_s / 1e9);
     }
     header_.assumptions += fmt::format("An agent holds {} bytes, and tells its neighbours {} in each step.",
-                                       options_.state_bytes, options_.message_bytes);
+                                       options_.state_bytes, message_bytes_);
   }
 
   /// While a step is built, the next one is read and the last one is written.
   void write_steps(TraceWriter& writer) const {
     Header followed = header_;
     followed.follows_agents = true;
-    StepBuilder builder(followed, {options_.message_bytes});
+    StepBuilder builder(followed, {message_bytes_});
     Progress progress("Writing");
     const auto launch = [&](std::size_t step) {
       return snapshots_.store.count(times_[step]) < least_threaded_agents ? std::launch::deferred
@@ -208,11 +245,13 @@ class SnapshotWriter {
       if (i + 1 < times_.size()) coming = read(i + 1);
       Step step = builder.build(samples.agents, samples.work);
       step.span_steps = spans_[i];
+      add_placement(samples, builder.row_of_sample(), step);
       if (!header_.follows_agents)
         step = {.cells = step.cells,
                 .loads = step.loads,
                 .scan_flops = step.scan_flops,
-                .span_steps = step.span_steps};
+                .span_steps = step.span_steps,
+                .shares = step.shares};
       if (written.valid()) written.get();
       written = std::async(launch(i), [&writer, done = std::move(step)] { writer.write(done); });
       progress.show(static_cast<double>(i) / static_cast<double>(times_.size()));
@@ -224,6 +263,8 @@ class SnapshotWriter {
   const ImportOptions& options_;
   std::vector<double> times_;
   std::vector<std::uint64_t> spans_;
+  double message_bytes_;
+  std::vector<std::uint32_t> rank_of_file_;
   Header header_;
   double range_ = 0;
   double scale_ = 1;

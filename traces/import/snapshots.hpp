@@ -5,6 +5,7 @@
 
 #include "traces/import/importers.hpp"
 #include "traces/import/neighbours.hpp"
+#include "traces/import/recorded_ranks.hpp"
 #include "traces/import/step_store.hpp"
 #include "traces/positions.hpp"
 
@@ -16,6 +17,8 @@ struct AgentRecord {
   /// From the column of work, if there is one.
   float work = 0;
   std::uint32_t line = 0;
+  /// The file that it is in or, if there is a column for it, its rank.
+  std::uint32_t part = 0;
 };
 
 inline constexpr Point no_position{NAN, NAN, NAN};
@@ -31,11 +34,23 @@ struct Snapshots {
       ++unplaced;
     } else {
       extent.add(agent.position);
+      parts.add(agent.part, time, agent.position);
     }
+    highest_part = std::max(highest_part, agent.part);
+    if (rank_column.empty()) file_times.add(agent.part, time);
     store.add(time, agent);
   }
 
+  /// The part of a record whose column of ranks holds this.
+  std::uint32_t rank_from(std::string_view text, const ImportOptions& options, const Source& source) {
+    const std::optional<std::uint32_t> rank = rank_in(text, options, source);
+    ranks_are_sound = ranks_are_sound && rank;
+    return rank.value_or(0);
+  }
+
   std::string model;
+  std::string engine = "grid";
+  double message_bytes = usual_message_bytes;
   Namesakes namesakes = Namesakes::a_fault;
   bool has_ids = true;
   bool has_work = false;
@@ -47,6 +62,13 @@ struct Snapshots {
   /// Where a box is tilted or changes: what turns an offset between positions into the true one, by time.
   std::map<double, Matrix> shapes;
   Notes notes;
+
+  /// Its name, if the records' parts are ranks.
+  std::string rank_column;
+  bool ranks_are_sound = true;
+  std::uint32_t highest_part = 0;
+  RankExtents parts;
+  FileTimes file_times;
 
   StepStore<AgentRecord> store;
   Extent extent;

@@ -118,6 +118,7 @@ class VtImport {
           static_cast<std::size_t>(amount(load, "node", number_in_name(file_).value_or(0), most_vt_ranks));
       Task& task = tasks_[*number];
       const json& migratable = member(entity, "migratable");
+      has_moved_ = has_moved_ || (std::isfinite(task.first_phase) && task.rank != rank);
       if (id < task.first_phase)
         task = {id, rank, migratable != false && migratable != "false" && migratable != 0};
       ranks_ = std::max(ranks_, rank + 1);
@@ -195,8 +196,11 @@ class VtImport {
         fmt::format("The run's cores did {:.3g} Gflop/s.", options_.reference_speed_flops_per_s / 1e9);
     if (guessed_state_)
       header_.assumptions += fmt::format(" A task with no stated size holds {} bytes.", options_.state_bytes);
-    notes_.push_back(
-        fmt::format("With --ranks {}, a prediction starts from the run's own placement.", ranks_));
+    header_.engine = "tasks";
+    header_.recorded = RecordedPlacement{ranks_, "the files' first phase", false, {{ranks_, 1, 1}}};
+    if (has_moved_)
+      header_.assumptions +=
+          " The recorded run moved tasks between ranks; a baseline leaves each on its first.";
   }
 
   Step step_of(double phase) {
@@ -238,6 +242,7 @@ class VtImport {
   StepStore<Entry> store_;
   std::size_t ranks_ = 0;
   bool has_links_ = false;
+  bool has_moved_ = false;
   bool guessed_state_ = false;
   std::size_t lost_links_ = 0;
   Header header_;

@@ -63,6 +63,24 @@ void check_alike(const Header& small, const Header& large, const Source& source)
                      "record the large run itself");
 }
 
+/// Returns what a prediction will miss, in sentences.
+std::string drop_what_is_not_carried(Header& header) {
+  std::string lost;
+  header.counts_posts = header.counts_moves = false;
+  if (header.mail && std::ranges::any_of(header.boards, &BoardInfo::global))
+    lost +=
+        " Its boards go to every rank with agents, even if addressed, and FLAME's copying of those with no "
+        "range is left out.";
+  header.mail.reset();
+  for (BoardInfo& board : header.boards) board.writers = board.readers = board.addressed_by = {};
+  if (header.recorded && header.recorded->in_steps) {
+    header.recorded->in_steps = false;
+    lost += " The recorded ranks are left out, but for their pattern.";
+    if (!header.recorded->blocks) header.recorded.reset();
+  }
+  return lost;
+}
+
 /// The large run's links last as they are, and carry their share of what their cell posts.
 void carry_links(const Header& header, const Step& real, Step& step) {
   const auto linked = std::ranges::find_if(header.boards, &BoardInfo::linked);
@@ -131,7 +149,7 @@ void rescale(const RescaleOptions& options) {
   SmallRun small(options.small, options.steps);
   TraceReader large(real_trace, Detail::agents);
   Header header = large.header();
-  header.counts_posts = header.counts_moves = false;  // Neither is carried over.
+  const std::string lost = drop_what_is_not_carried(header);
   check_alike(small.reader().header(), header, {real_trace});
   const std::size_t real_steps = options.first_steps.empty() ? 1 : large.steps();
   if (!options.first_steps.empty() && real_steps >= small.large_steps()) {
@@ -164,6 +182,7 @@ void rescale(const RescaleOptions& options) {
     header.extrapolation += fmt::format(
         " Do not rely on it: within those steps, the two runs already part by a factor of {:.1f}.", drift);
   }
+  header.extrapolation += lost;
   for (auto& [name, value] : header.parameters) {
     if (name == "steps") value = static_cast<double>(small.large_steps());
   }
@@ -183,6 +202,7 @@ void rescale(const RescaleOptions& options) {
     Step step = enlarger->enlarge(small.at(index, enlarger.get()));
     calibration.factors.apply(step);
     step.span_steps = small.at(index).span_steps;
+    step.loops = calibration.last_real.loops;
     if (header.has_links()) carry_links(header, calibration.last_real, step);
     writer.write(step);
   }

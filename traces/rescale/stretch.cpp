@@ -15,7 +15,7 @@ Spread spread_of(const Grid& grid, const Step& step, std::size_t axis) {
   const auto mean_of = [&](const auto& value_at) {
     double sum = 0;
     for (std::size_t cell = 0; cell < step.cells.size(); ++cell)
-      sum += step.loads[cell][Columns::agents] * value_at(middle_of(grid, step.cells[cell])[axis]);
+      sum += step.loads[cell][Columns::agents] * value_at(grid.middle_of(step.cells[cell])[axis]);
     return sum / agents;
   };
   const double mean = mean_of([](double place) { return place; });
@@ -25,15 +25,6 @@ Spread spread_of(const Grid& grid, const Step& step, std::size_t axis) {
 }
 
 }  // namespace
-
-Point middle_of(const Grid& grid, const CellId& cell) {
-  Point middle{};
-  for (std::size_t axis = 0; axis < grid.domain.dimensions; ++axis) {
-    const Axis extent = grid.extent(axis, cell[axis]);
-    middle[axis] = (extent.low + extent.high) / 2;
-  }
-  return middle;
-}
 
 Stretch::Stretch(const Grid& small, const Step& small_step, const Grid& large, const Step& large_step)
     : small_(small) {
@@ -49,7 +40,7 @@ Stretch::Stretch(const Grid& small, const Step& small_step, const Grid& large, c
 }
 
 Point Stretch::place_of(const CellId& small_cell) const {
-  Point place = middle_of(small_, small_cell);
+  Point place = small_.middle_of(small_cell);
   for (std::size_t axis = 0; axis < 3; ++axis) place[axis] = shifts_[axis] + factors_[axis] * place[axis];
   return place;
 }

@@ -21,7 +21,4 @@ class Stretch {
   Point shifts_{};
 };
 
-/// Cut to the domain.
-[[nodiscard]] Point middle_of(const Grid& grid, const CellId& cell);
-
 }  // namespace ballast

@@ -62,7 +62,7 @@ class Twins : public Enlarger {
     std::vector<Placed> agents;
     for (std::uint32_t row = 0; row < large.agents.size(); ++row) {
       const CellId& cell = large.cells[large.agents.cell[row]];
-      agents.push_back({scatter(middle_of(header.grid, cell), {1, 1, 1}), row});
+      agents.push_back({scatter(header.grid.middle_of(cell), {1, 1, 1}), row});
       followers_.push_back({next_id_++, row, 0, agents.back().place, {}});
     }
     std::vector<std::uint32_t> twin_of_row(agents.size());

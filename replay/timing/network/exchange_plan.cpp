@@ -5,8 +5,6 @@
 #include <numeric>
 #include <utility>
 
-#include "balance/protocol.hpp"
-
 namespace ballast {
 namespace {
 
@@ -75,8 +73,6 @@ class Dealer {
 
 }  // namespace
 
-double sent_bytes(const Message& message) { return message.bytes + sizeof(Envelope); }
-
 ExchangePlanner::ExchangePlanner(const Allocation& allocation, const NetworkSettings& network,
                                  NetworkDetail detail, RouteOf route_of)
     : network_(network),
@@ -95,7 +91,7 @@ ExchangePlanner::ExchangePlanner(const Allocation& allocation, const NetworkSett
   group_starts_.push_back(static_cast<std::uint32_t>(allocation.hosts.size()));
 }
 
-ExchangePlan ExchangePlanner::plan(const std::vector<Message>& messages) const {
+ExchangePlan ExchangePlanner::plan(const std::vector<Message>& messages, std::uint64_t extra_hops) const {
   ExchangePlan plan{.sending_s = std::vector<double>(host_of_rank_.size())};
   plan.alone.reserve(messages.size());
   std::pair<std::uint32_t, std::uint32_t> hosts{UINT32_MAX, UINT32_MAX};
@@ -103,11 +99,16 @@ ExchangePlan ExchangePlanner::plan(const std::vector<Message>& messages) const {
   for (const Message& message : messages) {
     const std::pair pair{host_of_rank_[message.from], host_of_rank_[message.to]};
     if (std::exchange(hosts, pair) != pair) route = route_of_(pair.first, pair.second);
-    const double bytes = sent_bytes(message) + mpi_envelope_bytes;
-    const double wire_bytes = bytes / network_.bandwidth_factor.at(bytes);
-    plan.sending_s[message.from] += network_.send_overhead_s.at(sent_bytes(message));
-    plan.alone.push_back({plan.sending_s[message.from], route.latency_s * network_.latency_factor.at(bytes),
-                          wire_bytes / route.bytes_per_s, wire_bytes, route.contended});
+    const double bytes = message.bytes_of_each() + mpi_envelope_bytes;
+    const double wire_bytes = message.count * bytes / network_.bandwidth_factor.at(bytes);
+    double latency_s = route.latency_s * network_.latency_factor.at(bytes);
+    if (extra_hops > 0)
+      latency_s += static_cast<double>(extra_hops) *
+                   (route.latency_s * network_.latency_factor.at(mpi_envelope_bytes) +
+                    network_.send_overhead_s.at(0) + network_.receive_overhead_s.at(0));
+    plan.sending_s[message.from] += message.count * network_.send_overhead_s.at(message.bytes_of_each());
+    plan.alone.push_back({plan.sending_s[message.from], latency_s,
+                          wire_bytes / message.count / route.bytes_per_s, wire_bytes, route.contended});
   }
   const auto contended =
       static_cast<std::size_t>(std::ranges::count(plan.alone, true, &ExchangePlan::Alone::contended));
@@ -151,7 +152,7 @@ void ExchangePlanner::bundle(const std::vector<Message>& messages, bool merge, E
     for (const auto shared = destination(first); end < messages.size() && destination(end) == shared; ++end) {
       const ExchangePlan::Alone& one = plan.alone[end];
       total_bytes += one.wire_bytes;
-      largest_bytes = std::max(largest_bytes, one.wire_bytes);
+      largest_bytes = std::max(largest_bytes, one.wire_bytes / messages[end].count);
       overhead_by_bytes += one.overhead_s * one.wire_bytes;
       latency_by_bytes += one.latency_s * one.wire_bytes;
     }

@@ -56,9 +56,6 @@ struct ExchangePlan {
 /// What SMPI adds to every message.
 inline constexpr double mpi_envelope_bytes = 16;
 
-/// The size on which SMPI chooses how to send a payload: with our envelope, but without its own.
-[[nodiscard]] double sent_bytes(const Message& message);
-
 class ExchangePlanner {
  public:
   using RouteOf = std::function<Route(std::uint32_t from_host, std::uint32_t to_host)>;
@@ -67,7 +64,7 @@ class ExchangePlanner {
                   RouteOf route_of);
 
   /// `messages` are sorted by sender, then by receiver.
-  [[nodiscard]] ExchangePlan plan(const std::vector<Message>& messages) const;
+  [[nodiscard]] ExchangePlan plan(const std::vector<Message>& messages, std::uint64_t extra_hops = 0) const;
 
  private:
   void bundle(const std::vector<Message>& messages, bool merge, ExchangePlan& plan) const;

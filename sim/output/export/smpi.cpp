@@ -17,6 +17,11 @@ constexpr double most_exported_bytes = 20e9;
 
 std::string file_of(Rank rank) { return fmt::format("rank-{}.txt", rank); }
 
+[[noreturn]] void refuse_size() {
+  throw InputError({}, fmt::format("the export would pass the limit of {} GB", most_exported_bytes / 1e9),
+                   "export fewer steps or ranks");
+}
+
 /// Each rank's actions, in a file of its own.
 class Actions {
  public:
@@ -32,14 +37,18 @@ class Actions {
           stages.begin();
       for (std::uint64_t round = 0; round < repeats; ++round) {
         const double bytes_before = total_bytes_;
-        for (std::size_t i = 0; i < count; ++i) add_stage(stages.first(count), i);
-        if (total_bytes_ + (total_bytes_ - bytes_before) * static_cast<double>(repeats - round - 1) >
-            most_exported_bytes) {
-          throw InputError({},
-                           fmt::format("the export would pass the limit of {} GB", most_exported_bytes / 1e9),
-                           "export fewer steps or ranks");
+        for (std::size_t i = 0; i < count; ++i) {
+          // Collectives in a row are played round by round.
+          for (std::uint64_t time = 0; time <= (stages[i].joins_all ? stages[i].extra_hops : 0) &&
+                                       total_bytes_ <= most_exported_bytes;
+               ++time) {
+            add_stage(stages.first(count), i);
+            if (total_bytes_ - written_bytes_ > most_held_bytes) flush();
+          }
         }
-        if (total_bytes_ - written_bytes_ > most_held_bytes) flush();
+        if (total_bytes_ + (total_bytes_ - bytes_before) * static_cast<double>(repeats - round - 1) >
+            most_exported_bytes)
+          refuse_size();
       }
       stages = stages.subspan(count);
     }
@@ -61,25 +70,45 @@ class Actions {
     for (Rank rank = 0; rank < held_.size(); ++rank) add(rank, action);
   }
 
+  /// Adds the action, for the message's `side`, once for each MPI message that it stands for.
+  template <class ActionOf>
+  void add_for_each(const Stage& stage, Rank Message::*side, ActionOf action_of) {
+    for (const Message& message : stage.messages) {
+      const double count = std::round(message.count);
+      const std::string action = action_of(message, message.bytes / count);
+      if (total_bytes_ + count * static_cast<double>(action.size()) > most_exported_bytes) refuse_size();
+      for (auto left = static_cast<std::uint64_t>(count); left > 0; --left) add(message.*side, action);
+    }
+  }
+
   /// A stage's position is the tag of its messages.
   void add_stage(std::span<const Stage> stages, std::size_t tag) {
+    const auto send = [&](std::size_t sent) {
+      add_for_each(stages[sent], &Message::from, [=](const Message& message, double bytes) {
+        return fmt::format("isend {} {} {:.0f}", message.to, sent, bytes);
+      });
+    };
     for (std::size_t later = tag; later < stages.size(); ++later) {
-      if (later - stages[later].posted_stages_before != tag) continue;
-      for (const Message& message : stages[later].messages)
-        add(message.to, fmt::format("irecv {} {} {:.0f}", message.from, later, sent_bytes(message)));
+      if (later - stages[later].posted_stages_before == tag)
+        add_for_each(stages[later], &Message::to, [=](const Message& message, double bytes) {
+          return fmt::format("irecv {} {} {:.0f}", message.from, later, bytes);
+        });
     }
     const Stage& stage = stages[tag];
     const auto wait_on = [&](Rank Message::*side) {
-      for (const Message& message : stage.messages)
-        add(message.*side, fmt::format("wait {} {} {}", message.from, message.to, tag));
+      add_for_each(stage, side, [=](const Message& message, double) {
+        return fmt::format("wait {} {} {}", message.from, message.to, tag);
+      });
     };
-    if (stage.kind == Stage::Kind::pause) add_for_all(fmt::format("sleep {}", stage.pause_s));
+    if (stage.kind == Stage::Kind::relay) wait_on(&Message::to);
+    for (std::size_t later = tag; later < stages.size(); ++later) {
+      if (later - stages[later].sent_stages_before == tag) send(later);
+    }
+    for (Rank rank = 0; rank < stage.pause_s.size(); ++rank)
+      add(rank, fmt::format("sleep {}", stage.pause_s[rank]));
     for (Rank rank = 0; rank < stage.flops.size(); ++rank) {
       if (stage.flops[rank] > 0) add(rank, fmt::format("compute {}", stage.flops[rank]));
     }
-    if (stage.kind == Stage::Kind::relay) wait_on(&Message::to);
-    for (const Message& message : stage.messages)
-      add(message.from, fmt::format("isend {} {} {:.0f}", message.to, tag, sent_bytes(message)));
     if (stage.kind == Stage::Kind::exchange) wait_on(&Message::to);
     wait_on(&Message::from);
   }
@@ -107,7 +136,7 @@ Run export_smpi(const Scenario& scenario, const fs::path& output) {
   const TemporaryDirectory draft(output);
   Actions actions(draft.path(), scenario.allocation.ranks());
   Run run =
-      watch_replay(scenario, {.planned = [&](const PlannedStep& step) { actions.add_step(step.stages); },
+      watch_replay(scenario, {.staged = [&](std::span<const Stage> stages) { actions.add_step(stages); },
                               .ended = [&] { actions.finish(); }});
 
   const std::vector<std::uint32_t> host_of_rank = scenario.allocation.host_of_rank();

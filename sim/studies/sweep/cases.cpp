@@ -2,6 +2,7 @@
 
 #include "balance/central/plugin.hpp"
 #include "balance/geometric.hpp"
+#include "replay/placement/start.hpp"
 #include "replay/predict.hpp"
 #include "sim/studies/case_row.hpp"
 #include "support/checksum.hpp"
@@ -25,6 +26,15 @@ template <class Loaded>
 const auto& value_of(const Loaded& loaded) {
   if (!loaded.error.empty()) throw InputError(loaded.error);
   return loaded.value;
+}
+
+/// A case that does not suit its trace still has a row, with the settings as they were given.
+ScenarioRequest request_for_row(std::span<const Setting> settings, const Header& header) {
+  try {
+    return ScenarioRequest(settings, &header);
+  } catch (const InputError&) {
+    return ScenarioRequest(settings);
+  }
 }
 
 }  // namespace
@@ -54,9 +64,10 @@ Case Cases::at(std::size_t index) {
   const std::vector<Setting> settings = study_.settings_of(index);
   const Setting& trace_name = settings[0];
   const Setting& platform_name = settings[1];
-  ScenarioRequest request(std::span{settings}.subspan(1));
-  const Policy& policy = request.scenario.policy;
   const Loaded<Trace>& recorded = trace(trace_name);
+  ScenarioRequest request = request_for_row(std::span{settings}.subspan(1), recorded.value.header);
+  const Policy& policy = request.scenario.policy;
+  const EngineDescription& engine = request.scenario.engine;
   platform(platform_name);
 
   Json columns{
@@ -69,10 +80,14 @@ Case Cases::at(std::size_t index) {
   const bool parallel = request.scenario.partitions_in_parallel(recorded.value.steps);
   columns.update(Json{{"oversubscribe", request.ranks.oversubscribe},
                       {"partitioner", parallel ? "parallel" : "serial"},
-                      {"network", name_of(network_details, request.scenario.network_detail)}});
+                      {"network", name_of(network_details, request.scenario.network_detail)},
+                      {"engine", engine.name},
+                      {"start", describe_start(recorded.value.header, engine, policy, request.ranks.ranks)}});
+  checksums_["engine " + engine.name] = engine.checksum;
 
   if (recorded.error.empty()) {
-    for (const std::string& note : trace_notes(recorded.value.header, policy))
+    for (const char* column : {"engine", "start"}) setups_[column].insert(columns[column].get<std::string>());
+    for (const std::string& note : trace_notes(recorded.value.header, engine, policy))
       notes_.insert(trace_name.value + ": " + note);
   }
   if (policy.can_rebalance() && !parallel)
@@ -80,7 +95,7 @@ Case Cases::at(std::size_t index) {
   if (names_plugin(policy.balancer) && !checksums_.contains(policy.balancer))
     checksums_[policy.balancer] = checksum_of_file(policy.balancer);
 
-  std::string all = program_checksum_ + json_text(columns);
+  std::string all = program_checksum_ + engine.checksum + json_text(columns);
   for (const std::string& file : {trace_name.value, platform_name.value, policy.balancer}) {
     if (const auto known = checksums_.find(file); known != checksums_.end()) all += known->second;
   }
@@ -89,10 +104,10 @@ Case Cases::at(std::size_t index) {
 
 Scenario Cases::scenario(std::size_t index) {
   const std::vector<Setting> settings = study_.settings_of(index);
-  const ScenarioRequest request(std::span{settings}.subspan(1));
+  const Header& header = value_of(trace(settings[0])).header;
+  const ScenarioRequest request(std::span{settings}.subspan(1), &header);
   const RankRequest& ranks = request.ranks;
-  check_rank_grid(request.scenario.policy.rank_grid, ranks.ranks,
-                  value_of(trace(settings[0])).header.grid.domain.dimensions);
+  check_rank_grid(request.scenario.policy.rank_grid, ranks.ranks, header.grid.domain.dimensions);
 
   Scenario scenario = request.scenario;
   scenario.trace = path_in(settings[0]);

@@ -32,7 +32,9 @@ class Cases {
 
   /// What the figures of the cases so far rest on.
   [[nodiscard]] const std::set<std::string>& notes() const { return notes_; }
-  /// Of the traces, platforms and plug-ins so far, by name.
+  /// The values so far of the column `engine` or `start`.
+  [[nodiscard]] const std::set<std::string>& setups(const std::string& column) { return setups_[column]; }
+  /// Of the traces, platforms, engines and plug-ins so far, by name.
   [[nodiscard]] const std::map<std::string, std::string>& checksums() const { return checksums_; }
 
  private:
@@ -57,6 +59,7 @@ class Cases {
   std::map<std::string, Loaded<Allocation>> allocations_;
   std::map<std::string, std::string> checksums_;
   std::set<std::string> notes_;
+  std::map<std::string, std::set<std::string>> setups_;
 };
 
 }  // namespace ballast

@@ -45,8 +45,8 @@ TEST(Holdings, AgentsWorkAndBytesAreConservedByFollowingAndByMigration) {
     world.header.follows_agents = seed % 3 != 0;
     Random random(seed, 2, 0, 0);
     const Ownership ownership = seed % 4 < 2 ? Ownership::agent : Ownership::cell;
-    Owners owners(world.header, ownership, {world.header.grid, world.steps[0].cells, rank_count, {}},
-                  rank_count);
+    Owners owners(world.header, ownership, AgentRule::follow,
+                  {world.header.grid, world.steps[0].cells, rank_count, {}}, rank_count);
     Holdings holdings = ownership == Ownership::agent
                             ? owners.deal(world.steps[0])
                             : owners.assign(world.steps[0], random_placement(world.steps[0], random));
@@ -76,7 +76,7 @@ class Meeting : public testing::Test {
   }
 
   Holdings follow(Ownership ownership) {
-    Owners owners(header_, ownership, {header_.grid, apart_.cells, 2, {}}, 2);
+    Owners owners(header_, ownership, AgentRule::follow, {header_.grid, apart_.cells, 2, {}}, 2);
     return owners.follow(apart_, owners.assign(apart_, {1, 0}), together_);
   }
 

@@ -36,6 +36,11 @@ TEST_F(Export, StockSmpiAgreesOnASampledTraceWithAllItsStepsWrittenOut) {
   expect_stock_smpi_agrees("--platform ethernet --ranks 12 --balancer rcb");
 }
 
+TEST_F(Export, StockSmpiAgreesUnderEveryEngine) {
+  for (const std::string engine : {"flame", "grid", "lammps", "tasks"})
+    expect_stock_smpi_agrees("--platform ethernet --ranks 12 --balancer rcb --engine " + engine);
+}
+
 TEST_F(Export, APajeReaderFindsThePredictedTimes) {
   const Json run = ballast("export paje t --platform ethernet --ranks 6 --balancer rcb -o run.paje");
   for (const std::string activity : {"compute", "idle", "balancing"}) {

@@ -1,0 +1,5 @@
+file(MAKE_DIRECTORY ${BALLAST_SHARE_DIR}/engines)
+file(GLOB engine_files CONFIGURE_DEPENDS *.yaml)
+foreach(engine_file ${engine_files})
+  configure_file(${engine_file} ${BALLAST_SHARE_DIR}/engines/ COPYONLY)
+endforeach()
