@@ -13,10 +13,10 @@ boards:
   overlap: until-read
   reading: filters
 each_step: []
-# Timed by validation/flame-reading.
+# Timed on probes, by validation/flame-reading --fit.
 costs:
-  handed_message: 14 ns
-  tested_message: 3.5 ns
-  tree_build: 6 ns
-  tree_descent: 100 ns
-  tree_visit: 30 ns
+  handed_message: 25 ns
+  tested_message: 2.6 ns
+  tree_build: 24 ns
+  tree_descent: 144 ns
+  tree_visit: 15.5 ns

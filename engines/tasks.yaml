@@ -13,10 +13,12 @@ boards:
   overlap: while-posting
   reading: index
 each_step: []
-# Fitted by validation/charm --fit, on 384 ranks and fewer.
 costs:
-  message: 5 us
-  polling: 0.2 us
+  # Fitted by validation/charm --fit, on 384 ranks and fewer.
+  message: 19 us
+  polling: 0.24 us
+  free_peers: 185
+  connection: 540 us
+  # From the durations of rebalances in the logs of those runs.
   moved_object: 100 us
-  connection: 750 us
   connections_at_once: 2.5

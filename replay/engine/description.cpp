@@ -187,6 +187,10 @@ void read_costs(EngineDescription& engine, Entry map) {
   read_fields<EngineCosts>(map, "'costs'",
                            {{"message", read_time<&EngineCosts::message_s>},
                             {"polling", read_time<&EngineCosts::polling_s>},
+                            {"free_peers",
+                             [](EngineCosts& costs, Entry entry) {
+                               costs.free_peers = number_in(entry, {0, 1e6});
+                             }},
                             {"moved_object", read_time<&EngineCosts::moved_object_s>},
                             {"connection", read_time<&EngineCosts::connection_s>},
                             {"connections_at_once",

@@ -45,6 +45,7 @@ struct Collective {
 struct EngineCosts {
   double message_s = 0;
   double polling_s = 0;
+  double free_peers = 0;
   double moved_object_s = 0;
   double connection_s = 0;
   double connections_at_once = 1;

@@ -51,9 +51,11 @@ void Contacts::handle(std::span<const Message> messages, std::vector<Stage>& sta
   if (messages.empty() || (costs_->message_s == 0 && costs_->polling_s == 0)) return;
   Stage work{.activity = Activity::communication, .flops = std::vector<double>(peers_.size())};
   for (const Message& message : messages) {
-    for (const Rank rank : {message.from, message.to})
-      work.flops[rank] += message.count * speed_flops_per_s_ *
-                          (costs_->message_s + costs_->polling_s * static_cast<double>(peers_[rank].size()));
+    for (const Rank rank : {message.from, message.to}) {
+      const double polled = std::max(0.0, static_cast<double>(peers_[rank].size()) - costs_->free_peers);
+      work.flops[rank] +=
+          message.count * speed_flops_per_s_ * (costs_->message_s + costs_->polling_s * polled);
+    }
   }
   stages.push_back(std::move(work));
 }

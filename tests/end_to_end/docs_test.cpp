@@ -33,7 +33,7 @@ TEST_P(Page, EveryCommandRuns) {
 INSTANTIATE_TEST_SUITE_P(Docs, Page,
                          testing::Values("commands", "models", "balancers", "guide-threshold",
                                          "guide-balancer", "guide-cluster", "flame", "recording", "importing",
-                                         "report"),
+                                         "engines", "report"),
                          [](const auto& given) { return canonical_name(given.param); });
 
 using Docs = Sandbox;
