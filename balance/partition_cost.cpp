@@ -116,6 +116,12 @@ double partition_flops(std::string_view balancer, const PartitionSize& size) {
   return weigh(compute_terms(balancer, size), choose(partition_fits, "fitted balancer", balancer).flops);
 }
 
+double partition_error_fraction(std::string_view balancer) {
+  return choose(partition_fits, "fitted balancer", balancer).error_fraction;
+}
+
+double packing_error_fraction() { return packing_fit_error_fraction; }
+
 double partition_network_s(std::string_view balancer, const PartitionSize& size,
                            const PartitionNetwork& network) {
   if (!is_phg(balancer)) {

@@ -33,15 +33,19 @@ using NetworkTerms = std::array<double, 15>;
 struct PartitionFit {
   std::string_view name;  ///< The balancer's.
   ComputeTerms flops;
+  /// Nine in ten held-out timings lay within 1 + this times the fit, either way.
+  double error_fraction = 0;
   NetworkTerms network{};
 };
 
 [[nodiscard]] double partition_flops(std::string_view balancer, const PartitionSize& size);
+[[nodiscard]] double partition_error_fraction(std::string_view balancer);
 /// For PHG this is a fit. For any other balancer it is only a guess, as a replay times their real messages.
 [[nodiscard]] double partition_network_s(std::string_view balancer, const PartitionSize& size,
                                          const PartitionNetwork& network);
 
 /// The work of packing, or of unpacking, on a rank that must also sort all that it holds again.
 [[nodiscard]] double packing_flops(double moved_bytes, double held_bytes);
+[[nodiscard]] double packing_error_fraction();
 
 }  // namespace ballast

@@ -12,3 +12,4 @@ boards:
   overlap: receiving
   reading: scan
 each_step: [census]
+errors: {work: 0, messages: 0}

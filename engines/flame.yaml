@@ -20,3 +20,5 @@ costs:
   tree_build: 24 ns
   tree_descent: 144 ns
   tree_visit: 15.5 ns
+# The probes' timings lie this far from those costs.
+errors: {work: 0.3}

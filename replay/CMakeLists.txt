@@ -1,5 +1,6 @@
 # An object library, so that these definitions always come before Open MPI's and SimGrid's.
 add_library(ballast_inner_mpi OBJECT
+  partition/inner_mpi/algorithms.cpp
   partition/inner_mpi/collectives.cpp
   partition/inner_mpi/communicator.cpp
   partition/inner_mpi/datatypes.cpp
@@ -14,6 +15,7 @@ add_library(ballast_replay STATIC
   jobs/lap_runner.cpp
   jobs/replay_pool.cpp
   oracle.cpp
+  partition/message_timer.cpp
   partition/partitioner.cpp
   placement/domain_view.cpp
   placement/holdings.cpp
@@ -28,6 +30,8 @@ add_library(ballast_replay STATIC
   platform/simgrid_loader.cpp
   platform/upgrade.cpp
   predict.cpp
+  range/doubts.cpp
+  range/uncertainty.cpp
   run.cpp
   scenario.cpp
   scenario_settings.cpp
@@ -44,6 +48,7 @@ add_library(ballast_replay STATIC
   timing/energy.cpp
   timing/free_run.cpp
   timing/network/exchange_plan.cpp
+  timing/network/fluid_network.cpp
   timing/network/machine.cpp
   timing/network/survey.cpp
   timing/step_ledger.cpp

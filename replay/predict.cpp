@@ -129,6 +129,9 @@ Prediction predict(const Scenario& scenario, const PredictOptions& options) {
   const std::vector<Run> runs = replay_each(scenario, policies, reader.steps(), options.keep_rank_records);
   if (std::ranges::any_of(runs, [](const Run& run) { return run.facts.folded; }))
     prediction.notes.emplace_back(folding_note);
+  if (std::ranges::any_of(runs, [](const Run& run) { return run.facts.simgrid_has_failed; }))
+    prediction.notes.emplace_back(
+        "SimGrid's solver failed on this run, so Ballast's own shared out the links, by the same rule.");
 
   for (const auto& [baseline, balanced] : runs_of_seed) {
     prediction.seeds.push_back({static_cast<std::uint32_t>(scenario.policy.seed + prediction.seeds.size()),
@@ -139,6 +142,9 @@ Prediction predict(const Scenario& scenario, const PredictOptions& options) {
   const auto [baseline, balanced] = runs_of_seed[prediction.median_seed().seed - scenario.policy.seed];
   prediction.baseline = runs[baseline];
   prediction.balanced = runs[balanced];
+  prediction.uncertainty =
+      uncertainty_of(scenario, prediction.header, {runs[baseline].summary, runs[baseline].facts},
+                     {runs[balanced].summary, runs[balanced].facts}, prediction.seeds);
   return prediction;
 }
 

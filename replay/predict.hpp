@@ -5,28 +5,15 @@
 #include <memory>
 
 #include "replay/jobs/child_replay.hpp"
+#include "replay/range/uncertainty.hpp"
 #include "traces/header.hpp"
 
 namespace ballast {
-
-[[nodiscard]] inline double gain_of(double baseline_makespan_s, double makespan_s) {
-  return baseline_makespan_s > 0 ? 1 - makespan_s / baseline_makespan_s : 0;
-}
 
 /// By what fraction a makespan lies above another.
 [[nodiscard]] inline double excess_of(double longer_s, double yardstick_s) {
   return yardstick_s > 0 ? longer_s / yardstick_s - 1 : 0;
 }
-
-/// The figures of one seed of the partitioner.
-struct SeedResult {
-  std::uint32_t seed = 0;
-  double baseline_makespan_s = 0;
-  double makespan_s = 0;
-  std::size_t rebalances = 0;
-
-  [[nodiscard]] double gain() const { return gain_of(baseline_makespan_s, makespan_s); }
-};
 
 struct Prediction {
   Header header;
@@ -37,6 +24,8 @@ struct Prediction {
   std::vector<std::string> notes;
   /// By rising gain. Empty if the runs are not replays, but the engine itself.
   std::vector<SeedResult> seeds;
+  /// Only of replays.
+  std::optional<Uncertainty> uncertainty;
 
   [[nodiscard]] double gain() const {
     return gain_of(baseline.summary.makespan_s, balanced.summary.makespan_s);
@@ -57,7 +46,7 @@ struct Prediction {
 [[nodiscard]] std::string serial_note(const Policy& policy);
 inline constexpr const char* folding_note =
     "All-to-all traffic was folded onto fewer flows, which can be a fifth off if some ranks send far more "
-    "than others; --network exact simulates each message, slowly.";
+    "than others; leave out --network folded for a figure that matters.";
 
 struct PredictOptions {
   /// How many seeds to try, from the policy's upwards.

@@ -14,10 +14,11 @@ namespace {
 constexpr std::size_t least_ranks_for_batches = 64;
 
 /// What each rank computes for, where each has a core of constant speed.
-std::vector<double> compute_s_of(std::span<const Stage> stages, std::span<const double> speeds_flops_per_s) {
+std::vector<double> work_s_of(std::span<const Stage> stages, Activity activity,
+                              std::span<const double> speeds_flops_per_s) {
   std::vector<double> seconds(speeds_flops_per_s.size());
   for (const Stage& stage : stages) {
-    for (Rank rank = 0; stage.activity == Activity::compute && rank < stage.flops.size(); ++rank)
+    for (Rank rank = 0; stage.activity == activity && rank < stage.flops.size(); ++rank)
       seconds[rank] += static_cast<double>(stage.repeats) * stage.flops[rank] / speeds_flops_per_s[rank];
   }
   return seconds;
@@ -28,10 +29,10 @@ class Replay {
  public:
   Replay(const Scenario& scenario, SharedCache& partitions, const StepSink& sink, const RunWatch& watch)
       : watch_(watch),
-        machine_(scenario.platform, scenario.allocation),
+        machine_(scenario),
         window_(scenario.trace, scenario.engine, scenario.policy),
-        partitioner_(scenario, scenario.policy, scenario.partitions_in_parallel(window_.steps()), window_,
-                     machine_, partitions),
+        partitioner_(scenario, scenario.policy, scenario.partitions_in_parallel(), window_, machine_,
+                     partitions),
         planner_(scenario.policy, window_, partitioner_),
         trigger_(make_trigger(scenario.policy, guess_rebalance_s(window_.header(), window_.now(),
                                                                  scenario.policy, partitioner_.options()))),
@@ -94,7 +95,11 @@ class Replay {
     PlannedStep planned = planner_.plan(fires(), compute_s_, with_tiles);
     if (watch_.planned) watch_.planned(planned);
     std::vector<Stage> stages = shown(std::move(planned.stages));
-    compute_s_ = compute_s_of(stages, partitioner_.options().speeds_flops_per_s);
+    compute_s_ = work_s_of(stages, Activity::compute, partitioner_.options().speeds_flops_per_s);
+    facts_.partitioning_s +=
+        std::ranges::max(work_s_of(stages, Activity::balancing, partitioner_.options().speeds_flops_per_s));
+    facts_.packing_s +=
+        std::ranges::max(work_s_of(stages, Activity::migration, partitioner_.options().speeds_flops_per_s));
     thresholds_.push_back(trigger_->same_thresholds());
     for (Rank rank = 0; rank < is_used_.size(); ++rank)
       is_used_[rank] = is_used_[rank] || planned.ranks[rank].has_work();

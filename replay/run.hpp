@@ -38,6 +38,11 @@ struct ReplayFacts {
   Block blocks{};
   /// Those that never have an agent or any work.
   std::size_t unused_ranks = 0;
+  /// The time that rests on fits: the slowest rank's, summed over the rebalances.
+  double partitioning_s = 0;
+  double packing_s = 0;
+  /// Then our solver took the place of SimGrid's.
+  bool simgrid_has_failed = false;
 };
 
 /// Replays the scenario, and gives each finished step to `sink`. `partitions` holds the partitioners'

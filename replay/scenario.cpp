@@ -4,11 +4,9 @@
 
 namespace ballast {
 
-bool Scenario::partitions_in_parallel(std::size_t steps) const {
+bool Scenario::partitions_in_parallel() const {
   if (partitioning != Partitioning::automatic) return partitioning == Partitioning::parallel;
-  const std::size_t ranks = allocation.ranks();
-  if (!is_phg(policy.balancer)) return ranks <= most_parallel_ranks;
-  return ranks <= most_parallel_phg_ranks || ranks * steps <= most_parallel_phg_rank_steps;
+  return allocation.ranks() <= (is_phg(policy.balancer) ? most_parallel_phg_ranks : most_parallel_ranks);
 }
 
 }  // namespace ballast

@@ -14,9 +14,8 @@ namespace ballast {
 enum class Partitioning { automatic, serial, parallel };
 
 /// Up to where `automatic` is parallel.
-inline constexpr std::size_t most_parallel_phg_ranks = 32;
-inline constexpr std::size_t most_parallel_phg_rank_steps = 1280;
-inline constexpr std::size_t most_parallel_ranks = 1024;
+inline constexpr std::size_t most_parallel_phg_ranks = 1024;
+inline constexpr std::size_t most_parallel_ranks = 4096;
 
 /// Everything that a replay depends on.
 struct Scenario : Target {
@@ -25,7 +24,7 @@ struct Scenario : Target {
   Policy policy;
   Partitioning partitioning = Partitioning::automatic;
 
-  [[nodiscard]] bool partitions_in_parallel(std::size_t steps) const;
+  [[nodiscard]] bool partitions_in_parallel() const;
 };
 
 }  // namespace ballast

@@ -22,6 +22,7 @@ add_library(ballast_sim STATIC
   output/export/smpi.cpp
   output/plan_output.cpp
   output/prediction_output.cpp
+  output/range_output.cpp
   output/result_folder.cpp
   output/setup.cpp
   output/sweep_results.cpp

@@ -123,7 +123,7 @@ int main(int argc, char** argv) {
   } catch (const InputError& error) {
     return complain(error.what(), input_fault_status);
   } catch (const std::bad_alloc&) {
-    return complain("out of memory", 1);
+    return complain("out of memory; use fewer ranks or cores, or a larger grid size", 1);
   } catch (const std::exception& error) {
     return complain(error.what(), 1);
   }

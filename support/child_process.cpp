@@ -21,6 +21,7 @@ namespace {
 // The first byte of a child's answer says what the rest is.
 constexpr char returned = 'R';
 constexpr char input_fault = 'I';
+constexpr char memory_fault = 'M';
 constexpr char other_fault = 'F';
 
 std::string answer_of(const std::function<std::string()>& work) {
@@ -29,7 +30,7 @@ std::string answer_of(const std::function<std::string()>& work) {
   } catch (const InputError& error) {
     return input_fault + std::string(error.what());
   } catch (const std::bad_alloc&) {
-    return other_fault + std::string("out of memory");
+    return {memory_fault};
   } catch (const std::exception& error) {
     return other_fault + std::string(error.what());
   }
@@ -93,6 +94,7 @@ std::optional<std::string> ChildProcess::result() const {
   const std::string answer = read_from_start(answer_.get());
   if (status_ != 0 || answer.empty()) return std::nullopt;
   if (answer[0] == input_fault) throw InputError(answer.substr(1));
+  if (answer[0] == memory_fault) throw std::bad_alloc();
   if (answer[0] == other_fault) throw std::runtime_error(answer.substr(1));
   return answer.substr(1);
 }
@@ -107,6 +109,13 @@ int ChildProcess::ending_signal() const {
 int ChildProcess::exit_status() const {
   const int status = status_.value_or(0);
   return WEXITSTATUS(status);
+}
+
+std::string result_or_same_end(const ChildProcess& child) {
+  if (std::optional<std::string> answer = child.result()) return *answer;
+  std::fputs(child.output().c_str(), stderr);
+  if (child.ending_signal() != 0) std::raise(child.ending_signal());
+  _exit(1);
 }
 
 std::size_t usable_cores() {

@@ -43,6 +43,10 @@ class ChildProcess {
   std::optional<int> status_;
 };
 
+/// For a child of a child that has ended. If it crashed, this process ends alike, so that its own parent can
+/// name the cause.
+[[nodiscard]] std::string result_or_same_end(const ChildProcess& child);
+
 /// The cores that this process may run on.
 [[nodiscard]] std::size_t usable_cores();
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <numeric>
 #include <queue>
+#include <utility>
 
 #include "balance/central/rank_times.hpp"
 #include "balance/central/strategies.hpp"
@@ -123,6 +124,27 @@ double hand_over(const Workload& load, Rank from, Rank to, double flops, Placeme
   return moved_flops;
 }
 
+/// A heavy cell can get stuck on its way, on a rank that then takes longer than any did before. Such a rank
+/// gives back what it got; and if the slowest rank is no quicker for all the moves, none is made.
+Placement without_pile_ups(const Workload& load, std::span<const double> speeds, Placement placement) {
+  const auto slowest_s = [&](const RankTimes& times) {
+    double most_s = 0;
+    for (Rank rank = 0; rank < speeds.size(); ++rank) most_s = std::max(most_s, times.busy_s(rank));
+    return most_s;
+  };
+  const double before_s = slowest_s(RankTimes(speeds, load, load.current));
+  RankTimes times(speeds, load, placement);
+  for (bool gave_back = true; std::exchange(gave_back, false);) {
+    for (std::size_t cell = 0; cell < load.size(); ++cell) {
+      if (placement[cell] == load.current[cell] || times.busy_s(placement[cell]) <= before_s) continue;
+      times.add_flops(std::exchange(placement[cell], load.current[cell]), -load.work_flops[cell]);
+      times.add_flops(placement[cell], load.work_flops[cell]);
+      gave_back = true;
+    }
+  }
+  return slowest_s(times) < before_s * (1 - 1e-9) ? placement : load.current;
+}
+
 }  // namespace
 
 Placement diffuse(const Workload& load, const BalancerOptions& options) {
@@ -143,7 +165,7 @@ Placement diffuse(const Workload& load, const BalancerOptions& options) {
       owed_flops[to] += moved_flops - planned_flops;
     }
   }
-  return placement;
+  return without_pile_ups(load, options.speeds_flops_per_s, std::move(placement));
 }
 
 }  // namespace ballast

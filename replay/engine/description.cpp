@@ -205,6 +205,17 @@ void read_costs(EngineDescription& engine, Entry map) {
                            engine.costs);
 }
 
+void read_errors(EngineDescription& described, Entry map) {
+  constexpr static Bounds fractions{0, 100};
+  read_fields<EngineDescription>(
+      map, "'errors'",
+      {{"work", [](EngineDescription& engine,
+                   Entry entry) { engine.work_error_fraction = number_in(entry, fractions); }},
+       {"messages", [](EngineDescription& engine,
+                       Entry entry) { engine.message_error_fraction = number_in(entry, fractions); }}},
+      described);
+}
+
 EngineDescription read_engine(const std::filesystem::path& path) {
   using Whole = EngineDescription&;
   const YamlValue document = read_yaml(path);
@@ -244,7 +255,8 @@ EngineDescription read_engine(const std::filesystem::path& path) {
         }},
        {"boards", read_boards},
        {"each_step", read_each_step},
-       {"costs", read_costs}},
+       {"costs", read_costs},
+       {"errors", read_errors}},
       described);
   require_key(document, "agents", {path}, "add 'agents:' with one of: stay, follow, regions");
   return described;

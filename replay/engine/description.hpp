@@ -77,6 +77,9 @@ struct EngineDescription {
   std::vector<Collective> each_step;
   bool has_census = false;
   EngineCosts costs;
+  /// How much longer or shorter the real code may compute, and its messages may take.
+  double work_error_fraction = 0.1;
+  double message_error_fraction = 1;
 
   /// With what an import has said of its source, if the description lets that count.
   [[nodiscard]] EngineDescription for_trace(const Header& header) const;

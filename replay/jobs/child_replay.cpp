@@ -12,28 +12,35 @@
 #include "support/bytes.hpp"
 #include "support/interrupt.hpp"
 #include "support/progress.hpp"
+#include "support/text.hpp"
 #include "traces/trace_reader.hpp"
 
 namespace ballast {
 namespace {
 
+bool has_crashed(const ChildProcess& child) {
+  const int signal = child.ending_signal();
+  return (signal == SIGABRT || signal == SIGSEGV) && !ran_out_of_memory(child.output());
+}
+
 /// What the child returned, or an error that names the likely cause of its crash.
-std::string answer_of(ChildProcess& child, const Scenario& scenario,
-                      const std::function<void()>& while_waiting) {
-  child.wait(while_waiting);
+std::string answer_of(const ChildProcess& child, const Scenario& scenario) {
   if (std::optional<std::string> answer = child.result()) return *answer;
   const std::string output = child.output();
   const int signal = child.ending_signal();
+  if (ran_out_of_memory(output)) throw std::bad_alloc();
+  if (signal == SIGKILL)
+    throw std::runtime_error(
+        "the replay was killed, most likely as memory ran out; use fewer ranks or a larger grid size");
   const std::string ending = signal != 0 ? strsignal(signal) : "it exited";
-  if (scenario.policy.can_rebalance() && names_plugin(scenario.policy.balancer) && signal != SIGKILL &&
-      signal != SIGTERM) {
+  if (scenario.policy.can_rebalance() && names_plugin(scenario.policy.balancer) && signal != SIGTERM) {
     throw InputError({scenario.policy.balancer},
                      fmt::format("the replay with this balancer ended early ({})", ending),
                      "check that it stays within its lists, and returns");
   }
-  if (signal == SIGABRT && output.find("Zoltan") == std::string::npos)
-    throw simgrid_complaint(scenario.platform, output);
-  throw std::runtime_error(fmt::format("the replay ended early ({}). {}", ending, output.substr(0, 500)));
+  throw std::runtime_error(
+      fmt::format("the replay ended early ({}). The fault is Ballast's, not your input's. {}", ending,
+                  split(output.substr(0, 500), '\n')[0]));
 }
 
 std::string work(Scenario scenario, const Allowance& allowance, std::FILE* rank_records,
@@ -45,7 +52,8 @@ std::string work(Scenario scenario, const Allowance& allowance, std::FILE* rank_
                                         [&] { commons.steps_done.raise(); }));
       return answer;
     });
-    scenario.policy.schedule = ByteReader(answer_of(search, scenario, {})).list<std::size_t>();
+    search.wait();
+    scenario.policy.schedule = ByteReader(result_or_same_end(search)).list<std::size_t>();
   }
 
   std::vector<Tile> tiles;
@@ -56,7 +64,7 @@ std::string work(Scenario scenario, const Allowance& allowance, std::FILE* rank_
     };
   }
   std::vector<StepRecord> steps;
-  const ReplayFacts facts = replay(
+  ReplayFacts facts = replay(
       scenario, allowance, commons.partitions,
       [&](const StepRecord& step, std::span<const RankRecord> ranks) {
         steps.push_back(step);
@@ -64,6 +72,7 @@ std::string work(Scenario scenario, const Allowance& allowance, std::FILE* rank_
         if (rank_records != nullptr) append_rank_records(rank_records, ranks);
       },
       watch);
+  facts.simgrid_has_failed = scenario.simgrid_has_failed;
   std::string answer;
   append_bytes(answer, facts);
   append_list(answer, steps);
@@ -111,11 +120,28 @@ void append_rank_records(std::FILE* file, std::span<const RankRecord> records) {
 ChildReplay::ChildReplay(const Scenario& scenario, const Allowance& allowance, bool keep_rank_records,
                          ReplayCommons& commons, const RunWatch& watch)
     : scenario_(scenario),
-      rank_records_(keep_rank_records ? open_scratch_file() : nullptr),
-      child_([&] { return work(scenario, allowance, rank_records_.get(), commons, watch); }) {}
+      can_retry_(!watch.staged && !watch.spent && !scenario.must_simulate_compute() &&
+                 !scenario.has_own_solver()),
+      work_([this, allowance, &commons, watch] {
+        return work(scenario_, allowance, rank_records_.get(), commons, watch);
+      }) {
+  start(keep_rank_records);
+}
+
+void ChildReplay::start(bool keep_rank_records) {
+  if (keep_rank_records) rank_records_ = open_scratch_file();
+  child_ = std::make_unique<ChildProcess>(work_);
+}
 
 Run ChildReplay::finish(const std::function<void()>& while_waiting) {
-  const std::string answer = answer_of(child_, scenario_, while_waiting);
+  child_->wait(while_waiting);
+  // SimGrid's solver can abort on rounding errors among many flows.
+  if (can_retry_ && has_crashed(*child_)) {
+    scenario_.simgrid_has_failed = true;
+    start(rank_records_ != nullptr);
+    child_->wait(while_waiting);
+  }
+  const std::string answer = answer_of(*child_, scenario_);
   ByteReader reader(answer);
   Run run{.facts = reader.value<ReplayFacts>(), .rank_records = std::move(rank_records_)};
   run.steps = reader.list<StepRecord>();

@@ -42,12 +42,20 @@ class ChildReplay {
  public:
   ChildReplay(const Scenario& scenario, const Allowance& allowance, bool keep_rank_records,
               ReplayCommons& commons, const RunWatch& watch = {});
+  ChildReplay(const ChildReplay&) = delete;
+  ChildReplay& operator=(const ChildReplay&) = delete;
+
   [[nodiscard]] Run finish(const std::function<void()>& while_waiting = {});
 
  private:
+  void start(bool keep_rank_records);
+
   Scenario scenario_;
+  /// A watch would see the steps twice.
+  bool can_retry_;
+  std::function<std::string()> work_;
   File rank_records_;
-  ChildProcess child_;
+  std::unique_ptr<ChildProcess> child_;
 };
 
 /// One replay, with a progress bar. The watch is called in the child process.

@@ -2,8 +2,6 @@
 
 #include <unistd.h>
 
-#include <csignal>
-
 #include "support/bytes.hpp"
 
 namespace ballast {
@@ -33,14 +31,6 @@ Lap take_lap(ByteReader& bytes) {
   lap.folded = bytes.value<bool>();
   lap.spells = bytes.list<Lap::Spell>();
   return lap;
-}
-
-/// If SimGrid brought the child down, this process ends alike, and its own parent names the cause.
-std::string laps_from(const ChildProcess& child) {
-  if (std::optional<std::string> laps = child.result()) return *laps;
-  std::fputs(child.output().c_str(), stderr);
-  if (child.ending_signal() != 0) std::raise(child.ending_signal());
-  _exit(1);
 }
 
 }  // namespace
@@ -73,7 +63,7 @@ void LapRunner::wait_until_running(std::size_t most) {
   for (;; usleep(500)) {
     const auto running = std::ranges::count_if(batches_, [](Batch& one) { return !one.child.has_ended(); });
     for (; !batches_.empty() && batches_.front().child.has_ended(); batches_.pop_front()) {
-      const std::string laps = laps_from(batches_.front().child);
+      const std::string laps = result_or_same_end(batches_.front().child);
       for (ByteReader reader(laps); reader.bytes_left() > 0;) done_(take_lap(reader));
     }
     if (static_cast<std::size_t>(running) <= most) return;

@@ -49,6 +49,8 @@ Figures figures_from(const ChildProcess& child, double threshold_fraction) {
     ByteReader reader(*answer);
     figures.totals = reader.value<Figures::Totals>();
     figures.step_end_s = reader.list<double>();
+  } catch (const std::bad_alloc&) {
+    figures.error = "out of memory";
   } catch (const std::runtime_error& error) {
     figures.error = error.what();
     figures.input_fault = dynamic_cast<const InputError*>(&error) != nullptr;
@@ -108,20 +110,26 @@ void ReplayPool::launch(const Scenario& scenario, const Allowance& allowance, co
   ++replays_;
 }
 
-void ReplayPool::submit_with_baseline(const Scenario& scenario,
-                                      std::function<void(const Figures&, const Figures&)> done) {
+void ReplayPool::submit_with_baseline(const Scenario& scenario, const Header& header, BothDone done) {
   struct Pair {
+    Scenario scenario;
+    Header header;
+    BothDone done;
     std::array<std::optional<Figures>, 2> runs;
-    std::function<void(const Figures&, const Figures&)> done;
   };
-  const auto pair = std::make_shared<Pair>(Pair{.done = std::move(done)});
+  const auto pair = std::make_shared<Pair>(Pair{scenario, header, std::move(done)});
   for (const std::size_t run : {0, 1}) {
     Scenario one = scenario;
     if (run == 0) one.policy = scenario.policy.baseline();
     submit(std::move(one), [pair, run](const Figures& figures) {
       pair->runs[run] = figures;
       const auto& [baseline, balanced] = pair->runs;
-      if (baseline && balanced) pair->done(*baseline, *balanced);
+      if (!baseline || !balanced) return;
+      const bool failed = !baseline->error.empty() || !balanced->error.empty();
+      pair->done(*baseline, *balanced,
+                 failed ? Uncertainty{}
+                        : uncertainty_of(pair->scenario, pair->header, baseline->totals.figures(),
+                                         balanced->totals.figures()));
     });
   }
 }

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "replay/jobs/child_replay.hpp"
+#include "replay/range/uncertainty.hpp"
 
 namespace ballast {
 
@@ -17,6 +18,8 @@ struct Figures {
     /// If it was asked for, and the hosts say what they draw.
     std::optional<double> energy_j;
     ReplayFacts facts;
+
+    [[nodiscard]] RunFigures figures() const { return {summary, facts}; }
   };
 
   Totals totals;
@@ -40,6 +43,8 @@ struct Figures {
 class ReplayPool {
  public:
   using Done = std::function<void(const Figures&)>;
+  /// The uncertainty means nothing if either has an error.
+  using BothDone = std::function<void(const Figures& baseline, const Figures& balanced, const Uncertainty&)>;
 
   struct Options {
     /// 0 for all.
@@ -53,9 +58,8 @@ class ReplayPool {
 
   /// Returns once the replay is under way. This call, a later one or `finish` calls `done`.
   void submit(Scenario scenario, Done done);
-  /// `done` gets the baseline first.
-  void submit_with_baseline(const Scenario& scenario,
-                            std::function<void(const Figures&, const Figures&)> done);
+
+  void submit_with_baseline(const Scenario& scenario, const Header& header, BothDone done);
   /// Like `submit`, but it neither takes another replay's figures nor gives them its own.
   void start(Scenario scenario, const Allowance& allowance, Done done);
   void wait_until(const std::function<bool()>& is_over);

@@ -41,10 +41,7 @@ Partitioner::Partitioner(const Target& target, const Policy& policy, bool parall
       options_{target.allocation.speed_of_rank(), policy.tolerance_fraction, policy.seed,
                survey(target, policy, machine), window.engine().bisects_widest},
       circumstances_(policy.balancer + '\0'),
-      inner_ranks_(parallel_ ? target.allocation.ranks() : 1,
-                   [this](Rank from, Rank to, double bytes, double start_s) {
-                     return arrival_s(from, to, bytes, start_s);
-                   }),
+      inner_ranks_(parallel_ ? target.allocation.ranks() : 1),
       balancers_(inner_ranks_.size()) {
   append_bytes(circumstances_, parallel_);
   append_bytes(circumstances_, options_.bisects_as_lammps);
@@ -85,36 +82,32 @@ Partitioner::Result Partitioner::place(const Hypergraph& graph, const Placement&
     const Result found = run_balancer(graph, current, lifetime_steps, sums);
     std::string bytes;
     append_list(bytes, found.placement);
-    append_bytes(bytes, found.duration_s);
+    append_list(bytes, found.messages_s);
     return bytes;
   });
   ByteReader reader(answer);
-  Result result{reader.list<Rank>(), reader.value<double>()};
+  Result result{reader.list<Rank>(), reader.list<double>()};
 
   const std::string& balancer = policy_.balancer;
   const PartitionSize size{graph.size(), graph.pins(), options_.speeds_flops_per_s.size()};
-  if (!parallel_) result.duration_s = partition_network_s(balancer, size, options_.network.typical);
-  result.duration_s += balancer_flops(balancer, size) / std::ranges::min(options_.speeds_flops_per_s);
+  if (!parallel_)
+    result.messages_s.assign(size.ranks, partition_network_s(balancer, size, options_.network.typical));
+  result.flops = balancer_flops(balancer, size);
   return result;
 }
 
 Partitioner::Result Partitioner::run_balancer(const Hypergraph& graph, const Placement& current,
                                               std::size_t lifetime_steps, std::span<const std::size_t> sums) {
   // Setting up is not timed: which call comes first depends on what other replays have answered.
-  if (!balancers_[0]) {
-    uplinks_ = downlinks_ = std::vector<LinkCalendar>(target_.allocation.hosts.size());
+  if (!balancers_[0])
     inner_ranks_.run([&](Rank rank) { balancers_[rank] = make_balancer(policy_.balancer, options_); });
-  }
-  const std::vector<Hypergraph> parts =
-      parallel_ ? parts_of(graph, current, inner_ranks_.size()) : std::vector<Hypergraph>{};
-  uplinks_ = downlinks_ = std::vector<LinkCalendar>(target_.allocation.hosts.size());
-
   Result result{current};
-  result.duration_s = inner_ranks_.run([&](Rank rank) {
-    if (!parallel_) {
-      result.placement = balancers_[rank]->place(graph, current, lifetime_steps);
-      return;
-    }
+  if (!parallel_) {
+    inner_ranks_.run([&](Rank) { result.placement = balancers_[0]->place(graph, current, lifetime_steps); });
+    return result;
+  }
+  const std::vector<Hypergraph> parts = parts_of(graph, current, inner_ranks_.size());
+  const auto place_own = [&](Rank rank) {
     for (const std::size_t length : sums) {
       std::vector<double> values(length);
       sum_over_ranks(values);
@@ -122,24 +115,13 @@ Partitioner::Result Partitioner::run_balancer(const Hypergraph& graph, const Pla
     const Hypergraph& part = parts[rank];
     const Placement placed = balancers_[rank]->place(part, Placement(part.size(), rank), lifetime_steps);
     for (std::size_t i = 0; i < part.size(); ++i) result.placement[part.ids[i]] = placed[i];
-  });
+  };
+  MessageTimer timer(
+      target_.allocation, target_.platform.network,
+      [&](std::uint32_t from, std::uint32_t to) -> const Path& { return machine_.path(from, to); });
+  inner_ranks_.run(place_own, &timer);
+  result.messages_s = timer.finish();
   return result;
-}
-
-/// A balancer sends too many messages for each to be a flow. They take turns on their hosts' links.
-double Partitioner::arrival_s(Rank from, Rank to, double bytes, double start_s) {
-  const NetworkSettings& network = target_.platform.network;
-  const std::uint32_t from_host = options_.network.host_of(from);
-  const std::uint32_t to_host = options_.network.host_of(to);
-  const Route route = machine_.route(from_host, to_host);
-  bytes += mpi_envelope_bytes;
-  start_s += hop_s(network, route, bytes);
-  const double transfer_s = bytes * byte_s(network, route, bytes);
-  if (!route.contended) return start_s + transfer_s;
-  uplinks_[to_host].book(start_s, network.cross_traffic_fraction * transfer_s);
-  downlinks_[from_host].book(start_s, network.cross_traffic_fraction * transfer_s);
-  return std::max(uplinks_[from_host].book(start_s, transfer_s),
-                  downlinks_[to_host].book(start_s, transfer_s));
 }
 
 }  // namespace ballast

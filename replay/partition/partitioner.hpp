@@ -5,7 +5,6 @@
 #include "replay/partition/inner_mpi/inner_ranks.hpp"
 #include "replay/steps/placer.hpp"
 #include "replay/steps/step_window.hpp"
-#include "replay/timing/network/link_calendar.hpp"
 #include "replay/timing/network/machine.hpp"
 #include "replay/timing/target.hpp"
 #include "support/shared_cache.hpp"
@@ -26,10 +25,8 @@ class Partitioner : public Placer {
                              std::span<const std::size_t> sums) override;
 
  private:
-  /// The duration is that of the messages alone.
   [[nodiscard]] Result run_balancer(const Hypergraph& graph, const Placement& current,
                                     std::size_t lifetime_steps, std::span<const std::size_t> sums);
-  [[nodiscard]] double arrival_s(Rank from, Rank to, double bytes, double start_s);
 
   const Target& target_;
   const Policy& policy_;
@@ -41,9 +38,6 @@ class Partitioner : public Placer {
   BalancerOptions options_;
   /// All that an answer depends on, but for the arguments of the call.
   std::string circumstances_;
-  /// For each host, during one call.
-  std::vector<LinkCalendar> uplinks_;
-  std::vector<LinkCalendar> downlinks_;
   InnerRanks inner_ranks_;
   /// One for each inner rank, made on first use.
   std::vector<std::unique_ptr<Balancer>> balancers_;

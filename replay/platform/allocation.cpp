@@ -24,8 +24,10 @@ constexpr std::size_t most_names_shown = 4;
 std::string encode(const HostGroup& group) {
   Json json{{"hosts", Json::array()}, {"passed_over", group.passed_over}};
   for (const UsedHost& host : group.hosts) {
-    json["hosts"].push_back(
-        {host.name, host.speed_flops_per_s, host.cores, host.ranks, host.cluster, host.wattage});
+    Json& entry = json["hosts"].emplace_back(
+        Json{host.name, host.speed_flops_per_s, host.cores, host.ranks, host.cluster, host.wattage});
+    if (const std::optional<Overheads>& own = host.own_overheads)
+      entry.push_back(Json::array({own->send_s.text(), own->isend_s.text(), own->receive_s.text()}));
   }
   const std::vector<std::uint8_t> bytes = Json::to_cbor(json);  // A host's name need not be UTF-8.
   return {bytes.begin(), bytes.end()};
@@ -45,8 +47,11 @@ HostGroup probe_in_child(const PlatformFile& platform, const RankRequest& reques
   if (!answer) throw simgrid_complaint(platform, probe.output());
   const Json json = Json::from_cbor(*answer);
   HostGroup group{.passed_over = json.at("passed_over")};
-  for (const Json& host : json.at("hosts"))
+  for (const Json& host : json.at("hosts")) {
     group.hosts.push_back({host[0], host[1], host[2], host[3], host[4], host[5]});
+    const auto table = [&](std::size_t index) { return SizeTable({"", host[6][index].get<std::string>()}); };
+    if (host.size() > 6) group.hosts.back().own_overheads = {table(0), table(1), table(2)};
+  }
   return group;
 }
 

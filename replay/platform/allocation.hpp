@@ -20,13 +20,19 @@ struct RankRequest {
 
 struct UsedHost {
   std::string name;
-  double speed_flops_per_s = 0;  ///< Of one core.
+  double speed_flops_per_s = 0;  ///< Of one core, at the start.
   std::size_t cores = 0;
   std::size_t ranks = 0;
   /// Hosts of one cluster share this number. Any other host has its own.
   std::size_t cluster = 0;
   /// SimGrid's "idle:least:most" watts, or empty.
   std::string wattage;
+  /// If its properties set any.
+  std::optional<Overheads> own_overheads;
+
+  [[nodiscard]] const Overheads& overheads_under(const NetworkSettings& network) const {
+    return own_overheads ? *own_overheads : network.overheads;
+  }
 };
 
 /// Which rank runs where. Ranks fill the hosts in order.

@@ -91,7 +91,8 @@ PlatformFile platform_of(const Lines& lines, const Candidate& candidate) {
     for (const char* key : {"speed", "cores", "network", "latency"}) lines.refuse_both("platform", key);
     return read_platform(path_in(*file));
   }
-  PlatformFile platform{.name = candidate.name, .clusters = {"cluster"}};
+  PlatformFile platform{
+      .name = candidate.name, .clusters = {"cluster"}, .origin = PlatformFile::Origin::quoted};
   double speed_flops_per_s = default_reference_speed_flops_per_s;
   const Setting* node = lines.find("node");
   const Setting* speed = lines.find("speed");

@@ -68,6 +68,17 @@ std::string wattage_of(const s4u::Host& host) {
   return fmt::format("{}:{}:{}", watts.front(), watts[watts.size() - 2], watts.back());
 }
 
+std::optional<Overheads> overheads_of(const s4u::Host& host, const NetworkSettings& network) {
+  std::optional<Overheads> own;
+  for (const char* key : Overheads::keys) {
+    const char* value = host.get_property(key);
+    if (value == nullptr) continue;
+    if (!own) own = network.overheads;
+    *own->table_for(key) = SizeTable({key, value});
+  }
+  return own;
+}
+
 struct ProbedHost {
   s4u::Host* host;
   UsedHost description;
@@ -85,11 +96,12 @@ std::vector<ProbedHost> list_candidates(const PlatformFile& platform, const Rank
     const auto cores = static_cast<std::size_t>(host->get_core_count());
     ProbedHost candidate{
         host,
-        {host->get_name(), host->get_speed(), cores, std::min(cores, request.ranks_per_host.value_or(cores)),
+        {host->get_name(), host->get_speed() * host->get_available_speed(), cores,
+         std::min(cores, request.ranks_per_host.value_or(cores)),
          in_cluster ? cluster_numbers.emplace(zone, candidates.size()).first->second : candidates.size(),
-         wattage_of(*host)},
+         wattage_of(*host), overheads_of(*host, platform.network)},
         nullptr};
-    if (!(host->get_speed() * host->get_available_speed() > 0)) candidate.fault = "speed 0";
+    if (!(candidate.description.speed_flops_per_s > 0)) candidate.fault = "speed 0";
     if (!host->is_on() || platform.switched_off.contains(host->get_name()) ||
         (in_cluster && platform.switched_off.contains(zone))) {
       candidate.fault = "switched off";

@@ -32,7 +32,36 @@ constexpr std::array<Choice<bool>, 8> switches{{{"yes", true},
 std::string present_name(std::string key) {
   std::ranges::replace(key, '_', '-');
   if (key.ends_with("-thres")) key += 'h';
+  // The names since SimGrid 3.34.
+  if (key == "network/bandwidth-factor") return "smpi/bw-factor";
+  if (key == "network/latency-factor") return "smpi/lat-factor";
   return key;
+}
+
+/// A number, with one of SimGrid's units of time or none.
+std::optional<double> parse_time_s(std::string_view text) {
+  constexpr std::array<std::pair<std::string_view, double>, 9> units{{{"ps", 1e-12},
+                                                                      {"ns", 1e-9},
+                                                                      {"us", 1e-6},
+                                                                      {"ms", 1e-3},
+                                                                      {"s", 1},
+                                                                      {"m", 60},
+                                                                      {"h", 3600},
+                                                                      {"d", 86'400},
+                                                                      {"w", 604'800}}};
+  text = trim(text);
+  for (const auto& [unit, seconds] : units) {
+    if (!text.ends_with(unit)) continue;
+    const std::optional<double> count = parse_number(text.substr(0, text.size() - unit.size()));
+    return count ? std::optional(*count * seconds) : std::nullopt;
+  }
+  return parse_number(text);
+}
+
+/// One plain number holds for all sizes.
+SizeTable factors(Setting setting) {
+  if (parse_number(setting.value)) setting.value.insert(0, "0:");
+  return SizeTable(setting, 1);
 }
 
 double number(const Setting& setting, double least = 0) {
@@ -43,14 +72,12 @@ double number(const Setting& setting, double least = 0) {
 std::optional<std::string> apply(const Setting& setting, NetworkSettings& network) {
   const std::string& key = setting.key;
   if (key == "smpi/bw-factor") {
-    network.bandwidth_factor = SizeTable(setting, 1);
+    network.bandwidth_factor = factors(setting);
     if (network.bandwidth_factor.least_constant() > 0) return network.bandwidth_factor.text();
-    throw InputError(setting.source, "smpi/bw-factor has a factor of 0", "make every factor positive");
+    throw InputError(setting.source, "a bandwidth factor is 0", "make every factor positive");
   }
-  if (key == "smpi/lat-factor") return (network.latency_factor = SizeTable(setting, 1)).text();
-  if (key == "smpi/ois") return (network.send_overhead_s = SizeTable(setting)).text();
-  if (key == "smpi/or") return (network.receive_overhead_s = SizeTable(setting)).text();
-  if (key == "smpi/os") return SizeTable(setting).text();
+  if (key == "smpi/lat-factor") return (network.latency_factor = factors(setting)).text();
+  if (SizeTable* table = network.overheads.table_for(key)) return (*table = SizeTable(setting)).text();
   if (key == "smpi/send-is-detached-thresh") {
     return fmt::format("{:.0f}", network.detached_below_bytes = std::min(number(setting), 2e9));
   }
@@ -74,10 +101,10 @@ SizeTable::SizeTable(const Setting& setting, std::optional<double> below_first) 
   for (const std::string_view row : split(setting.value, ';')) {
     if (trim(row).empty()) continue;
     std::vector<std::optional<double>> numbers;
-    std::ranges::transform(split(row, ':'), std::back_inserter(numbers), parse_number);
+    std::ranges::transform(split(row, ':'), std::back_inserter(numbers), parse_time_s);
     if (numbers.size() < 2 || !std::ranges::all_of(numbers, &std::optional<double>::has_value)) {
       throw InputError(setting.source, fmt::format("{} has the part {}", setting.key, quote(row)),
-                       "write it as size:value;size:value, with plain numbers");
+                       "write it as size:value;size:value, with plain numbers or times such as 2us");
     }
     numbers.resize(3);
     rows_.push_back({numbers[0].value_or(0), numbers[1].value_or(0), numbers[2].value_or(0)});
@@ -106,6 +133,11 @@ std::string SizeTable::text() const {
   return join(parts, ";");
 }
 
+SizeTable* Overheads::table_for(std::string_view key) {
+  const auto index = std::ranges::find(keys, key) - keys.begin();
+  return std::array<SizeTable*, 4>{&send_s, &isend_s, &receive_s, nullptr}.at(index);
+}
+
 NetworkSettings::NetworkSettings()
     : bandwidth_factor({"", default_bandwidth_factors}, 1),
       latency_factor({"", default_latency_factors}, 1) {}
@@ -123,7 +155,8 @@ NetworkSettings read_network_settings(const std::vector<Setting>& config, std::v
       }
     } else if (const std::optional<std::string> value = apply(setting, network)) {
       network.simgrid_config.emplace_back(setting.key, *value);
-      if (setting.key != given.key) renamed.push_back(fmt::format("{} as {}", given.key, setting.key));
+      if (setting.key != given.key && !given.key.starts_with("network/"))
+        renamed.push_back(fmt::format("{} as {}", given.key, setting.key));
     } else {
       unused.push_back(given.key);
     }

@@ -2,6 +2,7 @@
 
 // SMPI's model of a message, as a platform sets it.
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,7 +11,8 @@
 
 namespace ballast {
 
-/// One of SMPI's tables by message size, written "size:constant[:per_byte];...".
+/// One of SMPI's tables by message size, written "size:constant[:per_byte];...". Values may have a unit of
+/// time.
 class SizeTable {
  public:
   SizeTable() = default;
@@ -33,14 +35,28 @@ class SizeTable {
   std::optional<double> below_first_;
 };
 
+/// What SMPI adds to every message.
+inline constexpr double mpi_envelope_bytes = 16;
+
+/// The time that a rank itself spends on a message: smpi/os, smpi/ois and smpi/or.
+struct Overheads {
+  SizeTable send_s;
+  SizeTable isend_s;
+  SizeTable receive_s;
+
+  static constexpr std::array<const char*, 3> keys{"smpi/os", "smpi/ois", "smpi/or"};
+  /// Null for any other key.
+  [[nodiscard]] SizeTable* table_for(std::string_view key);
+};
+
 /// The `<config>` of a platform, as far as it bears on the time of a message. The defaults are SMPI's.
 struct NetworkSettings {
   NetworkSettings();
 
   SizeTable bandwidth_factor;
   SizeTable latency_factor;
-  SizeTable send_overhead_s;
-  SizeTable receive_overhead_s;
+  /// A host's properties may override them.
+  Overheads overheads;
   /// The sender of a smaller message does not wait for its arrival.
   double detached_below_bytes = 65536;
   /// A smaller message travels before its receive is posted.

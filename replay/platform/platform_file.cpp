@@ -1,6 +1,6 @@
 #include "replay/platform/platform_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -82,6 +82,8 @@ class Rewriter {
                        fmt::format("this is not valid XML: {}", parsed.description()),
                        "mend it there, or name a SimGrid platform file");
     }
+    if (text_.find("Measured by ballast calibrate") != std::string::npos)
+      platform_.origin = PlatformFile::Origin::calibrated;
     pugi::xml_node root = document.document_element();
     const double version = check_root(root);
     root.attribute("version").set_value("4.1");
@@ -94,6 +96,14 @@ class Rewriter {
                       version));
     }
     platform_.network = read_network_settings(config_, platform_.notes);
+    if (!idle_properties_.empty())
+      platform_.notes.push_back(
+          fmt::format("These properties have no effect where they stand; move them to <config>: {}.",
+                      fmt::join(idle_properties_, ", ")));
+    if (platform_.has_speed_profiles)
+      platform_.notes.emplace_back(
+          "Computing follows the speed profiles, but the balancer's shares and the ideal go by each host's "
+          "speed at the start.");
   }
 
  private:
@@ -168,6 +178,7 @@ class Rewriter {
       platform_.clusters.insert(element.attribute("id").value());
     }
     if (name == "host" || name == "peer") ++hosts_;
+    if (name == "prop") check_property(element, source);
     if (const pugi::xml_attribute radical = element.attribute("radical"))
       hosts_ += hosts_in_range(radical.value(), source);
     if (hosts_ > most_hosts) {
@@ -177,11 +188,28 @@ class Rewriter {
           "describe only the part of the machine that the run can use");
     }
     platform_.has_profiles |= name == "trace_connect";
+    platform_.has_speed_profiles |=
+        *element.attribute("speed_file").value() != '\0' ||
+        *element.attribute("availability_file").value() != '\0' ||
+        (name == "trace_connect" && element.attribute("kind").value() == "SPEED"sv);
     for (pugi::xml_attribute attribute : element.attributes()) {
       const std::string_view key = attribute.name();
       if ((key == "file" || key.ends_with("_file")) && *attribute.value() != '\0')
         anchor_profile(attribute, source);
     }
+  }
+
+  /// SMPI reads its overheads from the properties of hosts, and no other setting.
+  void check_property(pugi::xml_node property, const Source& source) {
+    const std::string key = property.attribute("id").value();
+    if (!key.starts_with("smpi/") && !key.starts_with("network/")) return;
+    const std::string_view owner = property.parent().name();
+    if (Overheads().table_for(key) == nullptr || (owner != "host" && owner != "cluster")) {
+      idle_properties_.insert(fmt::format("{} on a <{}>", key, owner));
+      return;
+    }
+    pugi::xml_attribute value = property.attribute("value");
+    value.set_value(SizeTable({key, value.value(), source}).text().c_str());
   }
 
   /// SimGrid gets a copy of the XML, so it cannot find files beside the original. It also fails on an
@@ -206,6 +234,7 @@ class Rewriter {
   std::size_t hosts_ = 0;
   bool upgraded_ = false;
   std::vector<Setting> config_;
+  std::set<std::string> idle_properties_;
 };
 
 }  // namespace
@@ -221,7 +250,9 @@ std::vector<std::string> ready_platform_names() {
 
 PlatformFile read_platform(const std::string& platform) {
   PlatformFile file{.name = platform};
-  Rewriter(locate(platform), file).run();
+  const fs::path path = locate(platform);
+  if (path != platform) file.origin = PlatformFile::Origin::ready;
+  Rewriter(path, file).run();
   return file;
 }
 

@@ -24,7 +24,11 @@ struct PlatformFile {
   std::set<std::string> clusters;
   /// Whether any speed, bandwidth, latency or state changes over time.
   bool has_profiles = false;
+  bool has_speed_profiles = false;
   std::vector<std::string> notes;
+  /// Where its figures come from: the user's XML, one of ours, a cluster in YAML, or `ballast calibrate`.
+  enum class Origin { given, ready, quoted, calibrated };
+  Origin origin = Origin::given;
 };
 
 [[nodiscard]] std::vector<std::string> ready_platform_names();

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <simgrid/version.h>
 
+#include <algorithm>
 #include <array>
 #include <simgrid/s4u/Engine.hpp>
 #include <simgrid/s4u/Host.hpp>
@@ -53,13 +54,22 @@ std::vector<s4u::Host*> start_simgrid(const PlatformFile& platform) {
     });
     s4u::Engine::get_instance()->load_platform(fmt::format("{}{}", descriptor_folder, fileno(xml.get())));
     s4u::Engine::get_instance()->seal_platform();
+  } catch (const std::bad_alloc&) {
+    throw;
   } catch (const std::exception& error) {
     throw simgrid_complaint(platform, error.what());
   }
   return hosts;
 }
 
+bool ran_out_of_memory(std::string_view output) {
+  return std::ranges::any_of(
+      std::array{"bad_alloc", "llocation of", "Cannot allocate memory", "Insufficient memory"},
+      [&](const char* sign) { return output.find(sign) != std::string::npos; });
+}
+
 InputError simgrid_complaint(const PlatformFile& platform, std::string_view output) {
+  if (ran_out_of_memory(output)) throw std::bad_alloc();
   Source source{platform.name};
   std::string_view cause = trim(output);
   // A parse error reads "Parse error at FILE:LINE: cause".

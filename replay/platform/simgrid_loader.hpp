@@ -17,4 +17,7 @@ std::vector<simgrid::s4u::Host*> start_simgrid(const PlatformFile& platform);
 
 [[nodiscard]] std::string simgrid_version();
 
+/// By what a process printed: SimGrid and Zoltan abort then, as on any other fault.
+[[nodiscard]] bool ran_out_of_memory(std::string_view output);
+
 }  // namespace ballast

@@ -11,7 +11,10 @@ class Placer {
  public:
   struct Result {
     Placement placement;
-    double duration_s = 0;
+    /// How long the messages keep each rank, from when the last has come.
+    std::vector<double> messages_s;
+    /// What each rank computes.
+    double flops = 0;
   };
 
   virtual ~Placer() = default;

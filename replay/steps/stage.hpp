@@ -41,7 +41,8 @@ struct Stage {
   std::size_t sent_stages_before = 0;
   /// Small messages that go before each message on its route, one after the other.
   std::uint64_t extra_hops = 0;
-  /// Whether it is part of a collective, which no rank leaves before all have come.
+  /// Whether it is part of a collective, which no rank leaves before all have come. Such a pause starts only
+  /// then.
   bool joins_all = false;
   /// A row of stages with the same count is gone through so many times. It is simulated once.
   std::uint64_t repeats = 1;

@@ -166,7 +166,9 @@ Placement StepPlanner::partition(const Hypergraph& graph, const Placement& curre
       graph, current, std::max(std::exchange(steps_since_placing_, 0), window_->now().span_steps), sums);
   planned.stages.push_back({.kind = Stage::Kind::pause,
                             .activity = Activity::balancing,
-                            .pause_s = std::vector(ranks_, result.duration_s)});
+                            .pause_s = std::move(result.messages_s),
+                            .joins_all = true});
+  planned.stages.push_back({.activity = Activity::balancing, .flops = std::vector(ranks_, result.flops)});
   return std::move(result.placement);
 }
 

@@ -6,6 +6,13 @@
 
 namespace ballast {
 
+bool Target::has_own_solver() const {
+  // Beyond that, SimGrid's takes many times as long.
+  constexpr std::size_t most_simgrid_ranks = 64;
+  return !must_simulate_compute() && (simgrid_has_failed || (network_detail != NetworkDetail::exact &&
+                                                             allocation.ranks() > most_simgrid_ranks));
+}
+
 std::string Target::machine_key() const {
   std::string all = platform.xml;
   for (const auto& [key, value] : platform.network.simgrid_config)

@@ -157,6 +157,10 @@ void Timeline::enter_stage(Rank rank) {
     open.ports[rank].entered = true;
     open.stage.kind == Stage::Kind::exchange && !open.ports[rank].has_sent ? send(rank, open)
                                                                            : wake_if_ready(rank, open);
+  } else if (open.stage.kind == Stage::Kind::pause && open.stage.joins_all) {
+    if (++open.ranks_in < ranks_.size()) return;
+    for (Rank each = 0; each < ranks_.size(); ++each)
+      schedule(now_s_ + open.stage.pause_s[each], Event::Kind::leave_stage, each, &open);
   } else if (open.stage.kind == Stage::Kind::pause) {
     schedule(now_s_ + (open.stage.pause_s.empty() ? 0 : open.stage.pause_s[rank]), Event::Kind::leave_stage,
              rank, &open);
@@ -276,8 +280,8 @@ void Timeline::deliver_message(std::uint32_t index, OpenStage& open) {
   if (bytes >= network_.detached_below_bytes) {
     sender.sends_done_s = std::max(sender.sends_done_s, arrival_s);
     if (--sender.blocking_sends_left == 0 && sender.has_sent) wake_if_ready(message.from, open);
-  } else if (!network_.receive_overhead_s.empty()) {
-    receiver.receipts.emplace_back(arrival_s, message.count * network_.receive_overhead_s.at(bytes));
+  } else if (const SizeTable& overhead_s = planner_.overheads_of(message.to).receive_s; !overhead_s.empty()) {
+    receiver.receipts.emplace_back(arrival_s, message.count * overhead_s.at(bytes));
   }
   if (--receiver.receives_left == 0) wake_if_ready(message.to, open);
 }

@@ -57,6 +57,8 @@ class Timeline {
     /// The stages whose receives are posted, and those whose messages are sent, on entering this one.
     std::vector<OpenStage*> posts_for;
     std::vector<OpenStage*> sends_for;
+    /// Of a pause that joins all.
+    std::size_t ranks_in = 0;
   };
   struct OpenLap {
     Lap lap;

@@ -40,10 +40,9 @@ std::vector<Option> platform_options() {
 
 std::vector<Option> replay_options() {
   return {{"partitioner",
-           fmt::format(
-               "parallel: the balancer runs on every rank, as it would live; serial: on one, which is\n"
-               "quicker; auto (default): parallel up to {} ranks, but for PHG up to {}, or {} ranks x steps",
-               most_parallel_ranks, most_parallel_phg_ranks, most_parallel_phg_rank_steps)},
+           fmt::format("parallel runs the balancer on every rank, as a live run does; serial is quicker, and "
+                       "can be\nfar off. The default is parallel up to {} ranks, and for PHG up to {}",
+                       most_parallel_ranks, most_parallel_phg_ranks)},
           {"network",
            "merged (default); exact: a SimGrid flow for each message, which is slow; or folded:\nquicker and "
            "rougher on all-to-all traffic"}};

@@ -133,11 +133,11 @@ void note_gaps(const std::vector<Sizing>& sizings, std::span<const std::size_t> 
   if (!any) throw InputError({}, "no cluster has as many nodes as --nodes asks for", "list smaller sizes");
 }
 
-bool partitions_serially(const Sizing& sizing, Scenario scenario, std::size_t steps) {
+bool partitions_serially(const Sizing& sizing, Scenario scenario) {
   return std::ranges::any_of(sizing.offers(), [&](const auto& size) {
     const Offer& balanced = size.second[1];
     scenario.allocation.hosts = {{.ranks = balanced.ranks}};
-    return balanced.run.summary.rebalances > 0 && !scenario.partitions_in_parallel(steps);
+    return balanced.run.summary.rebalances > 0 && !scenario.partitions_in_parallel();
   });
 }
 
@@ -179,7 +179,7 @@ Answer run_plan(const Arguments& arguments) {
   std::vector<Sizing> sizings;
   sizings.reserve(candidates.size());
   for (const Candidate& candidate : candidates) {
-    sizings.emplace_back(candidate,
+    sizings.emplace_back(trace.header, candidate,
                          hosts_of(candidate, request.ranks,
                                   by_cell ? std::max<std::size_t>(trace.cells_max, 1) : most_ranks, notes),
                          listed);
@@ -187,8 +187,7 @@ Answer run_plan(const Arguments& arguments) {
 
   const std::size_t replays = search(sizings, scenario, goal, trace.flops_total, cores_from(arguments));
   note_gaps(sizings, listed, notes);
-  if (std::ranges::any_of(sizings,
-                          [&](const Sizing& one) { return partitions_serially(one, scenario, trace.steps); }))
+  if (std::ranges::any_of(sizings, [&](const Sizing& one) { return partitions_serially(one, scenario); }))
     notes.push_back("At the larger sizes: " + serial_note(scenario.policy));
 
   Answer answer = describe_plan(sizings, goal, notes);

@@ -3,12 +3,13 @@
 #include <algorithm>
 
 #include "balance/balancer.hpp"
+#include "sim/output/range_output.hpp"
 #include "sim/output/units.hpp"
 
 namespace ballast {
 namespace {
 
-/// A smaller gain or loss is within what the network's shortcuts can shift.
+/// A smaller gain is not worth a balancer.
 constexpr double telling_gain = 0.01;
 
 /// Whether the trigger fired at nearly every chance; it rests for a step after each rebalance.
@@ -85,17 +86,12 @@ std::string advise(const Prediction& prediction, const Policy& policy) {
   if (balanced.rebalances == 0) return without_rebalances(prediction, policy);
 
   const double gain = prediction.gain();
-  if (prediction.seeds.size() > 1) {
-    const double least = prediction.seeds.front().gain();
-    const double most = prediction.seeds.back().gain();
-    if (most > 0 && gain <= most - least) {
-      return fmt::format(
-          "Balancing is no clear win: the gain runs from {} to {} with the partitioner's seed, and {} lies "
-          "within that spread.",
-          show_percent(least), show_percent(most), show_percent(gain));
-    }
-  }
   std::string advice;
+  if (prediction.uncertainty && prediction.uncertainty->gain.holds(0)) {
+    advice = too_close_to_call(*prediction.uncertainty);
+    const std::optional<std::string> cause = obstacle(prediction.balanced, policy);
+    return cause ? fmt::format("{}. Also, {}.", advice, *cause) : advice + ".";
+  }
   if (gain >= telling_gain) {
     advice = fmt::format("Balance this run: it gains {} ({}) with {}", show_percent(gain),
                          show_seconds(baseline.makespan_s - balanced.makespan_s),

@@ -1,6 +1,7 @@
 #include "sim/output/plan_output.hpp"
 
 #include "replay/predict.hpp"
+#include "sim/output/range_output.hpp"
 #include "sim/output/units.hpp"
 #include "sim/studies/case_row.hpp"
 
@@ -67,7 +68,9 @@ Json row_of(const Pick& pick, const Goal& goal) {
           {"meets_goal", offer.meets(goal)},
           {"sent_bytes", json_count(offer.run.summary.sent_bytes)},
           {"scan_share", offer.run.summary.scan_share},
-          {"unused_ranks", offer.run.facts.unused_ranks}};
+          {"unused_ranks", offer.run.facts.unused_ranks},
+          {"makespan_low_s", offer.likely_s().low},
+          {"makespan_high_s", offer.likely_s().high}};
 }
 
 std::string table_of(const Sizing& sizing, const Goal& goal) {
@@ -106,8 +109,8 @@ std::string what_balancing_saves(const Pick& pick, const Goal& goal) {
     return fmt::format("Balancing saves {}: without it, the deadline needs {}.",
                        count_of(needs.at("nodes_saved"), "node"), needs.at("baseline_nodes").dump());
   }
-  return fmt::format("At this size balancing gains {}{}.", show_percent(gain),
-                     goal.deadline_s ? ", and saves no node" : "");
+  return fmt::format("At this size balancing gains {} ({}){}.", show_percent(gain),
+                     show_gains(pick.offer->uncertainty.gain), goal.deadline_s ? ", and saves no node" : "");
 }
 
 std::string advice_on(std::span<const Sizing> sizings, const Goal& goal, const Pick& best) {
@@ -159,12 +162,21 @@ Answer describe_plan(std::span<const Sizing> sizings, const Goal& goal, std::vec
       notes.insert(notes.begin(), fmt::format("On {} of {}: {}", count_of(baseline.nodes, "node"),
                                               shown.sizing->candidate().name, *note));
   }
+  if (best.offer && best.offer->likely_s().high > goal.deadline_s.value_or(HUGE_VAL)) {
+    const Uncertainty::Source& first = best.offer->uncertainty.sources.at(0);
+    notes.insert(
+        notes.begin(),
+        fmt::format("The chosen size may take up to {}, which is past the deadline. Least sure is {}: {}.",
+                    show_seconds(best.offer->likely_s().high), first.name, first.remedy));
+  }
   const std::string advice = advice_on(sizings, goal, best);
-  text += fmt::format("* meets the goal\n{}\n{}", advice, show_notes(notes));
+  text += fmt::format("* meets the goal\n{}\n{}{}", advice,
+                      best.offer ? describe_uncertainty(best.offer->uncertainty) : "", show_notes(notes));
   return {{{"deadline_s", or_null(goal.deadline_s)},
            {"budget", or_null(goal.budget)},
            {"best", best.offer ? row_of(best, goal) : Json()},
            {"nodes_saved", best.offer ? needs_of(*best.sizing, goal).at("nodes_saved") : Json()},
+           {"uncertainty", best.offer ? uncertainty_to_json(best.offer->uncertainty) : Json()},
            {"advice", advice},
            {"notes", notes},
            {"clusters", needs},

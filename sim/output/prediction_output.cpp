@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "balance/partition_cost.hpp"
 #include "sim/output/advice.hpp"
+#include "sim/output/range_output.hpp"
 #include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
 #include "sim/studies/case_row.hpp"
@@ -100,20 +100,9 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
   for (const auto* more : {&scenario.platform.notes, &scenario.allocation.notes, &prediction.notes}) {
     notes.insert(notes.end(), more->begin(), more->end());
   }
-  const RunSummary& balanced = prediction.balanced.summary;
-  if (!prediction.seeds.empty() && balanced.rebalances > 0) {
-    const double balancing_share =
-        balanced.time[Activity::balancing] / prediction.baseline.summary.makespan_s;
-    // The quicker balancers' times are fitted less well.
-    const bool phg = is_phg(scenario.policy.balancer);
-    notes.push_back(
-        fmt::format("Part of the partitioner's time is a fit. If that time is {}, the gain is {} or {}.",
-                    phg ? "a quarter shorter or longer" : "halved or doubled",
-                    show_percent(prediction.gain() + balancing_share * (phg ? 0.25 : 0.5)),
-                    show_percent(prediction.gain() - balancing_share * (phg ? 0.25 : 1))));
-    if (!scenario.partitions_in_parallel(prediction.balanced.steps.size())) {
-      notes.push_back(serial_note(scenario.policy));
-    }
+  if (!prediction.seeds.empty() && prediction.balanced.summary.rebalances > 0) {
+    notes.emplace_back("Part of the partitioner's time is a fit, whose error is in the range.");
+    if (!scenario.partitions_in_parallel()) notes.push_back(serial_note(scenario.policy));
   }
   return notes;
 }
@@ -157,8 +146,14 @@ Answer describe_prediction(const Scenario& scenario, const Prediction& predictio
                   name_of(cost_kinds, prediction.header.costs), scenario.platform.name, show_setup(setup),
                   count_of(ranks, "rank"), count_of(allocation.hosts.size(), "host"), list_hosts(allocation));
   text += side_by_side(prediction.baseline.summary, prediction.balanced.summary);
-  text +=
-      fmt::format("\ngain {}, ideal makespan {}\n", show_percent(prediction.gain()), show_seconds(ideal_s));
+  const std::optional<Uncertainty>& uncertainty = prediction.uncertainty;
+  text += fmt::format("\ngain {}{}, ideal makespan {}\n", show_percent(prediction.gain()),
+                      uncertainty ? fmt::format(" (likely {})", show_gains(uncertainty->gain)) : "",
+                      show_seconds(ideal_s));
+  if (uncertainty) {
+    json["uncertainty"] = uncertainty_to_json(*uncertainty);
+    text += describe_uncertainty(*uncertainty);
+  }
   if (prediction.seeds.size() > 1) text += describe_range(json["range"] = range_to_json(prediction));
   if (policy.trigger == "oracle" && prediction.balanced.summary.rebalances > 0)
     text += fmt::format("the oracle's run is --trigger schedule --schedule {}\n",

@@ -28,7 +28,9 @@ std::string field_of(const Json& value) {
 
 /// Programs may count on the places of the released columns, so these come after them in every table.
 Json in_column_order(Json row) {
-  for (const char* key : {"engine", "start", "sent_bytes", "scan_share", "unused_ranks"}) {
+  for (const char* key :
+       {"engine", "start", "sent_bytes", "scan_share", "unused_ranks", "makespan_low_s", "makespan_high_s",
+        "gain_low", "gain_high", "baseline_makespan_low_s", "baseline_makespan_high_s"}) {
     if (!row.contains(key)) continue;
     Json value = row[key];
     row.erase(key);
@@ -42,6 +44,10 @@ void write_runs(OutputFile& file, const Json& summary) {
     Json row{{"run", run}};
     row.update(summary.at(run));
     for (const char* key : {"ideal_makespan_s", "engine", "start"}) row[key] = summary.at(key);
+    for (const std::string end : {"makespan_low_s", "makespan_high_s"})
+      row[end] = summary.contains("uncertainty")
+                     ? summary.at("uncertainty").at(run == "baseline" ? "baseline_" + end : end)
+                     : Json();
     if (run == "baseline") write_header(file, row);
     write_row(file, row);
   }

@@ -1,5 +1,6 @@
 #include "sim/output/sweep_results.hpp"
 
+#include "sim/output/range_output.hpp"
 #include "sim/output/result_folder.hpp"
 #include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
@@ -21,12 +22,14 @@ void keep_if_quick(Json row, std::vector<Json>& quickest) {
 
 std::string show_quickest(const std::vector<Json>& quickest, const std::vector<std::string>& keys) {
   std::vector<std::vector<std::string>> table{keys};
-  table[0].insert(table[0].end(), {"makespan", "baseline", "gain", "rebalances"});
+  table[0].insert(table[0].end(), {"makespan", "baseline", "gain", "likely gain", "rebalances"});
   for (const Json& row : quickest) {
     std::vector<std::string>& line = table.emplace_back();
     for (const std::string& key : keys) line.push_back(show_value(row.at(key)));
-    line.insert(line.end(), {show_seconds(row.at("makespan_s")), show_seconds(row.at("baseline_makespan_s")),
-                             show_percent(row.at("gain")), show_count(row.at("rebalances"))});
+    line.insert(line.end(),
+                {show_seconds(row.at("makespan_s")), show_seconds(row.at("baseline_makespan_s")),
+                 show_percent(row.at("gain")), show_gains({row.at("gain_low"), row.at("gain_high")}),
+                 show_count(row.at("rebalances"))});
   }
   return show_table(table);
 }

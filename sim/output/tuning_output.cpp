@@ -4,6 +4,7 @@
 
 #include "balance/balancer.hpp"
 #include "sim/output/prediction_output.hpp"
+#include "sim/output/range_output.hpp"
 #include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
 #include "sim/studies/case_row.hpp"
@@ -79,7 +80,7 @@ std::string show_quickest(const Tuning& tuning) {
   return show_table(table);
 }
 
-std::string advice_on(const Tuning& tuning) {
+std::string advice_on(const Tuning& tuning, const Uncertainty& uncertainty) {
   const Policy& policy = tuning.best.policy;
   std::string flags;
   const Json values = policy_to_json(policy);
@@ -89,8 +90,12 @@ std::string advice_on(const Tuning& tuning) {
   if (!policy.can_rebalance())
     return fmt::format("Do not balance this run: nothing that was tried beats the {} of{}.",
                        show_seconds(makespan_s), flags);
-  return fmt::format("Use{}: it takes {}, which gains {} on the baseline.", flags, show_seconds(makespan_s),
-                     show_percent(gain_of(tuning.baseline.makespan_s(), makespan_s)));
+  if (uncertainty.gain.holds(0))
+    return fmt::format("{}. The best found is{}, which takes {}.", too_close_to_call(uncertainty), flags,
+                       show_seconds(makespan_s));
+  return fmt::format(
+      "Use{}: it takes {}, which gains {} on the baseline ({}).", flags, show_seconds(makespan_s),
+      show_percent(gain_of(tuning.baseline.makespan_s(), makespan_s)), show_gains(uncertainty.gain));
 }
 
 std::vector<std::string> notes_on(const Scenario& best, const TraceSummary& trace, const Tuning& tuning) {
@@ -106,7 +111,7 @@ std::vector<std::string> notes_on(const Scenario& best, const TraceSummary& trac
     notes.push_back(fmt::format("Not listed: {} given up part of the way, too far behind the best.",
                                 count_of(tuning.given_up, "case")));
   if (!best.policy.can_rebalance()) return notes;
-  if (!best.partitions_in_parallel(trace.steps)) notes.push_back(serial_note(best.policy));
+  if (!best.partitions_in_parallel()) notes.push_back(serial_note(best.policy));
   notes.emplace_back(
       "The best of many cases owes something to luck, so prefer a setting in the middle of those near it; "
       "'ballast predict --repeats 5' shows its spread over the partitioner's seeds.");
@@ -130,7 +135,9 @@ Answer describe_tuning(Scenario scenario, const TraceSummary& trace, const Tunin
   const Json setup = setup_of(scenario, trace.header, tuning.baseline.totals.facts);
   for (const Tried& one : tuning.tried) tried.emplace_back(row_of(one))["engine"] = scenario.engine.name;
 
-  const std::string advice = advice_on(tuning);
+  const Uncertainty uncertainty = uncertainty_of(scenario, trace.header, tuning.baseline.totals.figures(),
+                                                 tuning.best.figures.totals.figures());
+  const std::string advice = advice_on(tuning, uncertainty);
   const std::vector<std::string> notes = notes_on(scenario, trace, tuning);
   Json json{{"model", trace.header.model},
             {"engine", setup.at("engine")},
@@ -142,6 +149,7 @@ Answer describe_tuning(Scenario scenario, const TraceSummary& trace, const Tunin
             {"replays", tuning.replays},
             {"given_up", tuning.given_up},
             {"best", best},
+            {"uncertainty", uncertainty_to_json(uncertainty)},
             {"within_2_percent", values_near(tuning)},
             {"oracle_makespan_s", nullptr},
             {"oracle_distance", nullptr},
@@ -163,8 +171,8 @@ Answer describe_tuning(Scenario scenario, const TraceSummary& trace, const Tunin
         fmt::format("It is {} above the oracle's {}, the best schedule found with knowledge of the future.\n",
                     show_percent(json["oracle_distance"]), show_seconds(oracle_s));
   }
-  text += fmt::format("It is {} above the ideal {}.\n{}", show_percent(json["ideal_distance"]),
-                      show_seconds(ideal_s), show_notes(notes));
+  text += fmt::format("It is {} above the ideal {}.\n{}{}", show_percent(json["ideal_distance"]),
+                      show_seconds(ideal_s), describe_uncertainty(uncertainty), show_notes(notes));
   return {json, text};
 }
 

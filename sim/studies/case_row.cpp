@@ -24,7 +24,16 @@ Json run_to_json(const RunSummary& run) {
   return json;
 }
 
-Json case_row(Json settings, const Figures& baseline, const Figures& balanced) {
+Json ranges_to_json(const Ranges& ranges) {
+  return {{"makespan_low_s", ranges.makespan_s.low},
+          {"makespan_high_s", ranges.makespan_s.high},
+          {"gain_low", ranges.gain.low},
+          {"gain_high", ranges.gain.high},
+          {"baseline_makespan_low_s", ranges.baseline_makespan_s.low},
+          {"baseline_makespan_high_s", ranges.baseline_makespan_s.high}};
+}
+
+Json case_row(Json settings, const Figures& baseline, const Figures& balanced, const Ranges& ranges) {
   Json figures{
       {"makespan_s", balanced.makespan_s()},
       {"baseline_makespan_s", baseline.makespan_s()},
@@ -34,6 +43,7 @@ Json case_row(Json settings, const Figures& baseline, const Figures& balanced) {
   figures["folded"] = baseline.totals.facts.folded || balanced.totals.facts.folded;
 
   figures["unused_ranks"] = baseline.totals.facts.unused_ranks;
+  figures.update(ranges_to_json(ranges));
 
   std::string error = baseline.error.empty() ? balanced.error : baseline.error;
   for (std::size_t end = error.find('\n'); end != std::string::npos; end = error.find('\n'))

@@ -10,6 +10,7 @@
 #include "support/progress.hpp"
 #include "support/radix_sort.hpp"
 #include "support/text.hpp"
+#include "traces/caveats.hpp"
 #include "traces/import/spans.hpp"
 #include "traces/step_builder.hpp"
 #include "traces/trace_writer.hpp"
@@ -217,7 +218,7 @@ class SnapshotWriter {
     header_.costs = parts.empty() ? CostKind::counted : CostKind::assumed;
     header_.assumptions = parts.empty() ? "" : fmt::format("A step takes {}. ", join(parts, " and "));
     if (options_.measured_s) {
-      header_.assumptions += fmt::format("The work is scaled to {} s on one core of {:.3g} Gflop/s. ",
+      header_.assumptions += fmt::format("{} {} s on one core of {:.3g} Gflop/s. ", scaled_work_phrase,
                                          *options_.measured_s, options_.reference_speed_flops_per_s / 1e9);
     }
     header_.assumptions += fmt::format("An agent holds {} bytes, and tells its neighbours {} in each step.",

@@ -7,6 +7,7 @@
 
 #include "support/interrupt.hpp"
 #include "support/progress.hpp"
+#include "traces/caveats.hpp"
 #include "traces/rescale/enlarger.hpp"
 #include "traces/rescale/load_factors.hpp"
 #include "traces/trace_reader.hpp"
@@ -179,8 +180,9 @@ void rescale(const RescaleOptions& options) {
       count_of(small.reader().steps(), "step"), calibration.agent_factor,
       fmt::join(std::span(stretch.factors()).first(header.grid.domain.dimensions), " x "));
   if (const double drift = calibration.factors.drift(); drift > most_trusted_drift) {
-    header.extrapolation += fmt::format(
-        " Do not rely on it: within those steps, the two runs already part by a factor of {:.1f}.", drift);
+    header.extrapolation +=
+        fmt::format(" {}: within those steps, the two runs already part by a factor of {:.1f}.",
+                    unreliable_phrase, drift);
   }
   header.extrapolation += lost;
   for (auto& [name, value] : header.parameters) {

@@ -68,7 +68,7 @@ int gather_to_all(MPI_Comm handle, const Call& call) {
       gather_into(member, calls);
       bytes.push_back(static_cast<double>(member.bytes));
     }
-    comm.time_bruck(bytes);
+    comm.timing().bruck(bytes);
   });
 }
 
@@ -90,7 +90,7 @@ int MPI_Gather(const void* out, int count, Type type, void* in, int, Type, int r
   Communicator& comm = Communicator::of(handle);
   return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
     gather_into(calls[root], calls);
-    comm.time_tree_up(root, 0, static_cast<double>(calls[root].bytes));
+    comm.timing().tree_up(root, 0, static_cast<double>(calls[root].bytes));
   });
 }
 
@@ -99,9 +99,12 @@ int MPI_Gatherv(const void* out, int count, Type type, void* in, const int*, con
   Communicator& comm = Communicator::of(handle);
   return comm.meet({out, in, bytes_of(count, type), offsets, bytes_of(1, in_type)}, [&](Calls calls) {
     gather_into(calls[root], calls);
-    comm.time_direct([&](std::size_t from, std::size_t to) {
-      return static_cast<int>(to) == root ? static_cast<double>(calls[from].bytes) : -1;
-    });
+    std::vector<Algorithms::Hop> hops;
+    for (std::size_t from = 0; from < calls.size(); ++from) {
+      if (static_cast<int>(from) != root)
+        hops.push_back({from, static_cast<std::size_t>(root), static_cast<double>(calls[from].bytes)});
+    }
+    comm.timing().direct(hops);
   });
 }
 
@@ -111,7 +114,7 @@ int MPI_Scatter(const void* out, int, Type, void* in, int count, Type type, int 
   return comm.meet({out, in}, [&](Calls calls) {
     for (std::size_t i = 0; i < calls.size(); ++i)
       copy(calls[i].in, 0, static_cast<const char*>(calls[root].out) + i * bytes, bytes);
-    comm.time_tree_down(root, 0, static_cast<double>(bytes));
+    comm.timing().tree_down(root, 0, static_cast<double>(bytes));
   });
 }
 
@@ -121,7 +124,7 @@ int MPI_Bcast(void* data, int count, Type type, int root, MPI_Comm handle) {
   Bytes own = contribution({data, nullptr, bytes_of(count, type)});
   comm.meet({own.data(), own.data(), own.size()}, [&](Calls calls) {
     for (const Call& member : calls) copy(member.in, 0, calls[root].out, calls[root].bytes);
-    comm.time_tree_down(root, static_cast<double>(calls[root].bytes), 0);
+    comm.timing().tree_down(root, static_cast<double>(calls[root].bytes), 0);
   });
   copy(data, 0, own.data(), own.size());
   return MPI_SUCCESS;
@@ -135,7 +138,7 @@ int MPI_Reduce(const void* out, void* in, int count, Type type, MPI_Op op, int r
       parts.push_back(contribution(calls[(root + i) % calls.size()]));
     const Bytes result = combined_by_tree(std::move(parts), count, type, op);
     copy(calls[root].in, 0, result.data(), result.size());
-    comm.time_tree_up(root, static_cast<double>(result.size()), 0);
+    comm.timing().tree_up(root, static_cast<double>(result.size()), 0);
   });
 }
 
@@ -144,7 +147,7 @@ int MPI_Allreduce(const void* out, void* in, int count, Type type, MPI_Op op, MP
   return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
     const Bytes result = reduced(calls, count, type, op);
     for (const Call& member : calls) copy(member.in, 0, result.data(), result.size());
-    comm.time_doubling(static_cast<double>(result.size()));
+    comm.timing().doubling(static_cast<double>(result.size()));
   });
 }
 
@@ -156,7 +159,7 @@ int MPI_Reduce_scatter(const void* out, void* in, const int* counts, Type type, 
     const char* next = result.data();
     for (std::size_t i = 0; i < calls.size(); next += bytes_of(counts[i++], type))
       copy(calls[i].in, 0, next, bytes_of(counts[i], type));
-    comm.time_doubling(static_cast<double>(result.size()));
+    comm.timing().scattering_doubling(static_cast<double>(result.size()));
   });
 }
 
@@ -168,9 +171,12 @@ int MPI_Scan(const void* out, void* in, int count, Type type, MPI_Op op, MPI_Com
       copy(calls[i].in, 0, own.data(), own.size());
       if (i > 0) combine(op, type, count, calls[i - 1].in, calls[i].in);
     }
-    comm.time_direct([&](std::size_t from, std::size_t to) {
-      return from < to ? static_cast<double>(calls[0].bytes) : -1;
-    });
+    std::vector<Algorithms::Hop> hops;
+    for (std::size_t from = 0; from < calls.size(); ++from) {
+      for (std::size_t to = from + 1; to < calls.size(); ++to)
+        hops.push_back({from, to, static_cast<double>(calls[0].bytes)});
+    }
+    comm.timing().direct(hops);
   });
 }
 

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "replay/partition/inner_mpi/algorithms.hpp"
 #include "replay/partition/inner_mpi/inner_ranks.hpp"
 
 namespace ballast::inner {
@@ -24,8 +25,7 @@ struct Call {
   int key = 0;
 };
 
-/// A communicator, shared by its members. The `time_` functions move the members' clocks as the algorithms
-/// do that the launcher asks of SMPI. A member is named by its position.
+/// A communicator, shared by its members. A member is named by its position.
 class Communicator {
  public:
   explicit Communicator(std::vector<Rank> members);
@@ -42,22 +42,9 @@ class Communicator {
   /// Waits for all members. The last to come runs `complete` with everyone's call.
   int meet(const Call& call, const std::function<void(std::span<const Call>)>& complete);
 
-  /// Recursive doubling, with the same bytes in each round.
-  void time_doubling(double bytes);
-  /// Bruck's rounds, in which every member gets every member's bytes.
-  void time_bruck(std::span<const double> bytes);
-  /// A binomial tree. A message holds `bytes`, and `bytes_each` for each member of its branch.
-  void time_tree_down(std::size_t root, double bytes, double bytes_each);
-  void time_tree_up(std::size_t root, double bytes, double bytes_each);
-  /// A direct message between each pair for which `bytes_between` is not negative.
-  void time_direct(const std::function<double(std::size_t from, std::size_t to)>& bytes_between);
+  [[nodiscard]] Algorithms timing() const { return {members_, InnerRanks::current().timer()}; }
 
  private:
-  [[nodiscard]] std::vector<double> clocks_s() const;
-  /// `to` gets a message that was sent at `sent_s`, having waited for it since `posted_s`.
-  void receive(std::size_t from, std::size_t to, double bytes, double sent_s, double posted_s);
-  void pass(std::size_t from, std::size_t to, double bytes);
-
   std::vector<Rank> members_;
   std::vector<Call> calls_;
   std::size_t holders_;

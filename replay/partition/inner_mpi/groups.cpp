@@ -20,11 +20,26 @@ int new_group(Group members, MPI_Group* handle) {
   return give(handle, reinterpret_cast<MPI_Group>(new Group(std::move(members))));
 }
 
+/// Member 0 hears every member's colour, and tells each its group.
+void time_split(const Communicator& whole, std::span<const Call> calls) {
+  constexpr double bytes = 8;
+  std::vector<Algorithms::Hop> asking;
+  std::vector<Algorithms::Hop> telling;
+  for (std::size_t i = 1; i < calls.size(); ++i) {
+    asking.push_back({i, 0, bytes});
+    if (calls[i].colour != MPI_UNDEFINED) telling.push_back({0, i, bytes});
+  }
+  std::ranges::stable_sort(telling, {}, [&](const Algorithms::Hop& hop) { return calls[hop.to].colour; });
+  whole.timing().direct(asking);
+  whole.timing().direct(telling);
+}
+
 /// Only a split that the caller asked for has to talk; the others follow from what each member knows.
 int split(MPI_Comm handle, int colour, int key, MPI_Comm* part, bool talks) {
   Communicator& whole = Communicator::of(handle);
   *part = MPI_COMM_NULL;
   return whole.meet({.in = part, .colour = colour, .key = key}, [&](std::span<const Call> calls) {
+    if (talks) time_split(whole, calls);
     std::map<int, std::vector<std::size_t>> by_colour;
     for (std::size_t i = 0; i < calls.size(); ++i) {
       if (calls[i].colour != MPI_UNDEFINED) by_colour[calls[i].colour].push_back(i);
@@ -33,12 +48,10 @@ int split(MPI_Comm handle, int colour, int key, MPI_Comm* part, bool talks) {
       std::ranges::stable_sort(entry.second, {}, [&](std::size_t i) { return calls[i].key; });
       Group members;
       for (const std::size_t i : entry.second) members.push_back(whole.members()[i]);
-      MPI_Comm made = (new Communicator(members))->handle();
-      for (const std::size_t i : entry.second) *static_cast<MPI_Comm*>(calls[i].in) = made;
+      auto* made = new Communicator(members);
+      made->timing().tree_down(0, sizeof(int), 0);  // Its number.
+      for (const std::size_t i : entry.second) *static_cast<MPI_Comm*>(calls[i].in) = made->handle();
     }
-    if (!talks) return;
-    whole.time_direct([](std::size_t /*from*/, std::size_t to) { return to == 0 ? 8 : -1; });
-    whole.time_direct([](std::size_t from, std::size_t /*to*/) { return from == 0 ? 8 : -1; });
   });
 }
 

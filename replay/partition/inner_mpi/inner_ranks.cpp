@@ -13,20 +13,19 @@ InnerRanks* running = nullptr;
 
 }  // namespace
 
-InnerRanks::InnerRanks(std::size_t ranks, TimeMessage time_message)
-    : time_message_(std::move(time_message)), stacks_(stack_bytes, ranks), ranks_(ranks) {}
+InnerRanks::InnerRanks(std::size_t ranks) : stacks_(stack_bytes, ranks), ranks_(ranks) {}
 
 InnerRanks& InnerRanks::current() {
-  static InnerRanks lone(1, {});
+  static InnerRanks lone(1);
   return running != nullptr ? *running : lone;
 }
 
 void InnerRanks::prepare(Coroutine& rank, const std::function<void(Rank)>& work) {
-  rank.clock_s = 0;
   rank.fiber = {std::allocator_arg, stacks_, [this, &work](boost::context::fiber&& scheduler) {
                   scheduler_ = std::move(scheduler);
                   try {
                     work(self_);
+                    if (timer_ != nullptr) timer_->note(self_, MessageTimer::Call::end);
                   } catch (const std::exception&) {
                     failure_ = std::current_exception();
                   }
@@ -46,16 +45,17 @@ bool InnerRanks::take_turns() {
   return moved;
 }
 
-double InnerRanks::run(const std::function<void(Rank)>& work) {
+void InnerRanks::run(const std::function<void(Rank)>& work, MessageTimer* timer) {
+  timer_ = timer;
   for (Coroutine& rank : ranks_) prepare(rank, work);
   running = this;
   while (take_turns()) {
+    if (timer != nullptr) timer->catch_up();
   }
   running = nullptr;
   if (failure_) std::rethrow_exception(failure_);
   if (!std::ranges::all_of(ranks_, std::logical_not{}, &Coroutine::fiber))
     throw std::runtime_error("Zoltan's ranks wait for each other for ever");
-  return std::ranges::max_element(ranks_, {}, &Coroutine::clock_s)->clock_s;
 }
 
 void InnerRanks::wait_until(const std::function<bool()>& ready) {

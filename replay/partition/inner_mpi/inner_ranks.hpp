@@ -11,18 +11,16 @@
 
 #include "balance/policy.hpp"
 #include "balance/zoltan_globals.hpp"
+#include "replay/partition/message_timer.hpp"
 
 namespace ballast {
 
-/// When a message arrives that can start at `start_s`, both ends being ready for it.
-using TimeMessage = std::function<double(Rank from, Rank to, double bytes, double start_s)>;
-
 class InnerRanks {
  public:
-  InnerRanks(std::size_t ranks, TimeMessage time_message);
+  explicit InnerRanks(std::size_t ranks);
 
-  /// Runs `work` on every rank, and returns how long their messages keep the last of them.
-  double run(const std::function<void(Rank)>& work);
+  /// Runs `work` on every rank. The timer, if there is one, gets their MPI calls.
+  void run(const std::function<void(Rank)>& work, MessageTimer* timer = nullptr);
 
   /// The ranks that are running, or else a lone one.
   [[nodiscard]] static InnerRanks& current();
@@ -31,10 +29,7 @@ class InnerRanks {
   /// Lets the other ranks run until `ready` holds.
   void wait_until(const std::function<bool()>& ready);
 
-  [[nodiscard]] double& clock_s(Rank rank) { return ranks_[rank].clock_s; }
-  [[nodiscard]] double arrival_s(Rank from, Rank to, double bytes, double start_s) const {
-    return from == to ? start_s : time_message_(from, to, bytes, start_s);
-  }
+  [[nodiscard]] MessageTimer* timer() const { return timer_; }
 
  private:
   struct Coroutine {
@@ -43,14 +38,13 @@ class InnerRanks {
     const std::function<bool()>* waits_for = nullptr;
 
     ZoltanGlobals zoltan_globals;
-    double clock_s = 0;
   };
 
   void prepare(Coroutine& rank, const std::function<void(Rank)>& work);
   /// Gives a turn to each rank that can go on. False if none could.
   bool take_turns();
 
-  TimeMessage time_message_;
+  MessageTimer* timer_ = nullptr;
   boost::context::pooled_fixedsize_stack stacks_;
   std::vector<Coroutine> ranks_;
   Rank self_ = 0;

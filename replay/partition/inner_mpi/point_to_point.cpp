@@ -1,8 +1,9 @@
 #include <algorithm>
+#include <array>
 #include <deque>
 #include <list>
-#include <optional>
 #include <string>
+#include <utility>
 
 #include "replay/partition/inner_mpi/communicator.hpp"
 #include "replay/partition/inner_mpi/datatypes.hpp"
@@ -14,41 +15,44 @@ namespace {
 
 using Type = MPI_Datatype;
 
+using Noted = MessageTimer::Call;
+
+/// What an MPI_Request points to. A send is copied at once, so only its timing is left to wait for.
+struct Request {
+  MessageTimer::Id message = 0;
+  Noted await = Noted::await_send;
+  bool is_done = true;
+  bool is_awaited = false;
+  MPI_Comm comm = MPI_COMM_NULL;
+  int source = 0;
+  int tag = 0;
+  void* buffer = nullptr;
+};
+
 struct Letter {
   MPI_Comm comm;
-  Rank from;
   int source;
   int tag;
   std::string content;
-  double sent_s;
-};
+  MessageTimer::Id message = 0;
 
-/// What an MPI_Request points to. A send is copied at once, so it needs none.
-struct Receive {
-  MPI_Comm comm;
-  int source;
-  int tag;
-  void* buffer;
-  double posted_s;
-  std::optional<double> arrival_s;
-
-  [[nodiscard]] bool takes(const Letter& letter) const {
-    return comm == letter.comm && (source == MPI_ANY_SOURCE || source == letter.source) &&
-           (tag == MPI_ANY_TAG || tag == letter.tag);
+  [[nodiscard]] bool is_for(const Request& receive) const {
+    return receive.comm == comm && (receive.source == MPI_ANY_SOURCE || receive.source == source) &&
+           (receive.tag == MPI_ANY_TAG || receive.tag == tag);
   }
 
-  void take(const Letter& letter, Rank self) {
-    letter.content.copy(static_cast<char*>(buffer), letter.content.size());
-    source = letter.source;
-    tag = letter.tag;
-    arrival_s = InnerRanks::current().arrival_s(letter.from, self, static_cast<double>(letter.content.size()),
-                                                std::max(posted_s, letter.sent_s));
+  void hand_to(Request& receive) const {
+    content.copy(static_cast<char*>(receive.buffer), content.size());
+    receive.source = source;
+    receive.tag = tag;
+    receive.message = message;
+    receive.is_done = true;
   }
 };
 
 struct Mailbox {
   std::list<Letter> letters;
-  std::list<Receive*> receives;
+  std::list<Request*> receives;
 };
 
 Mailbox& mailbox_of(Rank rank) {
@@ -57,63 +61,95 @@ Mailbox& mailbox_of(Rank rank) {
   return mailboxes[rank];
 }
 
-Receive* receive_of(MPI_Request request) {
-  return request == MPI_REQUEST_NULL ? nullptr : reinterpret_cast<Receive*>(request);
+Request* request_of(MPI_Request handle) {
+  return handle == MPI_REQUEST_NULL ? nullptr : reinterpret_cast<Request*>(handle);
+}
+
+MessageTimer::Id open_message() {
+  MessageTimer* timer = InnerRanks::current().timer();
+  return timer != nullptr ? timer->open() : 0;
+}
+
+void note(Noted call, MessageTimer::Id message = 0) {
+  const InnerRanks& ranks = InnerRanks::current();
+  if (ranks.timer() != nullptr) ranks.timer()->note(ranks.self(), call, message);
+}
+
+/// A rank that waits for several takes each as it comes, whatever their order here.
+void time_waiting(int count, MPI_Request* handles) {
+  for (int i = 0; i < count; ++i) {
+    Request* request = request_of(handles[i]);
+    if (request != nullptr && !std::exchange(request->is_awaited, true))
+      note(request->await, request->message);
+  }
+  note(Noted::block);
+}
+
+MessageTimer::Id send(Noted call, const void* data, std::size_t bytes, int position, int tag,
+                      MPI_Comm handle) {
+  const InnerRanks& ranks = InnerRanks::current();
+  const Communicator& comm = Communicator::of(handle);
+  const Rank to = comm.members().at(position);
+  Letter letter{handle, static_cast<int>(comm.position_of(ranks.self())), tag,
+                std::string(static_cast<const char*>(data), bytes)};
+  Mailbox& mailbox = mailbox_of(to);
+  const auto posted =
+      std::ranges::find_if(mailbox.receives, [&](const Request* receive) { return letter.is_for(*receive); });
+  const MessageTimer::Id message = letter.message =
+      posted == mailbox.receives.end() ? open_message() : (*posted)->message;
+  if (posted == mailbox.receives.end()) {
+    mailbox.letters.push_back(std::move(letter));
+  } else {
+    letter.hand_to(**posted);
+    mailbox.receives.erase(posted);
+  }
+  if (ranks.timer() != nullptr)
+    ranks.timer()->describe(message, ranks.self(), to, static_cast<double>(bytes));
+  note(call, message);
+  return message;
 }
 
 }  // namespace
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name,readability-non-const-parameter)
-int MPI_Send(const void* data, int count, Type type, int position, int tag, MPI_Comm handle) {
-  InnerRanks& ranks = InnerRanks::current();
-  const Communicator& comm = Communicator::of(handle);
-  const Rank to = comm.members().at(position);
-  const auto* first = static_cast<const char*>(data);
-  Letter letter{handle,
-                ranks.self(),
-                static_cast<int>(comm.position_of(ranks.self())),
-                tag,
-                std::string(first, bytes_of(count, type)),
-                ranks.clock_s(ranks.self())};
-  Mailbox& mailbox = mailbox_of(to);
-  const auto posted =
-      std::ranges::find_if(mailbox.receives, [&](const Receive* receive) { return receive->takes(letter); });
-  if (posted == mailbox.receives.end()) {
-    mailbox.letters.push_back(std::move(letter));
-  } else {
-    (*posted)->take(letter, to);
-    mailbox.receives.erase(posted);
-  }
+int MPI_Send(const void* data, int count, Type type, int to, int tag, MPI_Comm comm) {
+  note(Noted::await_send, send(Noted::send, data, bytes_of(count, type), to, tag, comm));
+  note(Noted::block);
   return MPI_SUCCESS;
 }
 
-int MPI_Irecv(void* data, int, Type, int source, int tag, MPI_Comm handle, MPI_Request* request) {
-  InnerRanks& ranks = InnerRanks::current();
-  auto* receive = new Receive{handle, source, tag, data, ranks.clock_s(ranks.self())};
-  Mailbox& mailbox = mailbox_of(ranks.self());
-  const auto waiting =
-      std::ranges::find_if(mailbox.letters, [&](const Letter& letter) { return receive->takes(letter); });
-  if (waiting == mailbox.letters.end()) {
-    mailbox.receives.push_back(receive);
-  } else {
-    receive->take(*waiting, ranks.self());
-    mailbox.letters.erase(waiting);
-  }
-  return give(request, reinterpret_cast<MPI_Request>(receive));
+int MPI_Isend(const void* data, int count, Type type, int to, int tag, MPI_Comm comm, MPI_Request* handle) {
+  return give(handle, reinterpret_cast<MPI_Request>(
+                          new Request{send(Noted::isend, data, bytes_of(count, type), to, tag, comm)}));
 }
 
-int MPI_Wait(MPI_Request* request, MPI_Status* status) {
-  const std::unique_ptr<Receive> receive(receive_of(*request));
-  if (!receive) return MPI_SUCCESS;
-  InnerRanks& ranks = InnerRanks::current();
-  ranks.wait_until([&] { return receive->arrival_s.has_value(); });
-  double& clock_s = ranks.clock_s(ranks.self());
-  clock_s = std::max(clock_s, receive->arrival_s.value_or(0));
-  if (status != MPI_STATUS_IGNORE) *status = {receive->source, receive->tag};
-  return give(request, MPI_REQUEST_NULL);
+int MPI_Irecv(void* data, int, Type, int source, int tag, MPI_Comm comm, MPI_Request* handle) {
+  auto* receive = new Request{0, Noted::await_receive, false, false, comm, source, tag, data};
+  Mailbox& mailbox = mailbox_of(InnerRanks::current().self());
+  const auto waiting =
+      std::ranges::find_if(mailbox.letters, [&](const Letter& letter) { return letter.is_for(*receive); });
+  if (waiting == mailbox.letters.end()) {
+    receive->message = open_message();
+    mailbox.receives.push_back(receive);
+  } else {
+    waiting->hand_to(*receive);
+    mailbox.letters.erase(waiting);
+  }
+  note(Noted::post, receive->message);
+  return give(handle, reinterpret_cast<MPI_Request>(receive));
+}
+
+int MPI_Wait(MPI_Request* handle, MPI_Status* status) {
+  const std::unique_ptr<Request> request(request_of(*handle));
+  if (!request) return MPI_SUCCESS;
+  if (!request->is_awaited) time_waiting(1, handle);
+  InnerRanks::current().wait_until([&] { return request->is_done; });
+  if (status != MPI_STATUS_IGNORE) *status = {request->source, request->tag};
+  return give(handle, MPI_REQUEST_NULL);
 }
 
 int MPI_Waitall(int count, MPI_Request* requests, MPI_Status* statuses) {
+  time_waiting(count, requests);
   for (int i = 0; i < count; ++i)
     MPI_Wait(requests + i, statuses == MPI_STATUSES_IGNORE ? MPI_STATUS_IGNORE : statuses + i);
   return MPI_SUCCESS;
@@ -121,8 +157,9 @@ int MPI_Waitall(int count, MPI_Request* requests, MPI_Status* statuses) {
 
 /// Zoltan goes on to wait for all the others, so the first will do.
 int MPI_Waitany(int count, MPI_Request* requests, int* index, MPI_Status* status) {
-  MPI_Request* first = std::find_if(requests, requests + count, receive_of);
+  MPI_Request* first = std::find_if(requests, requests + count, request_of);
   if (first == requests + count) return give(index, MPI_UNDEFINED);
+  if (!request_of(*first)->is_awaited) time_waiting(count, requests);
   return give(index, static_cast<int>(first - requests)) | MPI_Wait(first, status);
 }
 
@@ -135,10 +172,6 @@ int MPI_Rsend(const void* data, int count, Type type, int to, int tag, MPI_Comm 
   return MPI_Send(data, count, type, to, tag, comm);
 }
 
-int MPI_Isend(const void* data, int count, Type type, int to, int tag, MPI_Comm comm, MPI_Request* request) {
-  return MPI_Send(data, count, type, to, tag, comm) | give(request, MPI_REQUEST_NULL);
-}
-
 int MPI_Recv(void* data, int count, Type type, int source, int tag, MPI_Comm comm, MPI_Status* status) {
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Irecv(data, count, type, source, tag, comm, &request);
@@ -147,7 +180,10 @@ int MPI_Recv(void* data, int count, Type type, int source, int tag, MPI_Comm com
 
 int MPI_Sendrecv(const void* out, int out_count, Type out_type, int to, int out_tag, void* in, int in_count,
                  Type in_type, int source, int in_tag, MPI_Comm comm, MPI_Status* status) {
-  MPI_Send(out, out_count, out_type, to, out_tag, comm);
-  return MPI_Recv(in, in_count, in_type, source, in_tag, comm, status);
+  std::array<MPI_Request, 2> requests{};
+  MPI_Isend(out, out_count, out_type, to, out_tag, comm, &requests.front());
+  MPI_Irecv(in, in_count, in_type, source, in_tag, comm, &requests.back());
+  time_waiting(2, requests.data());
+  return MPI_Wait(&requests.front(), MPI_STATUS_IGNORE) | MPI_Wait(&requests.back(), status);
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name,readability-non-const-parameter)

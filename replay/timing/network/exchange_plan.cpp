@@ -11,9 +11,6 @@ namespace {
 /// Folding cuts the hosts into about this many groups, and starts at this many hosts.
 constexpr std::size_t folding_groups = 4;
 constexpr std::size_t least_hosts_to_fold = 12;
-/// Folding can be far off where senders are uneven, so by default it is kept for exchanges that SimGrid would
-/// take too long over.
-constexpr std::size_t most_unfolded_flows = 4096;
 /// A piece of a bundle smaller than this goes along with the piece before it.
 constexpr double sliver_fraction = 0.05;
 
@@ -79,6 +76,8 @@ ExchangePlanner::ExchangePlanner(const Allocation& allocation, const NetworkSett
       detail_(detail),
       route_of_(std::move(route_of)),
       host_of_rank_(allocation.host_of_rank()) {
+  for (const std::uint32_t host : host_of_rank_)
+    overheads_of_rank_.push_back(&allocation.hosts[host].overheads_under(network));
   const std::size_t group_hosts = (allocation.hosts.size() + folding_groups - 1) / folding_groups;
   for (std::uint32_t host = 0; host < allocation.hosts.size(); ++host) {
     const std::size_t cluster = allocation.hosts[host].cluster;
@@ -105,15 +104,17 @@ ExchangePlan ExchangePlanner::plan(const std::vector<Message>& messages, std::ui
     if (extra_hops > 0)
       latency_s += static_cast<double>(extra_hops) *
                    (route.latency_s * network_.latency_factor.at(mpi_envelope_bytes) +
-                    network_.send_overhead_s.at(0) + network_.receive_overhead_s.at(0));
-    plan.sending_s[message.from] += message.count * network_.send_overhead_s.at(message.bytes_of_each());
+                    overheads_of(message.from).isend_s.at(0) + overheads_of(message.to).receive_s.at(0));
+    plan.sending_s[message.from] +=
+        message.count * overheads_of(message.from).isend_s.at(message.bytes_of_each());
     plan.alone.push_back({plan.sending_s[message.from], latency_s,
-                          wire_bytes / message.count / route.bytes_per_s, wire_bytes, route.contended});
+                          wire_bytes / message.count / route.bytes_per_s, wire_bytes, route.contended,
+                          route.contended && route.can_merge});
   }
   const auto contended =
       static_cast<std::size_t>(std::ranges::count(plan.alone, true, &ExchangePlan::Alone::contended));
   const bool merge = detail_ != NetworkDetail::exact && contended > few_flows;
-  plan.folded = merge && is_dense(messages);
+  plan.folded = merge && detail_ == NetworkDetail::folded && is_dense(messages);
   bundle(messages, merge, plan);
   if (plan.folded) fold(messages, plan);
   plan.resolution_s = resolution_s(messages, plan);
@@ -130,8 +131,7 @@ bool ExchangePlanner::is_dense(const std::vector<Message>& messages) const {
                          host_of_rank_[messages[i].to] == host_of_rank_[messages[i - 1].to];
     destinations += repeats ? 0 : 1;
   }
-  return (detail_ == NetworkDetail::folded || destinations > most_unfolded_flows) &&
-         destinations > host_of_rank_.size() * std::max(hosts / 2, least_hosts_to_fold);
+  return destinations > host_of_rank_.size() * std::max(hosts / 2, least_hosts_to_fold);
 }
 
 /// Joins a sender's messages to one host or, if the plan is folded, to one group of hosts.
@@ -139,7 +139,7 @@ void ExchangePlanner::bundle(const std::vector<Message>& messages, bool merge, E
   const auto destination = [&](std::size_t i) {
     const std::uint32_t host = host_of_rank_[messages[i].to];
     const bool at_home = host == host_of_rank_[messages[i].from];
-    const bool apart = !merge || !plan.alone[i].contended;
+    const bool apart = !merge || !plan.alone[i].can_merge;
     return std::tuple{messages[i].from, plan.folded && !at_home ? group_of_host_[host] : host, at_home,
                       apart ? i : SIZE_MAX};
   };

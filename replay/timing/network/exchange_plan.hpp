@@ -39,6 +39,7 @@ struct ExchangePlan {
     double transfer_s = 0;
     double wire_bytes = 0;
     bool contended = false;
+    bool can_merge = false;
   };
 
   std::vector<Alone> alone;
@@ -53,9 +54,6 @@ struct ExchangePlan {
   bool folded = false;
 };
 
-/// What SMPI adds to every message.
-inline constexpr double mpi_envelope_bytes = 16;
-
 class ExchangePlanner {
  public:
   using RouteOf = std::function<Route(std::uint32_t from_host, std::uint32_t to_host)>;
@@ -65,6 +63,8 @@ class ExchangePlanner {
 
   /// `messages` are sorted by sender, then by receiver.
   [[nodiscard]] ExchangePlan plan(const std::vector<Message>& messages, std::uint64_t extra_hops = 0) const;
+
+  [[nodiscard]] const Overheads& overheads_of(Rank rank) const { return *overheads_of_rank_[rank]; }
 
  private:
   void bundle(const std::vector<Message>& messages, bool merge, ExchangePlan& plan) const;
@@ -76,6 +76,7 @@ class ExchangePlanner {
   NetworkDetail detail_;
   RouteOf route_of_;
   std::vector<std::uint32_t> host_of_rank_;
+  std::vector<const Overheads*> overheads_of_rank_;
   std::vector<std::size_t> cluster_of_host_;
   /// Runs of hosts within one cluster, for folding: each host's run, and where the runs start.
   std::vector<std::uint32_t> group_of_host_;

@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "replay/platform/simgrid_loader.hpp"
+#include "replay/timing/network/fluid_network.hpp"
 #include "support/text.hpp"
 
 namespace ballast {
@@ -34,15 +35,20 @@ struct Machine::State {
     Ticket ticket;
   };
   struct Way {
-    Route route;
+    Path path;
+    /// When it was looked up.
+    double date_s = -1;
     s4u::CommPtr transfer;
   };
 
-  State(const PlatformFile& file, const Allocation& allocation)
-      : platform(file), shares_cores(allocation.oversubscribed()), ways(allocation.hosts.size()) {
+  explicit State(const Target& target)
+      : platform(target.platform),
+        simulates_compute(target.must_simulate_compute()),
+        has_own_solver(target.has_own_solver()),
+        ways(target.allocation.hosts.size()) {
     start_simgrid(platform);
     engine = s4u::Engine::get_instance();
-    for (const UsedHost& host : allocation.hosts) hosts.push_back(s4u::Host::by_name(host.name));
+    for (const UsedHost& host : target.allocation.hosts) hosts.push_back(s4u::Host::by_name(host.name));
     network = *std::ranges::find(engine->get_all_models(), "Network_SMPI", &resource::Model::get_name);
     // The engine returns after each event while this set is not empty.
     engine->track_vetoed_activities(&stop_marker);
@@ -102,9 +108,10 @@ struct Machine::State {
   }
 
   Way& way_between(std::uint32_t from, std::uint32_t to) {
-    const auto [entry, is_new] = ways[from].try_emplace(to);
-    if (is_new || platform.has_profiles) entry->second.route = look_up(from, to);
-    return entry->second;
+    Way& way = ways[from][to];
+    const double date_s = platform.has_profiles ? s4u::Engine::get_clock() : 0;
+    if (std::exchange(way.date_s, date_s) != date_s) way.path = look_up(from, to);
+    return way;
   }
 
   void count_profile_event() {
@@ -134,28 +141,69 @@ struct Machine::State {
     engine->run_until(0);
   }
 
-  [[nodiscard]] Route look_up(std::uint32_t from, std::uint32_t to) const {
-    std::vector<s4u::Link*> links;
-    Route route{.bytes_per_s = std::numeric_limits<double>::infinity(), .contended = false};
-    hosts[from]->route_to(hosts[to], links, &route.latency_s);
-    double penalty = route.latency_s;
+  /// Adds the shared ones to the path, and returns the most that the others let a flow have.
+  double use_links(const std::vector<s4u::Link*>& links, double fraction, Path& path) {
+    double fat_bytes_per_s = HUGE_VAL;
     for (const s4u::Link* link : links) {
       if (!link->is_on()) refuse(fmt::format("link {} is switched off", quote(link->get_name())));
+      if (link->get_sharing_policy() == s4u::Link::SharingPolicy::FATPIPE) {
+        fat_bytes_per_s = std::min(fat_bytes_per_s, link->get_bandwidth() / fraction);
+        continue;
+      }
+      const std::uint32_t number = link_numbers.try_emplace(link, link_numbers.size()).first->second;
+      const auto use = std::ranges::find(path.shared_links, number, &Path::Use::link);
+      if (use == path.shared_links.end()) {
+        path.shared_links.push_back({number, fraction, link->get_bandwidth()});
+      } else {
+        use->fraction += fraction;
+      }
+    }
+    return fat_bytes_per_s;
+  }
+
+  [[nodiscard]] Path look_up(std::uint32_t from, std::uint32_t to) {
+    const NetworkSettings& settings = platform.network;
+    Path path{{.bytes_per_s = HUGE_VAL}};
+    Route& route = path.route;
+    std::vector<s4u::Link*> links;
+    hosts[from]->route_to(hosts[to], links, &route.latency_s);
+    double fat_bytes_per_s = use_links(links, 1, path);
+    if (settings.cross_traffic_fraction > 0) {
+      std::vector<s4u::Link*> back;
+      hosts[to]->route_to(hosts[from], back, nullptr);
+      fat_bytes_per_s = std::min(fat_bytes_per_s, use_links(back, settings.cross_traffic_fraction, path));
+    }
+    route.contended = platform.has_profiles || !path.shared_links.empty();
+    route.can_merge = std::ranges::any_of(path.shared_links, [&](const Path::Use& use) {
+      return use.bytes_per_s <= use.fraction * fat_bytes_per_s;
+    });
+    route.bytes_per_s = fat_bytes_per_s;
+    double penalty = route.latency_s;
+    for (const s4u::Link* link : links) {
       route.bytes_per_s = std::min(route.bytes_per_s, link->get_bandwidth());
-      route.contended |=
-          platform.has_profiles || link->get_sharing_policy() != s4u::Link::SharingPolicy::FATPIPE;
-      penalty += platform.network.link_weight_bytes / link->get_bandwidth();
+      penalty += settings.link_weight_bytes / link->get_bandwidth();
     }
     if (route.latency_s > 0) route.sharing_penalty = penalty;
-    if (route.latency_s > 0 && platform.network.tcp_window_bytes > 0 && !links.empty()) {
-      route.bytes_per_s =
-          std::min(route.bytes_per_s, platform.network.tcp_window_bytes / (2 * route.latency_s));
-    }
-    return route;
+    if (route.latency_s > 0 && settings.tcp_window_bytes > 0 && !links.empty())
+      route.bytes_per_s = std::min(route.bytes_per_s, settings.tcp_window_bytes / (2 * route.latency_s));
+    return path;
+  }
+
+  double advance_own_flows(double now_s, double limit_s, std::vector<Ticket>& ended_flows) {
+    const double next_s = own_flows.next_s(own_clock_s);
+    const bool reaches_limit = next_s - own_clock_s >= limit_s - now_s;
+    const double reached_s = reaches_limit ? limit_s : now_s + (next_s - own_clock_s);
+    own_clock_s = reaches_limit ? own_clock_s + (limit_s - now_s) : next_s;
+    own_flows.take_ended(own_clock_s, ended_flows);
+    return reached_s;
   }
 
   const PlatformFile& platform;
-  bool shares_cores;
+  bool simulates_compute;
+  bool has_own_solver;
+  FluidNetwork own_flows;
+  double own_clock_s = 0;
+  std::unordered_map<const s4u::Link*, std::uint32_t> link_numbers;
   s4u::Engine* engine = nullptr;
   resource::Model* network = nullptr;
   std::vector<s4u::Host*> hosts;
@@ -170,25 +218,28 @@ struct Machine::State {
   std::size_t profile_events = 0;
 };
 
-Machine::Machine(const PlatformFile& platform, const Allocation& allocation)
-    : state_(std::make_unique<State>(platform, allocation)) {}
+Machine::Machine(const Target& target) : state_(std::make_unique<State>(target)) {}
 
 // SimGrid's callbacks point into the state, and it complains of activities that are freed while they run.
 Machine::~Machine() { static_cast<void>(state_.release()); }
 
-Route Machine::route(std::uint32_t from, std::uint32_t to) { return state_->way_between(from, to).route; }
+Route Machine::route(std::uint32_t from, std::uint32_t to) { return path(from, to).route; }
+
+const Path& Machine::path(std::uint32_t from, std::uint32_t to) { return state_->way_between(from, to).path; }
 
 void Machine::start_flow(std::uint32_t from, std::uint32_t to, double wire_bytes, double weight,
                          Ticket ticket) {
   State::Way& way = state_->way_between(from, to);
+  if (state_->has_own_solver)
+    return state_->own_flows.start(state_->own_clock_s, way.path, wire_bytes, weight, ticket);
   resource::Action& action = state_->platform.has_profiles ? state_->start_transfer(from, to, ticket)
                                                            : state_->start_bare_action(from, to, way, ticket);
   action.set_rate_factor(nominal_flow_bytes / wire_bytes);
-  action.set_bound(weight * way.route.bytes_per_s);
-  action.set_sharing_penalty(way.route.sharing_penalty / weight);
+  action.set_bound(weight * way.path.route.bytes_per_s);
+  action.set_sharing_penalty(way.path.route.sharing_penalty / weight);
 }
 
-bool Machine::must_simulate_compute() const { return state_->platform.has_profiles || state_->shares_cores; }
+bool Machine::must_simulate_compute() const { return state_->simulates_compute; }
 
 void Machine::start_compute(std::uint32_t host, double flops, Ticket ticket) {
   const s4u::ExecPtr compute = s4u::Exec::init()->set_flops_amount(flops)->set_host(state_->hosts[host]);
@@ -198,7 +249,9 @@ void Machine::start_compute(std::uint32_t host, double flops, Ticket ticket) {
 
 void Machine::set_resolution(double resolution_s) { state_->wanted_resolution_s = resolution_s; }
 
-bool Machine::busy() const { return !state_->bare_actions.empty() || !state_->running.empty(); }
+bool Machine::busy() const {
+  return state_->own_flows.busy() || !state_->bare_actions.empty() || !state_->running.empty();
+}
 
 double Machine::clock_s() { return s4u::Engine::get_clock(); }
 
@@ -207,6 +260,7 @@ double Machine::advance(double now_s, double limit_s, std::vector<Ticket>& ended
   ended.clear();
   // Without profiles nothing depends on the date, so SimGrid's clock stands still while it has nothing to do.
   if (!busy() && !state.platform.has_profiles) return limit_s;
+  if (state.has_own_solver) return state.advance_own_flows(now_s, limit_s, ended);
 
   const double clock_s = s4u::Engine::get_clock();
   // A resolution below the spacing of doubles would never see a flow end.

@@ -5,8 +5,8 @@
 #include <memory>
 #include <vector>
 
-#include "replay/platform/allocation.hpp"
 #include "replay/timing/network/route.hpp"
+#include "replay/timing/target.hpp"
 
 namespace ballast {
 
@@ -17,13 +17,15 @@ class Machine {
   /// The caller's name for a flow or a computation.
   using Ticket = std::uint64_t;
 
-  Machine(const PlatformFile& platform, const Allocation& allocation);
+  explicit Machine(const Target& target);
   Machine(const Machine&) = delete;
   Machine& operator=(const Machine&) = delete;
   ~Machine();
 
   /// Hosts are numbered as in the allocation.
   [[nodiscard]] Route route(std::uint32_t from, std::uint32_t to);
+  /// It lasts as long as the machine, and changes only with a profile.
+  [[nodiscard]] const Path& path(std::uint32_t from, std::uint32_t to);
 
   /// Starts moving bytes, their latency being past. The flow competes as `weight` messages would.
   void start_flow(std::uint32_t from, std::uint32_t to, double wire_bytes, double weight, Ticket ticket);

@@ -11,8 +11,8 @@
 namespace ballast {
 
 double hop_s(const NetworkSettings& settings, const Route& route, double bytes) {
-  return route.latency_s * settings.latency_factor.at(bytes) + settings.send_overhead_s.at(bytes) +
-         settings.receive_overhead_s.at(bytes);
+  return route.latency_s * settings.latency_factor.at(bytes) + settings.overheads.isend_s.at(bytes) +
+         settings.overheads.receive_s.at(bytes);
 }
 
 double byte_s(const NetworkSettings& settings, const Route& route, double bytes) {
@@ -28,8 +28,9 @@ PartitionNetwork partition_network(const NetworkSettings& settings, std::size_t 
 }
 
 Interconnect survey(const Target& target, const Policy& policy, Machine& machine) {
-  const NetworkSettings& settings = target.platform.network;
   const std::vector<UsedHost>& hosts = target.allocation.hosts;
+  NetworkSettings settings = target.platform.network;
+  settings.overheads = hosts.back().overheads_under(target.platform.network);
   // A host with one rank need not have a route to itself.
   const auto route = [&](std::uint32_t from, std::uint32_t to) {
     return from == to && hosts[from].ranks == 1
@@ -61,7 +62,7 @@ Interconnect survey(const Target& target, const Policy& policy, Machine& machine
 
 Interconnect survey_in_child(const Target& target, const Policy& policy) {
   ChildProcess child([&] {
-    Machine machine(target.platform, target.allocation);
+    Machine machine(target);
     std::string bytes;
     survey(target, policy, machine).append_to(bytes);
     return bytes;

@@ -104,8 +104,9 @@ class Actions {
     for (std::size_t later = tag; later < stages.size(); ++later) {
       if (later - stages[later].sent_stages_before == tag) send(later);
     }
+    const double joint_s = stage.joins_all && !stage.pause_s.empty() ? std::ranges::max(stage.pause_s) : 0;
     for (Rank rank = 0; rank < stage.pause_s.size(); ++rank)
-      add(rank, fmt::format("sleep {}", stage.pause_s[rank]));
+      add(rank, fmt::format("sleep {}", std::max(joint_s, stage.pause_s[rank])));
     for (Rank rank = 0; rank < stage.flops.size(); ++rank) {
       if (stage.flops[rank] > 0) add(rank, fmt::format("compute {}", stage.flops[rank]));
     }
@@ -161,6 +162,7 @@ std::string smpi_replay_command(const Scenario& scenario, const fs::path& folder
                   path("platform.xml"), path("hostfile"), path("traces.txt"));
   for (const auto& [key, value] : scenario.platform.network.simgrid_config)
     command += " " + shell_word(fmt::format("--cfg={}:{}", key, value));
+  if (scenario.platform.has_profiles) command += " --cfg=path:/";
   return command;
 }
 

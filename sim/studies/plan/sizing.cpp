@@ -18,8 +18,12 @@ bool Offer::meets(const Goal& goal) const {
          (!goal.budget || (cost && *cost <= *goal.budget * (1 + 1e-12)));
 }
 
-Sizing::Sizing(Candidate candidate, std::vector<UsedHost> hosts, std::vector<std::size_t> listed)
-    : candidate_(std::move(candidate)), hosts_(std::move(hosts)), listed_(std::move(listed)) {
+Sizing::Sizing(const Header& header, Candidate candidate, std::vector<UsedHost> hosts,
+               std::vector<std::size_t> listed)
+    : header_(&header),
+      candidate_(std::move(candidate)),
+      hosts_(std::move(hosts)),
+      listed_(std::move(listed)) {
   for (UsedHost& host : hosts_) {
     if (!candidate_.wattage.empty()) host.wattage = candidate_.wattage;
   }
@@ -126,22 +130,25 @@ void Sizing::submit(const Scenario& scenario, ReplayPool& pool) {
   Offer size{.nodes = scenario.allocation.hosts.size(), .ranks = scenario.allocation.ranks()};
   for (const UsedHost& host : scenario.allocation.hosts) size.cores += host.cores;
 
-  pool.submit_with_baseline(scenario, [this, size](const Figures& baseline, const Figures& balanced) {
-    if (!baseline.error.empty() || !balanced.error.empty()) {
-      failures_[size.nodes] = baseline.error.empty() ? balanced : baseline;
-      return;
-    }
-    const double ideal_s = std::min(baseline.totals.ideal_makespan_s, balanced.totals.ideal_makespan_s);
-    for (const bool balances : {false, true}) {
-      Offer& offer = offers_[size.nodes][balances ? 1 : 0] = size;
-      offer.balanced = balances;
-      offer.run = (balances ? balanced : baseline).totals;
-      offer.efficiency = offer.makespan_s() > 0 ? ideal_s / offer.makespan_s() : 1;
-      if (!candidate_.price) continue;
-      offer.cost = static_cast<double>(size.nodes) * *candidate_.price *
-                   (candidate_.hourly ? offer.makespan_s() / 3600 : 1);
-    }
-  });
+  pool.submit_with_baseline(
+      scenario, *header_,
+      [this, size](const Figures& baseline, const Figures& balanced, const Uncertainty& uncertainty) {
+        if (!baseline.error.empty() || !balanced.error.empty()) {
+          failures_[size.nodes] = baseline.error.empty() ? balanced : baseline;
+          return;
+        }
+        const double ideal_s = std::min(baseline.totals.ideal_makespan_s, balanced.totals.ideal_makespan_s);
+        for (const bool balances : {false, true}) {
+          Offer& offer = offers_[size.nodes][balances ? 1 : 0] = size;
+          offer.balanced = balances;
+          offer.uncertainty = uncertainty;
+          offer.run = (balances ? balanced : baseline).totals;
+          offer.efficiency = offer.makespan_s() > 0 ? ideal_s / offer.makespan_s() : 1;
+          if (!candidate_.price) continue;
+          offer.cost = static_cast<double>(size.nodes) * *candidate_.price *
+                       (candidate_.hourly ? offer.makespan_s() / 3600 : 1);
+        }
+      });
 }
 
 }  // namespace ballast

@@ -31,8 +31,13 @@ struct Offer {
   double efficiency = 0;
   /// If the cluster has a price.
   std::optional<double> cost;
+  /// Of both runs at this size.
+  Uncertainty uncertainty;
 
   [[nodiscard]] double makespan_s() const { return run.summary.makespan_s; }
+  [[nodiscard]] const Range& likely_s() const {
+    return balanced ? uncertainty.makespan_s : uncertainty.baseline_makespan_s;
+  }
   [[nodiscard]] bool meets(const Goal& goal) const;
 };
 
@@ -41,7 +46,8 @@ struct Offer {
 class Sizing {
  public:
   /// `hosts` are those that can be had, in order. With `listed` sizes it tries those alone.
-  Sizing(Candidate candidate, std::vector<UsedHost> hosts, std::vector<std::size_t> listed);
+  Sizing(const Header& header, Candidate candidate, std::vector<UsedHost> hosts,
+         std::vector<std::size_t> listed);
 
   /// Submits the sizes that are worth trying next. False if there are none. `flops` is work that no
   /// placement can save, so a size that cannot do it by the deadline is not tried.
@@ -69,6 +75,7 @@ class Sizing {
   /// A baseline alone is quick to replay, and most of those that are tried are too slow to be of interest.
   void scout(Scenario scenario, ReplayPool& pool);
 
+  const Header* header_;
   Candidate candidate_;
   std::vector<UsedHost> hosts_;
   std::vector<std::size_t> listed_;

@@ -41,11 +41,11 @@ ScenarioRequest request_for_row(std::span<const Setting> settings, const Header&
 
 Cases::Cases(const Study& study) : study_(study), program_checksum_(checksum_of_file("/proc/self/exe")) {}
 
-const Cases::Loaded<Cases::Trace>& Cases::trace(const Setting& setting) {
+const Cases::Loaded<Header>& Cases::trace(const Setting& setting) {
   return load_once(traces_, setting.value, [&] {
     const TraceReader reader(path_in(setting));
     checksums_[setting.value] = checksum_of_file(path_in(setting));
-    return Trace{reader.header(), reader.steps()};
+    return reader.header();
   });
 }
 
@@ -64,8 +64,8 @@ Case Cases::at(std::size_t index) {
   const std::vector<Setting> settings = study_.settings_of(index);
   const Setting& trace_name = settings[0];
   const Setting& platform_name = settings[1];
-  const Loaded<Trace>& recorded = trace(trace_name);
-  ScenarioRequest request = request_for_row(std::span{settings}.subspan(1), recorded.value.header);
+  const Loaded<Header>& recorded = trace(trace_name);
+  ScenarioRequest request = request_for_row(std::span{settings}.subspan(1), recorded.value);
   const Policy& policy = request.scenario.policy;
   const EngineDescription& engine = request.scenario.engine;
   platform(platform_name);
@@ -75,19 +75,19 @@ Case Cases::at(std::size_t index) {
       {"platform", platform_name.value},
       {"ranks", request.ranks.ranks},
       {"ranks_per_host", request.ranks.ranks_per_host ? Json(*request.ranks.ranks_per_host) : Json()}};
-  columns.update(policy_columns(policy, recorded.error.empty() ? recorded.value.header.grid.cell_size : 0));
+  columns.update(policy_columns(policy, recorded.error.empty() ? recorded.value.grid.cell_size : 0));
   request.scenario.allocation.hosts = {{.ranks = request.ranks.ranks}};
-  const bool parallel = request.scenario.partitions_in_parallel(recorded.value.steps);
+  const bool parallel = request.scenario.partitions_in_parallel();
   columns.update(Json{{"oversubscribe", request.ranks.oversubscribe},
                       {"partitioner", parallel ? "parallel" : "serial"},
                       {"network", name_of(network_details, request.scenario.network_detail)},
                       {"engine", engine.name},
-                      {"start", describe_start(recorded.value.header, engine, policy, request.ranks.ranks)}});
+                      {"start", describe_start(recorded.value, engine, policy, request.ranks.ranks)}});
   checksums_["engine " + engine.name] = engine.checksum;
 
   if (recorded.error.empty()) {
     for (const char* column : {"engine", "start"}) setups_[column].insert(columns[column].get<std::string>());
-    for (const std::string& note : trace_notes(recorded.value.header, engine, policy))
+    for (const std::string& note : trace_notes(recorded.value, engine, policy))
       notes_.insert(trace_name.value + ": " + note);
   }
   if (policy.can_rebalance() && !parallel)
@@ -102,9 +102,11 @@ Case Cases::at(std::size_t index) {
   return {columns, checksum_of_bytes(all)};
 }
 
+const Header& Cases::header(std::size_t index) { return value_of(trace(study_.settings_of(index)[0])); }
+
 Scenario Cases::scenario(std::size_t index) {
   const std::vector<Setting> settings = study_.settings_of(index);
-  const Header& header = value_of(trace(settings[0])).header;
+  const Header& header = this->header(index);
   const ScenarioRequest request(std::span{settings}.subspan(1), &header);
   const RankRequest& ranks = request.ranks;
   check_rank_grid(request.scenario.policy.rank_grid, ranks.ranks, header.grid.domain.dimensions);

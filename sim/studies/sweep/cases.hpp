@@ -29,6 +29,7 @@ class Cases {
   [[nodiscard]] Case at(std::size_t index);
   /// Throws an InputError if a file is at fault, or if the ranks do not fit.
   [[nodiscard]] Scenario scenario(std::size_t index);
+  [[nodiscard]] const Header& header(std::size_t index);
 
   /// What the figures of the cases so far rest on.
   [[nodiscard]] const std::set<std::string>& notes() const { return notes_; }
@@ -44,17 +45,13 @@ class Cases {
     Value value;
     std::string error;
   };
-  struct Trace {
-    Header header;
-    std::size_t steps = 0;
-  };
 
-  const Loaded<Trace>& trace(const Setting& setting);
+  const Loaded<Header>& trace(const Setting& setting);
   const Loaded<PlatformFile>& platform(const Setting& setting);
 
   const Study& study_;
   std::string program_checksum_;
-  std::map<std::string, Loaded<Trace>> traces_;
+  std::map<std::string, Loaded<Header>> traces_;
   std::map<std::string, Loaded<PlatformFile>> platforms_;
   std::map<std::string, Loaded<Allocation>> allocations_;
   std::map<std::string, std::string> checksums_;

@@ -19,10 +19,11 @@ SweepEffort replay_cases(Cases& cases, std::span<const std::size_t> open, Journa
                          const Shard& shard, std::size_t cores) {
   Progress progress("Sweeping " + count_of(open.size(), "case"), Progress::Where::terminal_and_log);
   double done = 0;
-  const auto keep = [&](std::size_t index, const Figures& baseline, const Figures& balanced) {
+  const auto keep = [&](std::size_t index, const Figures& baseline, const Figures& balanced,
+                        const Ranges& ranges) {
     const Case finished = cases.at(index);
     journal.append(fmt::format("{}-of-{}", shard.number, shard.count), finished.fingerprint,
-                   case_row(finished.settings, baseline, balanced));
+                   case_row(finished.settings, baseline, balanced, ranges));
     ++done;
   };
 
@@ -33,12 +34,10 @@ SweepEffort replay_cases(Cases& cases, std::span<const std::size_t> open, Journa
     try {
       scenario = cases.scenario(index);
     } catch (const InputError& error) {
-      keep(index, {.error = error.what()}, {});
+      keep(index, {.error = error.what()}, {}, {});
       continue;
     }
-    pool.submit_with_baseline(scenario, [&, index](const Figures& baseline, const Figures& balanced) {
-      keep(index, baseline, balanced);
-    });
+    pool.submit_with_baseline(scenario, cases.header(index), std::bind_front(keep, index));
   }
   pool.finish();
   return {pool.replays(), pool.shared_partitions()};

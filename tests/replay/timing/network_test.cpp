@@ -39,7 +39,7 @@ TEST(ExchangePlan, FoldingKeepsWhatEachHostSendsAndNearlyWhatEachReceives) {
   std::size_t exact_flows = 0;
   std::size_t folded_flows = 0;
   const auto exact = bytes_by_host(NetworkDetail::exact, exact_flows);
-  const auto folded = bytes_by_host(NetworkDetail::merged, folded_flows);
+  const auto folded = bytes_by_host(NetworkDetail::folded, folded_flows);
   EXPECT_EQ(exact_flows, ranks * (ranks - 2));
   EXPECT_LT(folded_flows, 10 * ranks);
   for (std::size_t host = 0; host < ranks / 2; ++host) {
