@@ -6,7 +6,8 @@
 #include <numeric>
 #include <vector>
 
-#include "balance/partition_fit.hpp"
+#include "balance/phg_fit.hpp"
+#include "balance/quick_fit.hpp"
 #include "support/choice.hpp"
 
 namespace ballast {
@@ -67,6 +68,11 @@ double weigh(const Terms& terms, const Terms& weights) {
   return std::inner_product(terms.begin(), terms.end(), weights.begin(), 0.0);
 }
 
+const PartitionFit& fit_of(std::string_view balancer) {
+  return is_phg(balancer) ? choose(phg_fits, "fitted balancer", balancer)
+                          : choose(quick_fits, "fitted balancer", balancer);
+}
+
 }  // namespace
 
 ComputeTerms compute_terms(std::string_view balancer, const PartitionSize& size) {
@@ -75,8 +81,11 @@ ComputeTerms compute_terms(std::string_view balancer, const PartitionSize& size)
     const auto pins = static_cast<double>(size.pins);
     const auto ranks = static_cast<double>(size.ranks);
     const double depth = std::log2(2 * ranks);
-    return {depth, ranks * depth, pins / ranks, cells / ranks * depth,
-            cells, cells * depth, pins,         pins * pins / (cells + 1)};
+    const double degree = pins / (cells + 1);
+    // METIS coarsens to about 30 cells for each rank, and is not called with fewer than 2.
+    const double coarse_cells = cells < 2 * ranks ? 0 : std::min(cells, 30 * ranks);
+    return {depth,         ranks * depth, pins / ranks,  cells / ranks * depth,         cells,
+            cells * depth, pins,          pins * degree, coarse_cells * degree * depth, pins * depth};
   }
   ComputeTerms terms{};
   for (const Bisection& level : bisections(size)) {
@@ -113,12 +122,10 @@ NetworkTerms network_terms(const PartitionSize& size, const PartitionNetwork& ne
 }
 
 double partition_flops(std::string_view balancer, const PartitionSize& size) {
-  return weigh(compute_terms(balancer, size), choose(partition_fits, "fitted balancer", balancer).flops);
+  return weigh(compute_terms(balancer, size), fit_of(balancer).flops);
 }
 
-double partition_error_fraction(std::string_view balancer) {
-  return choose(partition_fits, "fitted balancer", balancer).error_fraction;
-}
+double partition_error_fraction(std::string_view balancer) { return fit_of(balancer).error_fraction; }
 
 double packing_error_fraction() { return packing_fit_error_fraction; }
 
@@ -131,7 +138,7 @@ double partition_network_s(std::string_view balancer, const PartitionSize& size,
            (cell_bytes * static_cast<double>(size.cells) + 4 * static_cast<double>(size.pins)) *
                network.far_byte_s;
   }
-  return weigh(network_terms(size, network), choose(partition_fits, "fitted balancer", balancer).network);
+  return weigh(network_terms(size, network), fit_of(balancer).network);
 }
 
 double packing_flops(double moved_bytes, double held_bytes) {

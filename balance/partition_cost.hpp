@@ -25,7 +25,7 @@ struct PartitionNetwork {
 
 /// Building the hypergraph and partitioning it costs each rank a weighted sum of these terms.
 /// docs/validation.md says how the weights were fitted, and how well.
-using ComputeTerms = std::array<double, 8>;
+using ComputeTerms = std::array<double, 10>;
 using NetworkTerms = std::array<double, 15>;
 [[nodiscard]] ComputeTerms compute_terms(std::string_view balancer, const PartitionSize& size);
 [[nodiscard]] NetworkTerms network_terms(const PartitionSize& size, const PartitionNetwork& network);
@@ -33,7 +33,7 @@ using NetworkTerms = std::array<double, 15>;
 struct PartitionFit {
   std::string_view name;  ///< The balancer's.
   ComputeTerms flops;
-  /// Nine in ten held-out timings lay within 1 + this times the fit, either way.
+  /// At least nine in ten held-out timings lay within 1 + this times the fit, either way.
   double error_fraction = 0;
   NetworkTerms network{};
 };

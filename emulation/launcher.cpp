@@ -27,13 +27,12 @@ Command smpi_command(const SmpiPlatform& platform, const fs::path& folder) {
   write_file(folder / "hosts", join(platform.host_of_rank, "\n") + "\n");
   // Preloading puts the bridge's MPI functions before SimGrid's, for Zoltan too. The engine keeps nothing
   // of a rank's in globals, so all ranks can share one copy. It charges for its own computation.
-  Command command{
-      .arguments = {"smpirun", "-np", std::to_string(platform.host_of_rank.size()), "-platform",
-                    "platform.xml", "-hostfile", "hosts", "-no-privatize", "-wrapper",
-                    "env LD_PRELOAD=./engine.so", "--cfg=smpi/simulate-computation:no", "--cfg=smpi/wtime:0",
-                    "--cfg=path:/", "--log=root.thres:warning", "--log=no_loc"},
-      .folder = folder,
-      .environment = {"TMPDIR=."}};
+  Command command{.arguments = {"smpirun", "-np", std::to_string(platform.host_of_rank.size()), "-platform",
+                                "platform.xml", "-hostfile", "hosts", "-no-privatize", "-wrapper",
+                                "env LD_PRELOAD=./engine.so", "--cfg=smpi/simulate-computation:no",
+                                "--cfg=smpi/wtime:0", "--log=root.thres:warning", "--log=no_loc"},
+                  .folder = folder,
+                  .environment = {"TMPDIR=."}};
   for (const char* choice : collective_algorithms)
     command.arguments.push_back(fmt::format("--cfg=smpi/{}", choice));
   for (const auto& [key, value] : platform.config)

@@ -1,4 +1,5 @@
-// Fits the cost of balancing to the rows of scripts/time-partitioner, and prints balance/partition_fit.hpp.
+// Fits the cost of balancing to the rows of scripts/time-partitioner, and prints balance/phg_fit.hpp or
+// balance/quick_fit.hpp.
 
 #include <fmt/format.h>
 
@@ -20,7 +21,7 @@ constexpr int descent_sweeps = 5000;
 /// One timing. Its terms are divided by the time, so the fit is of relative errors and the target is 1.
 struct Sample {
   std::string balancer;
-  std::size_t run = 0;  ///< The rebalances of one run are alike, so they are left out together.
+  std::string run;  ///< The rebalances of one run are alike, so they are left out together.
   std::vector<double> terms;
 };
 
@@ -49,17 +50,28 @@ std::vector<double> fit(const std::vector<Sample>& samples) {
   return weights;
 }
 
+struct HeldOut {
+  std::string text;
+  /// Nine in ten timings lie within 1 + this times the fit, either way.
+  double error_fraction = 0;
+};
+
 /// Each sample's error under a fit that did not see its run.
-std::string held_out_errors(const std::vector<Sample>& samples) {
-  std::vector<double> errors;
+HeldOut held_out(const std::vector<Sample>& samples) {
+  std::vector<double> percents;
+  std::vector<double> factors;
   for (const Sample& sample : samples) {
     std::vector<Sample> others = samples;
     std::erase_if(others, [&](const Sample& other) { return other.run == sample.run; });
-    errors.push_back(100 * std::abs(dot(fit(others), sample.terms) - 1));
+    const double ratio = dot(fit(others), sample.terms);
+    percents.push_back(100 * std::abs(ratio - 1));
+    factors.push_back(std::max(ratio, 1 / ratio));
   }
-  std::ranges::sort(errors);
-  return fmt::format("{} timings, held-out error: median {:.0f}%, most {:.0f}%", errors.size(),
-                     errors[errors.size() / 2], errors.back());
+  std::ranges::sort(percents);
+  std::ranges::sort(factors);
+  return {fmt::format("{} timings, held-out error: median {:.0f}%, most {:.0f}%", percents.size(),
+                      percents[percents.size() / 2], percents.back()),
+          factors[factors.size() * 9 / 10] - 1};
 }
 
 using Field = std::function<double(const char*)>;
@@ -74,7 +86,7 @@ std::vector<Sample> read_samples(const char* path, TermsOf terms_of) {
     const std::string balancer(csv.text(csv.column("balancer").value()));
     const auto [terms, total] = terms_of(balancer, field);
     if (total == 0) continue;
-    Sample& sample = samples.emplace_back(Sample{balancer, static_cast<std::size_t>(field("run"))});
+    Sample& sample = samples.emplace_back(Sample{balancer, std::string(csv.text(csv.column("run").value()))});
     for (const double term : terms) sample.terms.push_back(term / total);
   }
   return samples;
@@ -106,28 +118,39 @@ auto packing_sample(std::string_view /*balancer*/, const Field& field) {
                    moved_bytes > 0 ? field("migration_s") * field("ranks") * field("speed_flops_per_s") : 0};
 }
 
+void print_packing_fit(const char* compute_path) {
+  const std::vector<Sample> packing = read_samples(compute_path, packing_sample);
+  const std::vector<double> weights = fit(packing);
+  const HeldOut errors = held_out(packing);
+  fmt::print("// {}.\ninline constexpr double packing_fit_error_fraction = {:.2f};\n", errors.text,
+             errors.error_fraction);
+  fmt::print("inline constexpr double packing_flops_per_moved_byte = {:.4g};\n", weights[0]);
+  fmt::print("inline constexpr double packing_flops_per_held_byte = {:.4g};\n\n", weights[1]);
+}
+
+/// Only PHG has timings of its network.
 void print_fit(const char* compute_path, const char* network_path) {
+  const bool for_phg = network_path != nullptr;
   fmt::print(
       "#pragma once\n\n// Written by scripts/fit-partition-cost.\n\n#include "
       "\"balance/partition_cost.hpp\"\n\nnamespace ballast {{\n\n");
-  fmt::print("inline constexpr std::array partition_fits{{\n");
+  fmt::print("inline constexpr std::array {}_fits{{\n", for_phg ? "phg" : "quick");
   for (const BalancerKind& kind : balancer_kinds().subspan(1)) {  // The first is `none`.
+    if (is_phg(kind.name) != for_phg) continue;
     std::array samples{read_samples(compute_path, compute_sample),
-                       read_samples(network_path, network_sample)};
+                       for_phg ? read_samples(network_path, network_sample) : std::vector<Sample>{}};
     for (std::vector<Sample>& part : samples)
       std::erase_if(part, [&](const Sample& sample) { return sample.balancer != kind.name; });
-    fmt::print("// Compute: {}.\n", held_out_errors(samples[0]));
-    if (is_phg(kind.name)) fmt::print("// Network: {}.\n", held_out_errors(samples[1]));
-    fmt::print("PartitionFit{{\"{}\", {{{:.4g}}}, {{{:.4g}}}}},\n", kind.name,
-               fmt::join(fit(samples[0]), ", "),
-               fmt::join(is_phg(kind.name) ? fit(samples[1]) : std::vector<double>{}, ", "));
+    const HeldOut errors = held_out(samples[0]);
+    fmt::print("// Compute: {}.\n", errors.text);
+    if (for_phg) fmt::print("// Network: {}.\n", held_out(samples[1]).text);
+    fmt::print("PartitionFit{{\"{}\", {{{:.4g}}}, {:.2f}, {{{:.4g}}}}},\n", kind.name,
+               fmt::join(fit(samples[0]), ", "), errors.error_fraction,
+               fmt::join(for_phg ? fit(samples[1]) : std::vector<double>{}, ", "));
   }
-  const std::vector<Sample> packing = read_samples(compute_path, packing_sample);
-  const std::vector<double> weights = fit(packing);
-  fmt::print("}};\n\n// {}.\ninline constexpr double packing_flops_per_moved_byte = {:.4g};\n",
-             held_out_errors(packing), weights[0]);
-  fmt::print("inline constexpr double packing_flops_per_held_byte = {:.4g};\n\n}}  // namespace ballast\n",
-             weights[1]);
+  fmt::print("}};\n\n");
+  if (!for_phg) print_packing_fit(compute_path);
+  fmt::print("}}  // namespace ballast\n");
 }
 
 }  // namespace
@@ -135,7 +158,8 @@ void print_fit(const char* compute_path, const char* network_path) {
 
 int main(int argc, char** argv) {
   try {
-    if (argc != 3) throw std::invalid_argument("usage: fit-partition-cost COMPUTE.csv NETWORK.csv");
+    if (argc != 2 && argc != 3)
+      throw std::invalid_argument("usage: fit-partition-cost QUICK.csv, or COMPUTE.csv NETWORK.csv");
     ballast::print_fit(argv[1], argv[2]);
     return 0;
   } catch (const std::exception& error) {

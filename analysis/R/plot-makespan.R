@@ -1,7 +1,7 @@
 #' Plot the makespan of each policy
 #'
 #' Each bar is split by what a rank does on average. Marks show the baseline, which is never rebalanced, and the
-#' ideal. A whisker spans the seeds, where there are several.
+#' ideal. A whisker spans the likely range or, in a result that has none, the seeds.
 #' @param runs What [read_runs()] or [read_cases()] gives, or their folder.
 #' @param most_policies Only so many of the quickest are shown.
 #' @return A ggplot.
@@ -15,6 +15,12 @@ plot_makespan <- function(runs, most_policies = 12) {
   all <- if ("run" %in% names(runs)) bars_of_runs(runs) else bars_of_cases(runs)
   bars <- utils::head(all, most_policies)
   bars$policy <- factor(bars$policy, rev(unique(bars$policy)))
+  is_likely <- any(!is.na(bars$makespan_low_s))
+  if (is_likely) {
+    bars$makespan_min_s <- pmin(bars$makespan_low_s, bars$makespan_min_s, na.rm = TRUE)
+    bars$makespan_max_s <- pmax(bars$makespan_high_s, bars$makespan_max_s, na.rm = TRUE)
+  }
+  whiskers <- paste("; whiskers span the", if (is_likely) "likely range" else "seeds")
   bars$label_s <- pmax(bars$makespan_s, bars$makespan_max_s, na.rm = TRUE)
   marks <- data.frame(
     policy = bars$policy, mark = rep(c("baseline", "ideal"), each = nrow(bars)),
@@ -37,7 +43,7 @@ plot_makespan <- function(runs, most_policies = 12) {
     scale_x_continuous(expand = expansion(mult = c(0.01, 0.16)), labels = show_number) +
     labs(
       title = if (nrow(bars) < nrow(all)) sprintf("The quickest %d of %d cases", nrow(bars), nrow(all)) else "Makespan",
-      subtitle = paste0("What a rank does, on average", if (nrow(ranges) > 0) "; whiskers span the seeds"),
+      subtitle = paste0("What a rank does, on average", if (nrow(ranges) > 0) whiskers),
       x = "Time (s)", y = NULL, fill = NULL, shape = NULL
     ) +
     theme_ballast() +

@@ -14,6 +14,7 @@ newest_format_version <- 1
 #' | function | a row for each | written by |
 #' |---|---|---|
 #' | `read_runs()` | run, with the range over seeds if there is one | `predict`, `emulate`, `validate` |
+#' | `read_uncertainty()` | source of doubt, after one for all of them | `predict`, `validate`, `tune` |
 #' | `read_steps()` | run and step | the same |
 #' | `read_ranks()` | run, step and rank | the same |
 #' | `read_cells()` | run, cell and one of a dozen steps | `predict`, `validate` |
@@ -126,6 +127,19 @@ read_runs <- function(folder) {
   runs$makespan_min_s <- if (is.null(seeds)) NA_real_ else over_seeds(min)
   runs$makespan_max_s <- if (is.null(seeds)) NA_real_ else over_seeds(max)
   runs
+}
+
+#' @rdname readers
+#' @export
+read_uncertainty <- function(folder) {
+  summary <- prediction_in(read_summary(folder))
+  all <- summary$uncertainty
+  if (is.null(all)) refuse("This result has no range", "give a folder that predict, validate or tune wrote")
+  columns <- c("makespan_low_s", "makespan_high_s", "gain_low", "gain_high")
+  ranges <- data.frame(source = "all together", all[columns])
+  if (length(all$sources) > 0) ranges <- rbind(ranges, all$sources[c("source", columns)])
+  ranges$gain <- summary[["gain"]] %||% summary$best[["gain"]]
+  ranges
 }
 
 gain_of <- function(baseline_s, makespan_s) ifelse(baseline_s + 0 * makespan_s > 0, 1 - makespan_s / baseline_s, 0)

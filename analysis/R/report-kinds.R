@@ -6,6 +6,20 @@ title_of <- function(kind, summary) {
 
 has_file <- function(folder, name) file.exists(file.path(attr(folder, "folder") %||% folder, name))
 
+likely_gain <- function(range) {
+  if (!is.null(range$gain_low)) paste(show_percent(range$gain_low), "to", show_percent(range$gain_high))
+}
+
+likely_makespan <- function(range) {
+  if (!is.null(range$makespan_low_s)) {
+    paste(show_seconds(range$makespan_low_s), "to", show_seconds(range$makespan_high_s))
+  }
+}
+
+uncertainty_figure <- function(folder, range) {
+  if (isTRUE(range$gain_high > range$gain_low)) figure(plot_uncertainty(folder), 1.7 + 0.25 * NROW(range$sources))
+}
+
 prediction_report <- function(folder, summary) {
   runs <- read_runs(folder)
   steps <- read_steps(folder)
@@ -19,11 +33,13 @@ prediction_report <- function(folder, summary) {
       "Never rebalanced" = show_seconds(summary$baseline$makespan_s),
       Balanced = show_seconds(summary$balanced$makespan_s),
       Gain = show_percent(summary$gain),
+      "Likely gain" = likely_gain(summary$uncertainty),
       "Gain over seeds" = if (!is.null(seeds)) paste(show_percent(seeds$gain_min), "to", show_percent(seeds$gain_max)),
       Ideal = show_seconds(summary$ideal_makespan_s)
     ),
     figures = c(
-      figure(plot_makespan(runs), 2.6), figure(plot_imbalance(steps), 3.2), figure(plot_load(ranks)),
+      figure(plot_makespan(runs), 2.6), uncertainty_figure(folder, summary$uncertainty),
+      figure(plot_imbalance(steps), 3.2), figure(plot_load(ranks)),
       figure(plot_utilisation(steps)), figure(plot_gantt(ranks), 4.6), if (!is.null(cells)) figure(plot_domain(cells))
     ),
     slider = if (!is.null(cells)) partition_slider(cells),
@@ -63,7 +79,7 @@ cases_report <- function(cases) {
     facts = list(
       Cases = show_count(nrow(cases)), Failed = if (nrow(ran) < nrow(cases)) show_count(nrow(cases) - nrow(ran)),
       Quickest = show_seconds(best$makespan_s), "Never rebalanced" = show_seconds(best$baseline_makespan_s),
-      Gain = show_percent(best$gain)
+      Gain = show_percent(best$gain), "Likely gain" = likely_gain(best)
     ),
     figures = c(
       figure(plot_makespan(cases), 1.9 + min(12, nrow(ran)) * if (length(varied) > 2) 0.42 else 0.3),
@@ -96,6 +112,8 @@ tuning_report <- function(folder, summary) {
   report <- cases_report(read_cases(folder))
   report$title <- title_of("tuning", summary)
   report$answer <- summary$advice
+  report$facts[["Likely gain"]] <- likely_gain(summary$uncertainty)
+  report$figures <- c(report$figures, uncertainty_figure(folder, summary$uncertainty))
   report$facts$Oracle <- if (!is.null(summary$oracle_makespan_s)) show_seconds(summary$oracle_makespan_s)
   report$facts$Ideal <- show_seconds(summary$ideal_makespan_s)
   report$notes <- sprintf("The search took %d replays, for %d possible cases.", summary$replays, summary$cases)
@@ -113,6 +131,7 @@ plan_report <- function(folder, summary) {
     facts = list(
       Deadline = shown(summary$deadline_s, show_seconds), Budget = shown(summary$budget, show_count),
       Cluster = best$platform, Nodes = shown(best$nodes, show_count), Makespan = shown(best$makespan_s, show_seconds),
+      "Likely makespan" = likely_makespan(best),
       Cost = shown(best$cost, show_count), "Nodes saved" = shown(summary$nodes_saved, show_count)
     ),
     figures = vapply(measures, function(measure) figure(plot_scaling(sizes, measure), 4.2), ""),

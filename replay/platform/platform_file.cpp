@@ -239,6 +239,13 @@ class Rewriter {
 
 }  // namespace
 
+std::vector<std::pair<std::string, std::string>> PlatformFile::smpi_config() const {
+  std::vector<std::pair<std::string, std::string>> config = network.simgrid_config;
+  // With lazy updates, SimGrid 3.32 loses a message whose link changes while it is on its way.
+  if (has_profiles) config.insert(config.end(), {{"path", "/"}, {"network/optim", "Full"}});
+  return config;
+}
+
 std::vector<std::string> ready_platform_names() {
   std::vector<std::string> names;
   for (const fs::directory_entry& file : fs::directory_iterator(installed_path(ready_folder))) {

@@ -29,6 +29,9 @@ struct PlatformFile {
   /// Where its figures come from: the user's XML, one of ours, a cluster in YAML, or `ballast calibrate`.
   enum class Origin { given, ready, quoted, calibrated };
   Origin origin = Origin::given;
+
+  /// The settings that smpirun needs for it.
+  [[nodiscard]] std::vector<std::pair<std::string, std::string>> smpi_config() const;
 };
 
 [[nodiscard]] std::vector<std::string> ready_platform_names();

@@ -8,7 +8,7 @@ namespace ballast {
 
 bool Target::has_own_solver() const {
   // Beyond that, SimGrid's takes many times as long.
-  constexpr std::size_t most_simgrid_ranks = 64;
+  constexpr std::size_t most_simgrid_ranks = 16;
   return !must_simulate_compute() && (simgrid_has_failed || (network_detail != NetworkDetail::exact &&
                                                              allocation.ranks() > most_simgrid_ranks));
 }

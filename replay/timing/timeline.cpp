@@ -22,8 +22,10 @@ bool has_messages(const Stage& stage) {
 Timeline::Timeline(Machine& machine, const Target& target, bool keeps_spells)
     : machine_(machine),
       network_(target.platform.network),
-      planner_(target.allocation, network_, target.network_detail,
-               [&](std::uint32_t from, std::uint32_t to) { return machine.route(from, to); }),
+      planner_(
+          target.allocation, network_, target.network_detail,
+          [&](std::uint32_t from, std::uint32_t to) { return machine.route(from, to); },
+          target.has_own_solver()),
       host_of_rank_(target.allocation.host_of_rank()),
       speed_of_rank_(target.allocation.speed_of_rank()),
       keeps_spells_(keeps_spells) {}
@@ -138,6 +140,8 @@ void Timeline::handle(const Event& event) {
   switch (event.kind) {
     case Event::Kind::leave_stage:
       return leave_stage(event.subject, *event.stage);
+    case Event::Kind::begin_stage:
+      return begin_stage(event.subject, *event.stage);
     case Event::Kind::send:
       return send(event.subject, *event.stage);
     case Event::Kind::start_flows:
@@ -148,11 +152,25 @@ void Timeline::handle(const Event& event) {
 }
 
 void Timeline::enter_stage(Rank rank) {
-  RankState& state = ranks_[rank];
-  OpenStage& open = lap_of(rank).stages[state.stage];
-  state.entered_s = now_s_;
+  OpenStage& open = lap_of(rank).stages[ranks_[rank].stage];
   for (OpenStage* later : open.posts_for) post_receives(rank, *later);
-  for (OpenStage* later : open.sends_for) send(rank, *later);
+  begin_stage(rank, open);
+}
+
+/// Messages that are to travel during a stage leave first, and their overhead holds the rank up.
+void Timeline::begin_stage(Rank rank, OpenStage& open) {
+  RankState& state = ranks_[rank];
+  for (OpenStage* later : open.sends_for) {
+    if (later->ports[rank].has_sent) continue;
+    send(rank, *later);
+    const double sending_s = later->plan.sending_s[rank];
+    if (sending_s == 0) continue;
+    const auto repeats = static_cast<double>(open.stage.repeats);
+    book(rank, later->stage.activity, repeats * sending_s);
+    state.skipped_s += (repeats - 1) * sending_s;
+    return schedule(now_s_ + sending_s, Event::Kind::begin_stage, rank, &open);
+  }
+  state.entered_s = now_s_;
   if (has_messages(open.stage)) {
     open.ports[rank].entered = true;
     open.stage.kind == Stage::Kind::exchange && !open.ports[rank].has_sent ? send(rank, open)

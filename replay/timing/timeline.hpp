@@ -76,7 +76,7 @@ class Timeline {
     double skipped_s = 0;
   };
   struct Event {
-    enum class Kind : std::uint8_t { leave_stage, send, start_flows, flow_ends };
+    enum class Kind : std::uint8_t { begin_stage, leave_stage, send, start_flows, flow_ends };
     double time_s = 0;
     std::uint64_t order = 0;
     Kind kind = Kind::leave_stage;
@@ -98,6 +98,7 @@ class Timeline {
   void handle(const Event& event);
 
   void enter_stage(Rank rank);
+  void begin_stage(Rank rank, OpenStage& open);
   void leave_stage(Rank rank, OpenStage& open);
   void send(Rank rank, OpenStage& open);
   [[nodiscard]] bool must_wait(const Message& message, const OpenStage& open) const;

@@ -11,7 +11,7 @@ namespace {
 const Setting never_rebalance{"trigger", "never"};
 
 SmpiPlatform smpi_platform(const Scenario& scenario) {
-  SmpiPlatform platform{.xml = scenario.platform.xml, .config = scenario.platform.network.simgrid_config};
+  SmpiPlatform platform{.xml = scenario.platform.xml, .config = scenario.platform.smpi_config()};
   for (const UsedHost& host : scenario.allocation.hosts) {
     if (host.name.find_first_of(":\n") != std::string::npos) {
       throw InputError({scenario.platform.name},

@@ -56,3 +56,10 @@ test_that("a projection keeps all work, and a slice only its layer", {
   expect_error(plot_domain(cells, steps = 99), "no cells of step 99", class = "ballast_input_error")
   expect_error(plot_imbalance(cells), "no column imbalance", class = "ballast_input_error")
 })
+
+test_that("the gain's range is drawn for all sources together, and for each", {
+  summary <- read_summary(ballast_example("prediction"))
+  bars <- ggplot2::layer_data(plot_uncertainty(ballast_example("prediction")), 2)
+  expect_equal(bars$xmin, c(summary$uncertainty$gain_low, summary$uncertainty$sources$gain_low))
+  expect_equal(max(bars$xmax), summary$uncertainty$gain_high)
+})

@@ -15,7 +15,9 @@ constexpr std::size_t least_hosts_to_fold = 12;
 constexpr double sliver_fraction = 0.05;
 
 /// Up to this many, each message is a flow and every event is solved for on its own.
-constexpr std::size_t few_flows = 256;
+constexpr std::size_t few_flows = 1024;
+/// Our solver copes with more, and takes events together by itself.
+constexpr std::size_t few_own_flows = 16'384;
 constexpr double resolution_fraction = 0.002;
 
 /// Deals bytes out to the hosts of one group until each has got what it is owed.
@@ -71,9 +73,10 @@ class Dealer {
 }  // namespace
 
 ExchangePlanner::ExchangePlanner(const Allocation& allocation, const NetworkSettings& network,
-                                 NetworkDetail detail, RouteOf route_of)
+                                 NetworkDetail detail, RouteOf route_of, bool has_own_solver)
     : network_(network),
       detail_(detail),
+      has_own_solver_(has_own_solver),
       route_of_(std::move(route_of)),
       host_of_rank_(allocation.host_of_rank()) {
   for (const std::uint32_t host : host_of_rank_)
@@ -113,7 +116,9 @@ ExchangePlan ExchangePlanner::plan(const std::vector<Message>& messages, std::ui
   }
   const auto contended =
       static_cast<std::size_t>(std::ranges::count(plan.alone, true, &ExchangePlan::Alone::contended));
-  const bool merge = detail_ != NetworkDetail::exact && contended > few_flows;
+  const std::size_t most_apart =
+      has_own_solver_ && detail_ != NetworkDetail::folded ? few_own_flows : few_flows;
+  const bool merge = detail_ != NetworkDetail::exact && contended > most_apart;
   plan.folded = merge && detail_ == NetworkDetail::folded && is_dense(messages);
   bundle(messages, merge, plan);
   if (plan.folded) fold(messages, plan);
@@ -203,7 +208,7 @@ void ExchangePlanner::fold(const std::vector<Message>& messages, ExchangePlan& p
 
 /// A small part of the time that the busiest host needs to send.
 double ExchangePlanner::resolution_s(const std::vector<Message>& messages, const ExchangePlan& plan) const {
-  if (detail_ == NetworkDetail::exact || plan.flows.size() <= few_flows) return 0;
+  if (detail_ == NetworkDetail::exact || has_own_solver_ || plan.flows.size() <= few_flows) return 0;
   std::vector<double> busy_s(cluster_of_host_.size());
   for (const ExchangePlan::Bundle& bundle : plan.bundles) {
     const std::uint32_t from = host_of_rank_[messages[bundle.first_message].from];

@@ -59,7 +59,7 @@ class ExchangePlanner {
   using RouteOf = std::function<Route(std::uint32_t from_host, std::uint32_t to_host)>;
 
   ExchangePlanner(const Allocation& allocation, const NetworkSettings& network, NetworkDetail detail,
-                  RouteOf route_of);
+                  RouteOf route_of, bool has_own_solver = false);
 
   /// `messages` are sorted by sender, then by receiver.
   [[nodiscard]] ExchangePlan plan(const std::vector<Message>& messages, std::uint64_t extra_hops = 0) const;
@@ -74,6 +74,7 @@ class ExchangePlanner {
 
   const NetworkSettings& network_;
   NetworkDetail detail_;
+  bool has_own_solver_;
   RouteOf route_of_;
   std::vector<std::uint32_t> host_of_rank_;
   std::vector<const Overheads*> overheads_of_rank_;

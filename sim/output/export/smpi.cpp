@@ -160,9 +160,9 @@ std::string smpi_replay_command(const Scenario& scenario, const fs::path& folder
   std::string command =
       fmt::format("smpirun -np {} -platform {} -hostfile {} -replay {}", scenario.allocation.ranks(),
                   path("platform.xml"), path("hostfile"), path("traces.txt"));
-  for (const auto& [key, value] : scenario.platform.network.simgrid_config)
+  for (const auto& [key, value] : scenario.platform.smpi_config())
     command += " " + shell_word(fmt::format("--cfg={}:{}", key, value));
-  if (scenario.platform.has_profiles) command += " --cfg=path:/";
+
   return command;
 }
 

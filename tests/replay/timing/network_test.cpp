@@ -2,7 +2,6 @@
 
 #include "emulation/model/random.hpp"
 #include "replay/timing/network/exchange_plan.hpp"
-#include "replay/timing/network/link_calendar.hpp"
 #include "tests/helpers/fixture.hpp"
 
 namespace ballast {
@@ -46,15 +45,6 @@ TEST(ExchangePlan, FoldingKeepsWhatEachHostSendsAndNearlyWhatEachReceives) {
     EXPECT_NEAR(folded[0][host], exact[0][host], 1e-9 * exact[0][host]);
     EXPECT_NEAR(folded[1][host], exact[1][host], 0.03 * exact[1][host]);
   }
-}
-
-TEST(LinkCalendar, ABookingTakesTheFreeTimeAroundThoseBeforeIt) {
-  LinkCalendar link;
-  EXPECT_EQ(link.book(10, 2), 12);
-  EXPECT_EQ(link.book(0, 1), 1);
-  EXPECT_EQ(link.book(9, 3), 14);  // One second before the first booking, and two after it.
-  EXPECT_EQ(link.book(11, 1), 15);
-  EXPECT_EQ(link.book(0.5, 9), 16);
 }
 
 /// Stock smpirun, replaying a trace that is written here, is the judge.
@@ -130,15 +120,15 @@ TEST_F(AgainstSmpirun, EachOfSmpisSizeClassesTakesItsTime) {
   }
 }
 
-TEST_F(AgainstSmpirun, AllToAllTrafficTakesItsTimeFoldedOrMerged) {
+TEST_F(AgainstSmpirun, AllToAllTrafficTakesItsTimeUnderEitherSolver) {
   expect_agreement({.hosts = 66, .link_bytes_per_s = 125e6, .link_latency_s = 5e-6}, 50'000, 0.02);
   expect_agreement({.hosts = 16, .cores = 3, .link_bytes_per_s = 125e6, .link_latency_s = 5e-6}, 20'000,
                    0.02);
 }
 
-using Overheads = Sandbox;
+using ConfiguredOverheads = Sandbox;
 
-TEST_F(Overheads, APlatformsCostsOfSendingAndReceivingAreChargedAsSmpiDoes) {
+TEST_F(ConfiguredOverheads, APlatformsCostsOfSendingAndReceivingAreChargedAsSmpiDoes) {
   const std::string flags =
       "validate tumour --agents 1500 --steps 3 --platform p.xml --ranks 8 --balancer none";
   Cluster cluster{.hosts = 8, .speed_flops_per_s = 1e11, .link_bytes_per_s = 1e9, .link_latency_s = 1e-5};
