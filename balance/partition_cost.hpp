@@ -46,6 +46,8 @@ struct PartitionFit {
 
 /// The work of packing, or of unpacking, on a rank that must also sort all that it holds again.
 [[nodiscard]] double packing_flops(double moved_bytes, double held_bytes);
+/// What each rank spends on learning where so many cells go.
+[[nodiscard]] double news_flops(double moved_cells);
 [[nodiscard]] double packing_error_fraction();
 
 }  // namespace ballast

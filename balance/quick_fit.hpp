@@ -35,9 +35,10 @@ inline constexpr std::array quick_fits{
     PartitionFit{"diffusion", {3.269e+05, 4.822e+04, 1054, 4589, 0, 96.59, 0, 62.39, 0, 46.65}, 0.70, {}},
 };
 
-// 242 timings, held-out error: median 65%, most 234%.
-inline constexpr double packing_fit_error_fraction = 14.38;
-inline constexpr double packing_flops_per_moved_byte = 18.38;
-inline constexpr double packing_flops_per_held_byte = 2.017;
+// 242 timings, held-out error: median 42%, most 203%.
+inline constexpr double packing_fit_error_fraction = 2.82;
+inline constexpr double packing_flops_per_moved_byte = 8.761;
+inline constexpr double packing_flops_per_held_byte = 1.93;
+inline constexpr double news_flops_per_moved_cell = 2877;
 
 }  // namespace ballast

@@ -110,11 +110,12 @@ auto network_sample(std::string_view balancer, const Field& field) {
   return std::pair{network_terms(size_of(balancer, field), network), field("balancing_s")};
 }
 
-/// Each rank packs, and then unpacks.
+/// Each rank notes where all cells go, packs, and then unpacks.
 auto packing_sample(std::string_view /*balancer*/, const Field& field) {
   const double moved_bytes = field("migrated_bytes");
+  const double moved_cells = field("cells") * field("migrated_agents") / field("agents");
   const double held_bytes = moved_bytes > 0 ? field("agents") * moved_bytes / field("migrated_agents") : 0;
-  return std::pair{std::array{2 * moved_bytes, 2 * held_bytes},
+  return std::pair{std::array{2 * moved_bytes, 2 * held_bytes, field("ranks") * moved_cells},
                    moved_bytes > 0 ? field("migration_s") * field("ranks") * field("speed_flops_per_s") : 0};
 }
 
@@ -125,7 +126,8 @@ void print_packing_fit(const char* compute_path) {
   fmt::print("// {}.\ninline constexpr double packing_fit_error_fraction = {:.2f};\n", errors.text,
              errors.error_fraction);
   fmt::print("inline constexpr double packing_flops_per_moved_byte = {:.4g};\n", weights[0]);
-  fmt::print("inline constexpr double packing_flops_per_held_byte = {:.4g};\n\n", weights[1]);
+  fmt::print("inline constexpr double packing_flops_per_held_byte = {:.4g};\n", weights[1]);
+  fmt::print("inline constexpr double news_flops_per_moved_cell = {:.4g};\n\n", weights[2]);
 }
 
 /// Only PHG has timings of its network.

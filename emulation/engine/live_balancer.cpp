@@ -171,7 +171,9 @@ void LiveBalancer::migrate(const std::vector<Portion>& portions) {
       if (left.empty() || left.back() != Presence{moved.cell, sender}) left.push_back({moved.cell, sender});
     }
   }
+  const auto moved_cells = static_cast<double>(entered.size());
   if (keeps_directory(rank_.policy)) rank_.directory.update(std::move(entered), std::move(left));
+  rank_.ledger.book_work(Activity::migration, news_flops(moved_cells));
   carry_out(rank_, transfers, portions, Activity::migration);
 }
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "balance/compute_only.hpp"
+#include "balance/partition_cost.hpp"
 #include "balance/protocol.hpp"
 #include "replay/steps/collectives.hpp"
 
@@ -20,6 +21,14 @@ std::vector<std::size_t> pinned_cells(const Header& header, const Step& step) {
 void append_news(std::vector<double> entries, double entry_bytes, std::vector<Stage>& stages) {
   for (double& count : entries) count *= entry_bytes;
   append_collective(entries, Activity::balancing, stages);
+}
+
+void append_moves(const MigrationPlan& plan, std::vector<Stage>& stages) {
+  const std::vector<double>& entries = plan.news_entries;
+  append_news(entries, sizeof(CellTransfer), stages);
+  stages.push_back({.activity = Activity::migration,
+                    .flops = std::vector(entries.size(),
+                                         news_flops(std::accumulate(entries.begin(), entries.end(), 0.0)))});
 }
 
 /// Agents that keep their ranks turn up anywhere, so ranks can filter by range only if all say where theirs
@@ -215,7 +224,7 @@ void StepPlanner::rebalance_cells(PlannedStep& planned) {
   for (const std::size_t cell : pinned) placement[cell] = current[cell];
 
   MigrationPlan plan = plan_migration(holdings_, placement, ranks_);
-  append_news(plan.news_entries, sizeof(CellTransfer), planned.stages);
+  append_moves(plan, planned.stages);
   migrate(std::move(plan), planned);
   if (homes_) look_up_moved(current, placement, planned);
   holdings_ = owners_.assign(now, placement);
@@ -234,7 +243,7 @@ void StepPlanner::rebalance_agents(std::span<const double> compute_s, PlannedSte
       partition(agent_vertices(current, compute_s, agents_before_, placer_->options().speeds_flops_per_s),
                 current, {}, planned);
   MigrationPlan plan = plan_agent_migration(window_->now(), current, placement, ranks_);
-  append_news(plan.news_entries, sizeof(CellTransfer), planned.stages);
+  append_moves(plan, planned.stages);
   migrate(std::move(plan), planned);
   holdings_ = owners_.assign_agents(window_->now(), std::move(placement));
 }

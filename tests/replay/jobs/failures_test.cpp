@@ -12,9 +12,9 @@ TEST_F(Failure, IfSimGridAbortsTheReplayIsMadeAgainWithOurSolver) {
   const std::string predict =
       "ballast predict t --platform ethernet --ranks 60 --balancer none --messages broadcast --network exact";
   // The child that loads the platform ends at once, so one that lasts is the replay.
-  const Ended ended = shell(predict + R"( & for _ in $(seq 500); do
+  const Ended ended = shell(predict + R"sh( & for _ in $(seq 500); do
 child=$(cat /proc/$!/task/$!/children); sleep 0.2
-[ -n "$child" ] && [ "$child" = "$(cat /proc/$!/task/$!/children)" ] && kill -ABRT $child && break; done; wait $!)");
+[ -n "$child" ] && [ "$child" = "$(cat /proc/$!/task/$!/children)" ] && kill -ABRT $child && break; done; wait $!)sh");
   EXPECT_EQ(ended.status, 0) << ended.err;
   EXPECT_THAT(ended.out, HasSubstr("SimGrid's solver failed"));
 }
