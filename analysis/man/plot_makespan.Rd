@@ -16,7 +16,7 @@ A ggplot.
 }
 \description{
 Each bar is split by what a rank does on average. Marks show the baseline, which is never rebalanced, and the
-ideal. A whisker spans the seeds, where there are several.
+ideal. A whisker spans the likely range or, in a result that has none, the seeds.
 }
 \examples{
 plot_makespan(ballast_example("prediction"))
