@@ -14,13 +14,13 @@ boards:
   reading: index
 each_step: []
 costs:
-  # Fitted by validation/charm --fit, on 384 ranks and fewer.
-  message: 19 us
-  polling: 0.24 us
-  free_peers: 185
-  connection: 540 us
-  # From the durations of rebalances in the logs of those runs.
+  # Read from the logs of Charm++'s runs on 384 ranks and fewer.
+  message: 7 us
+  polling: 0.233 us
+  free_peers: 176
   moved_object: 100 us
   connections_at_once: 2.5
-# The fitted runs' errors are under 5%.
+  # Fitted to those runs by validation/charm --fit.
+  connection: 970 us
+# Nearly all of the fitted runs' errors are smaller.
 errors: {work: 0.05}

@@ -5,29 +5,13 @@ namespace ballast {
 namespace {
 
 /// Each may include only itself and those before it.
-const std::vector<std::string> layers{"support/",
-                                      "recorder/",
-                                      "traces/",
-                                      "balance/",
-                                      "emulation/",
-                                      "replay/engine/",
-                                      "replay/platform/",
-                                      "replay/placement/",
-                                      "replay/steps/",
-                                      "replay/timing/",
-                                      "replay/partition/",
-                                      "replay/jobs/lap_runner",
-                                      "replay/scenario",
-                                      "replay/run",
-                                      "replay/oracle",
-                                      "replay/jobs/",
-                                      "replay/predict",
-                                      "sim/recording/",
-                                      "sim/studies/",
-                                      "sim/output/",
-                                      "sim/commands/",
-                                      "sim/main",
-                                      "tools/"};
+const std::vector<std::string> layers{
+    "support/",        "recorder/",      "traces/",           "balance/",
+    "emulation/",      "replay/engine/", "replay/platform/",  "replay/placement/",
+    "replay/steps/",   "replay/timing/", "replay/partition/", "replay/jobs/lap_runner",
+    "replay/scenario", "replay/run",     "replay/oracle",     "replay/range/",
+    "replay/jobs/",    "replay/predict", "sim/recording/",    "sim/studies/",
+    "sim/output/",     "sim/commands/",  "sim/main",          "tools/"};
 
 std::size_t layer_of(const std::string& file) {
   return std::ranges::find_if(layers, [&](const std::string& layer) { return file.starts_with(layer); }) -

@@ -312,7 +312,8 @@ void Timeline::wake_if_ready(Rank rank, OpenStage& open) {
       (!sends_next && (!port.has_sent || port.blocking_sends_left > 0)))
     return;
 
-  double ready_s = port.has_sent ? port.sent_s + open.plan.sending_s[rank] : ranks_[rank].entered_s;
+  double ready_s =
+      std::max(ranks_[rank].entered_s, port.has_sent ? port.sent_s + open.plan.sending_s[rank] : 0);
   std::ranges::sort(port.receipts);
   for (const auto& [arrival_s, overhead_s] : std::exchange(port.receipts, {}))
     ready_s = std::max(ready_s, arrival_s) + overhead_s;

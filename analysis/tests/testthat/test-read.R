@@ -19,7 +19,8 @@ test_that("the tables agree with the summary and with each other", {
 test_that("a table that a spreadsheet saved again reads the same", {
   folder <- copy_of("prediction")
   before <- read_runs(folder)
-  lines <- chartr(",.", ";,", readLines(file.path(folder, "runs.csv")))
+  table <- utils::read.csv(file.path(folder, "runs.csv"))
+  lines <- utils::capture.output(utils::write.csv2(table, row.names = FALSE))
   bytes <- c(as.raw(c(0xEF, 0xBB, 0xBF)), charToRaw(paste0(lines, "\r\n", collapse = "")))
   writeBin(bytes, file.path(folder, "runs.csv"))
   expect_equal(read_runs(folder), before)

@@ -25,7 +25,8 @@ std::string file_of(Rank rank) { return fmt::format("rank-{}.txt", rank); }
 /// Each rank's actions, in a file of its own.
 class Actions {
  public:
-  Actions(fs::path folder, std::size_t ranks) : folder_(std::move(folder)), held_(ranks) {
+  Actions(fs::path folder, std::size_t ranks)
+      : folder_(std::move(folder)), held_(ranks), open_requests_(ranks) {
     add_for_all("init");
   }
 
@@ -81,28 +82,44 @@ class Actions {
     }
   }
 
-  /// A stage's position is the tag of its messages.
-  void add_stage(std::span<const Stage> stages, std::size_t tag) {
-    const auto send = [&](std::size_t sent) {
-      add_for_each(stages[sent], &Message::from, [=](const Message& message, double bytes) {
-        return fmt::format("isend {} {} {:.0f}", message.to, sent, bytes);
-      });
-    };
-    for (std::size_t later = tag; later < stages.size(); ++later) {
-      if (later - stages[later].posted_stages_before == tag)
-        add_for_each(stages[later], &Message::to, [=](const Message& message, double bytes) {
-          return fmt::format("irecv {} {} {:.0f}", message.from, later, bytes);
-        });
+  void start(const Stage& stage, std::size_t tag, Rank Message::*side) {
+    const bool sends = side == &Message::from;
+    add_for_each(stage, side, [=](const Message& message, double bytes) {
+      return fmt::format("{} {} {} {:.0f}", sends ? "isend" : "irecv", sends ? message.to : message.from, tag,
+                         bytes);
+    });
+    for (const Message& message : stage.messages) open_requests_[message.*side] += std::round(message.count);
+  }
+
+  /// `waitall` takes messages as they come, as the real code does, but it cannot leave later stages' open.
+  void wait_for(const Stage& stage, std::size_t tag, std::initializer_list<Rank Message::*> sides) {
+    const std::vector<double> before = open_requests_;
+    for (const auto side : sides) {
+      for (const Message& message : stage.messages)
+        open_requests_[message.*side] -= std::round(message.count);
     }
-    const Stage& stage = stages[tag];
-    const auto wait_on = [&](Rank Message::*side) {
-      add_for_each(stage, side, [=](const Message& message, double) {
+    for (Rank rank = 0; rank < before.size(); ++rank) {
+      if (before[rank] > 0 && open_requests_[rank] == 0) add(rank, "waitall");
+    }
+    for (const auto side : sides) {
+      Stage singly{.messages = stage.messages};
+      std::erase_if(singly.messages,
+                    [&](const Message& message) { return open_requests_[message.*side] == 0; });
+      add_for_each(singly, side, [=](const Message& message, double) {
         return fmt::format("wait {} {} {}", message.from, message.to, tag);
       });
-    };
-    if (stage.kind == Stage::Kind::relay) wait_on(&Message::to);
+    }
+  }
+
+  /// A stage's position is the tag of its messages.
+  void add_stage(std::span<const Stage> stages, std::size_t tag) {
     for (std::size_t later = tag; later < stages.size(); ++later) {
-      if (later - stages[later].sent_stages_before == tag) send(later);
+      if (later - stages[later].posted_stages_before == tag) start(stages[later], later, &Message::to);
+    }
+    const Stage& stage = stages[tag];
+    if (stage.kind == Stage::Kind::relay) wait_for(stage, tag, {&Message::to});
+    for (std::size_t later = tag; later < stages.size(); ++later) {
+      if (later - stages[later].sent_stages_before == tag) start(stages[later], later, &Message::from);
     }
     const double joint_s = stage.joins_all && !stage.pause_s.empty() ? std::ranges::max(stage.pause_s) : 0;
     for (Rank rank = 0; rank < stage.pause_s.size(); ++rank)
@@ -110,8 +127,8 @@ class Actions {
     for (Rank rank = 0; rank < stage.flops.size(); ++rank) {
       if (stage.flops[rank] > 0) add(rank, fmt::format("compute {}", stage.flops[rank]));
     }
-    if (stage.kind == Stage::Kind::exchange) wait_on(&Message::to);
-    wait_on(&Message::from);
+    if (stage.kind == Stage::Kind::exchange) wait_for(stage, tag, {&Message::to, &Message::from});
+    if (stage.kind == Stage::Kind::relay) wait_for(stage, tag, {&Message::from});
   }
 
   void flush() {
@@ -126,6 +143,7 @@ class Actions {
 
   fs::path folder_;
   std::vector<std::string> held_;
+  std::vector<double> open_requests_;
   double total_bytes_ = 0;
   double written_bytes_ = 0;
 };

@@ -23,7 +23,7 @@ TEST_F(Failure, RunningOutOfMemoryIsSaidPlainly) {
   ballast("record sir --agents 20000 --steps 2 -o t");
   for (const char* network : {"merged", "exact"}) {
     const Ended ended =
-        shell(fmt::format("ulimit -v 600000; ballast predict t --platform marenostrum3 --ranks 1500 "
+        shell(fmt::format("ulimit -v 600000; ballast predict t --platform marenostrum3 --ranks 3000 "
                           "--balancer none --messages broadcast --network {}",
                           network));
     EXPECT_EQ(ended.status, 1);

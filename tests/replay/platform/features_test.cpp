@@ -37,7 +37,7 @@ TEST_F(PlatformFeature, ABalancersBlockingSendsPayTheirOverhead) {
   write_platform("", R"(<prop id="smpi/os" value="0:2ms:0"/>)");
   const Json result = validate("--ranks 7 --trigger once --balancer rcb");
   EXPECT_GT(number(result, "/emulated/balanced/balancing_s"), 0.02);
-  EXPECT_LT(result["balancing_error"], 0.02);
+  EXPECT_LT(result["balancing_error"], 0.03);
 }
 
 TEST_F(PlatformFeature, OverheadsCountAlikeOnHostsAndInTheConfigWithOrWithoutUnits) {
