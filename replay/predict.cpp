@@ -130,8 +130,11 @@ Prediction predict(const Scenario& scenario, const PredictOptions& options) {
   if (std::ranges::any_of(runs, [](const Run& run) { return run.facts.folded; }))
     prediction.notes.emplace_back(folding_note);
   if (std::ranges::any_of(runs, [](const Run& run) { return run.facts.simgrid_has_failed; }))
-    prediction.notes.emplace_back(
-        "SimGrid's solver failed on this run, so Ballast's own shared out the links, by the same rule.");
+    prediction.notes.emplace_back(scenario.must_simulate_compute()
+                                      ? "SimGrid's solver failed on this run, so it was made again without "
+                                        "cross traffic, which can make messages 5% too quick."
+                                      : "SimGrid's solver failed on this run, so Ballast's own shared out "
+                                        "the links, by the same rule.");
 
   for (const auto& [baseline, balanced] : runs_of_seed) {
     prediction.seeds.push_back({static_cast<std::uint32_t>(scenario.policy.seed + prediction.seeds.size()),

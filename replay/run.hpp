@@ -41,7 +41,7 @@ struct ReplayFacts {
   /// The time that rests on fits: the slowest rank's, summed over the rebalances.
   double partitioning_s = 0;
   double packing_s = 0;
-  /// Then our solver took the place of SimGrid's.
+  /// Then the replay was made again in another way.
   bool simgrid_has_failed = false;
 };
 

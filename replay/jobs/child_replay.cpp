@@ -120,8 +120,7 @@ void append_rank_records(std::FILE* file, std::span<const RankRecord> records) {
 ChildReplay::ChildReplay(const Scenario& scenario, const Allowance& allowance, bool keep_rank_records,
                          ReplayCommons& commons, const RunWatch& watch)
     : scenario_(scenario),
-      can_retry_(!watch.staged && !watch.spent && !scenario.must_simulate_compute() &&
-                 !scenario.has_own_solver()),
+      can_retry_(!watch.staged && !watch.spent && !scenario.has_own_solver()),
       work_([this, allowance, &commons, watch] {
         return work(scenario_, allowance, rank_records_.get(), commons, watch);
       }) {
@@ -135,9 +134,11 @@ void ChildReplay::start(bool keep_rank_records) {
 
 Run ChildReplay::finish(const std::function<void()>& while_waiting) {
   child_->wait(while_waiting);
-  // SimGrid's solver can abort on rounding errors among many flows.
+  // SimGrid can abort on rounding errors among many flows, and where a latency falls on the way back of one.
   if (can_retry_ && has_crashed(*child_)) {
     scenario_.simgrid_has_failed = true;
+    if (!scenario_.has_own_solver())
+      scenario_.platform.network.simgrid_config.emplace_back("network/crosstraffic", "no");
     start(rank_records_ != nullptr);
     child_->wait(while_waiting);
   }

@@ -36,6 +36,8 @@ void create_engine(const PlatformFile& platform) {
   // SMPI's factors depend on each message's size, so they are applied before messages merge into flows.
   s4u::Engine::set_config("smpi/bw-factor", std::string("0:1"));
   s4u::Engine::set_config("smpi/lat-factor", std::string("0:0"));
+  // Each flow is given its share too. SimGrid would change that with a link's bandwidth, and may then abort.
+  s4u::Engine::set_config("network/weight-S:0");
 }
 
 }  // namespace

@@ -17,7 +17,7 @@ constexpr double sliver_fraction = 0.05;
 /// Up to this many, each message is a flow and every event is solved for on its own.
 constexpr std::size_t few_flows = 1024;
 /// Our solver copes with more, and takes events together by itself.
-constexpr std::size_t few_own_flows = 16'384;
+constexpr std::size_t few_own_flows = 4096;
 constexpr double resolution_fraction = 0.002;
 
 /// Deals bytes out to the hosts of one group until each has got what it is owed.

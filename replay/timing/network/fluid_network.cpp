@@ -11,7 +11,7 @@ constexpr double same_time_s = 1e-9;
 /// Solving takes a pass over all flows. So it waits for a change in one of this many, but for no longer than
 /// this part of a flow's life.
 constexpr std::size_t flows_for_each_change = 24;
-constexpr double longest_wait_fraction = 0.004;
+constexpr double longest_wait_fraction = 0.008;
 /// Next to its latency, this much is lost on a message anyway.
 constexpr double shortest_wait_fraction = 0.02;
 
