@@ -6,7 +6,9 @@ namespace ballast {
 
 bool Scenario::partitions_in_parallel() const {
   if (partitioning != Partitioning::automatic) return partitioning == Partitioning::parallel;
-  return allocation.ranks() <= (is_phg(policy.balancer) ? most_parallel_phg_ranks : most_parallel_ranks);
+  const std::string& name = policy.balancer;
+const bool is_zoltans = is_phg(name) || name == "rcb" || name == "rib" || name == "hsfc";
+return allocation.ranks() <= (is_zoltans ? most_parallel_zoltan_ranks : most_parallel_ranks);
 }
 
 }  // namespace ballast

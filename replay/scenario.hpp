@@ -13,8 +13,8 @@ namespace ballast {
 /// but PHG takes several times as long as on one.
 enum class Partitioning { automatic, serial, parallel };
 
-/// Up to where `automatic` is parallel.
-inline constexpr std::size_t most_parallel_phg_ranks = 1024;
+/// Up to where `automatic` is parallel. Beyond, one call of Zoltan would take minutes.
+inline constexpr std::size_t most_parallel_zoltan_ranks = 1024;
 inline constexpr std::size_t most_parallel_ranks = 4096;
 
 /// Everything that a replay depends on.

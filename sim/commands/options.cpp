@@ -41,8 +41,8 @@ std::vector<Option> platform_options() {
 std::vector<Option> replay_options() {
   return {{"partitioner",
            fmt::format("parallel runs the balancer on every rank, as a live run does; serial is quicker, and "
-                       "can be\nfar off. The default is parallel up to {} ranks, and for PHG up to {}",
-                       most_parallel_ranks, most_parallel_phg_ranks)},
+                       "can be\nfar off. The default is parallel up to {} ranks, and for Zoltan up to {}",
+                       most_parallel_ranks, most_parallel_zoltan_ranks)},
           {"network",
            "merged (default); exact: a SimGrid flow for each message, which is slow; or folded:\nquicker and "
            "rougher on all-to-all traffic"}};
