@@ -21,6 +21,7 @@ costs:
   moved_object: 100 us
   connections_at_once: 2.5
   # Fitted to those runs by validation/charm --fit.
+  network_stack: 0.21
   connection: 970 us
 # Nearly all of the fitted runs' errors are smaller.
 errors: {work: 0.05}

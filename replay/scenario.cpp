@@ -7,8 +7,8 @@ namespace ballast {
 bool Scenario::partitions_in_parallel() const {
   if (partitioning != Partitioning::automatic) return partitioning == Partitioning::parallel;
   const std::string& name = policy.balancer;
-const bool is_zoltans = is_phg(name) || name == "rcb" || name == "rib" || name == "hsfc";
-return allocation.ranks() <= (is_zoltans ? most_parallel_zoltan_ranks : most_parallel_ranks);
+  const bool is_zoltans = is_phg(name) || name == "rcb" || name == "rib" || name == "hsfc";
+  return allocation.ranks() <= (is_zoltans ? most_parallel_zoltan_ranks : most_parallel_ranks);
 }
 
 }  // namespace ballast

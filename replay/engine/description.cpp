@@ -187,6 +187,10 @@ void read_costs(EngineDescription& engine, Entry map) {
   read_fields<EngineCosts>(map, "'costs'",
                            {{"message", read_time<&EngineCosts::message_s>},
                             {"polling", read_time<&EngineCosts::polling_s>},
+                            {"network_stack",
+                             [](EngineCosts& costs, Entry entry) {
+                               costs.stack_fraction = number_in(entry, {0, 1});
+                             }},
                             {"free_peers",
                              [](EngineCosts& costs, Entry entry) {
                                costs.free_peers = number_in(entry, {0, 1e6});

@@ -44,6 +44,8 @@ struct Collective {
 /// But for a connection's, these are times on the core that the trace was recorded on.
 struct EngineCosts {
   double message_s = 0;
+  /// Of a small message's time between two hosts.
+  double stack_fraction = 0;
   double polling_s = 0;
   double free_peers = 0;
   double moved_object_s = 0;

@@ -38,10 +38,10 @@ Interconnect survey(const Target& target, const Policy& policy, Machine& machine
                : machine.route(from, to);
   };
   Interconnect network{target.allocation.host_of_rank()};
-  if (!policy.can_rebalance()) return network;
+
   network.typical =
       partition_network(settings, hosts[0].ranks, route(0, network.host_of_rank.back()), route(0, 0));
-  if (balancer_kind(policy.balancer).sight != Sight::routes) return network;
+  if (!policy.can_rebalance() || balancer_kind(policy.balancer).sight != Sight::routes) return network;
 
   if (hosts.size() > most_surveyed_hosts) {
     throw InputError({},
