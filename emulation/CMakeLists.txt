@@ -25,6 +25,7 @@ add_library(ballast_emulation STATIC
   flame/values.cpp
   job.cpp
   launcher.cpp
+  mpi_launch.cpp
   program.cpp)
 target_link_libraries(ballast_emulation PUBLIC ballast_models ballast_balance PRIVATE pugixml::pugixml ${CMAKE_DL_LIBS})
 target_sources(ballast_emulation INTERFACE $<TARGET_OBJECTS:ballast_models>)

@@ -1,10 +1,9 @@
 #include "emulation/launcher.hpp"
 
-#include <unistd.h>
-
 #include <map>
 
 #include "balance/first_placement.hpp"
+#include "emulation/mpi_launch.hpp"
 #include "support/progress.hpp"
 
 namespace ballast {
@@ -82,26 +81,6 @@ SmpiPlatform recording_platform(std::size_t ranks) {
           .host_of_rank = std::vector<std::string>(ranks, "recorder")};
 }
 
-Command mpirun_command(std::size_t ranks, const fs::path& host_file) {
-  Command command{.arguments = {"mpirun"}};
-  if (ranks > 0) command.arguments.insert(command.arguments.end(), {"-np", std::to_string(ranks)});
-  const std::vector<std::string> where =
-      host_file.empty() ? std::vector<std::string>{"--oversubscribe",
-                                                   "--mca",
-                                                   "btl",
-                                                   "self,vader",
-                                                   "--mca",
-                                                   "pml",
-                                                   "ob1",
-                                                   "--mca",
-                                                   "oob_tcp_if_include",
-                                                   "lo"}
-                        : std::vector<std::string>{"--hostfile", fs::absolute(host_file)};
-  command.arguments.insert(command.arguments.end(), where.begin(), where.end());
-  if (geteuid() == 0) command.arguments.emplace_back("--allow-run-as-root");
-  return command;
-}
-
 Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const std::string& label) {
   const Model model = model_of(job);
   const Policy policy = policy_from(job.policy);
@@ -120,7 +99,7 @@ Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const s
   write_file(folder / job_file, encode(job));
   write_file(folder / progress_file, "");
   Command command =
-      platform ? smpi_command(*platform, folder) : mpirun_command(job.speeds_flops_per_s.size());
+      platform ? smpi_command(*platform, folder) : launch_command({job.speeds_flops_per_s.size()});
   if (!platform) {
     command.arguments.push_back(installed_path("libexec/ballast/engine"));
     command.folder = folder;

@@ -19,10 +19,6 @@ struct SmpiPlatform {
 /// A recording keeps no times, so any platform will do, and this one is quick to simulate.
 [[nodiscard]] SmpiPlatform recording_platform(std::size_t ranks);
 
-/// How to start a program under the real mpirun: on this machine, or on the hosts of a host file.
-/// 0 ranks are one for each core.
-[[nodiscard]] Command mpirun_command(std::size_t ranks, const std::filesystem::path& host_file = {});
-
 /// Runs the engine with a rank for each of the job's speeds, and shows its progress under `label`.
 /// Without a platform, it runs under the real mpirun. Bad settings fail before it starts.
 [[nodiscard]] Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform,

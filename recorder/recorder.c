@@ -2,32 +2,23 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "ballast_record.h"
 #include "crash_note.h"
 #include "part_file.h"
+#include "work_clock.h"
 
 enum { buffered_entries = 1024 };
-
-/* Asking for CPU time costs as much as a small cell's work. So work is timed by the wall clock, and a stretch
- * that is long enough to hide a preemption is checked against CPU time. */
-static const double long_work_s = 100e-6;
 
 struct ballast_recorder {
   FILE* file;
   int failed;
   ballast_cell working_on;
-  double work_began_s, checked_wall_s, checked_cpu_s;
+  struct work_clock clock;
+  double opened_s;
   size_t used;
   struct ballast_entry entries[buffered_entries];
 };
-
-static double seconds_on(clockid_t clock) {
-  struct timespec time;
-  clock_gettime(clock, &time);
-  return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 static void flush(ballast_recorder* recorder) {
   if (fwrite(recorder->entries, sizeof(struct ballast_entry), recorder->used, recorder->file) !=
@@ -46,6 +37,11 @@ static struct ballast_entry* entry_for(ballast_recorder* recorder, int kind, bal
   if (recorder->used == buffered_entries) flush(recorder);
   recorder->entries[recorder->used] = (struct ballast_entry){.kind = kind, .cell = {cell.x, cell.y, cell.z}};
   return &recorder->entries[recorder->used++];
+}
+
+static void note_time(ballast_recorder* recorder, int kind) {
+  entry_for(recorder, kind, (ballast_cell){0, 0, 0})->seconds =
+      seconds_on(CLOCK_MONOTONIC) - recorder->opened_s;
 }
 
 ballast_recorder* ballast_open(int rank, int ranks, const ballast_layout* layout) {
@@ -72,14 +68,19 @@ ballast_recorder* ballast_open(int rank, int ranks, const ballast_layout* layout
     free(recorder);
     return NULL;
   }
-  if (fwrite(&head, sizeof head, 1, recorder->file) != 1) recorder->failed = errno;
+  struct ballast_seat seat;
+  ballast_find_seat(&seat);
+  recorder->opened_s = seconds_on(CLOCK_MONOTONIC);
+  if (fwrite(&head, sizeof head, 1, recorder->file) != 1 ||
+      fwrite(&seat, sizeof seat, 1, recorder->file) != 1)
+    recorder->failed = errno;
   ballast_note_crashes(rank);
   return recorder;
 }
 
 void ballast_begin_step(ballast_recorder* recorder) {
   if (!recorder) return;
-  entry_for(recorder, ballast_step_entry, (ballast_cell){0, 0, 0});
+  note_time(recorder, ballast_step_entry);
   /* So that a run that is killed leaves its finished steps. */
   flush(recorder);
   if (fflush(recorder->file) != 0) recorder->failed = errno;
@@ -88,39 +89,31 @@ void ballast_begin_step(ballast_recorder* recorder) {
 void ballast_begin_work(ballast_recorder* recorder, ballast_cell cell) {
   if (!recorder) return;
   recorder->working_on = cell;
-  recorder->work_began_s = seconds_on(CLOCK_MONOTONIC);
-  if (recorder->work_began_s - recorder->checked_wall_s < long_work_s) return;
-  recorder->checked_cpu_s = seconds_on(CLOCK_THREAD_CPUTIME_ID);
-  recorder->work_began_s = recorder->checked_wall_s = seconds_on(CLOCK_MONOTONIC);
+  begin_work(&recorder->clock);
 }
 
 void ballast_end_work(ballast_recorder* recorder) {
   if (!recorder) return;
-  double work_s = seconds_on(CLOCK_MONOTONIC) - recorder->work_began_s;
-  if (work_s > long_work_s) {
-    const double cpu_s = seconds_on(CLOCK_THREAD_CPUTIME_ID) - recorder->checked_cpu_s -
-                         (recorder->work_began_s - recorder->checked_wall_s);
-    if (cpu_s < work_s) work_s = cpu_s > 0 ? cpu_s : 0;
-  }
-  entry_for(recorder, ballast_cell_entry, recorder->working_on)->seconds += (float)work_s;
+  const double work_s = work_until(&recorder->clock, seconds_on(CLOCK_MONOTONIC));
+  entry_for(recorder, ballast_cell_entry, recorder->working_on)->seconds += work_s;
 }
 
 void ballast_count_agents(ballast_recorder* recorder, ballast_cell cell, double agents, double state_bytes) {
   if (!recorder) return;
   struct ballast_entry* entry = entry_for(recorder, ballast_cell_entry, cell);
-  entry->agents += (float)agents;
-  entry->state_bytes += (float)state_bytes;
+  entry->agents += agents;
+  entry->state_bytes += state_bytes;
 }
 
 void ballast_count_flops(ballast_recorder* recorder, ballast_cell cell, double flops) {
-  if (recorder) entry_for(recorder, ballast_cell_entry, cell)->flops += (float)flops;
+  if (recorder) entry_for(recorder, ballast_cell_entry, cell)->flops += flops;
 }
 
 void ballast_count_messages(ballast_recorder* recorder, ballast_cell cell, double messages, double bytes) {
   if (!recorder) return;
   struct ballast_entry* entry = entry_for(recorder, ballast_cell_entry, cell);
-  entry->messages += (float)messages;
-  entry->message_bytes += (float)bytes;
+  entry->messages += messages;
+  entry->message_bytes += bytes;
 }
 
 void ballast_count_moves(ballast_recorder* recorder, ballast_cell from, ballast_cell to, double agents) {
@@ -129,12 +122,12 @@ void ballast_count_moves(ballast_recorder* recorder, ballast_cell from, ballast_
   entry->destination[0] = to.x;
   entry->destination[1] = to.y;
   entry->destination[2] = to.z;
-  entry->agents = (float)agents;
+  entry->agents = agents;
 }
 
 int ballast_close(ballast_recorder* recorder) {
   if (!recorder) return 0;
-  if (!recorder->failed) entry_for(recorder, ballast_end_entry, (ballast_cell){0, 0, 0});
+  if (!recorder->failed) note_time(recorder, ballast_end_entry);
   flush(recorder);
   const int error = fclose(recorder->file) != 0 ? errno : recorder->failed;
   free(recorder);

@@ -27,6 +27,7 @@ add_library(ballast_replay STATIC
   platform/host_probe.cpp
   platform/network_settings.cpp
   platform/platform_file.cpp
+  platform/scaled_platform.cpp
   platform/simgrid_loader.cpp
   platform/upgrade.cpp
   predict.cpp
@@ -38,10 +39,12 @@ add_library(ballast_replay STATIC
   steps/by_axis.cpp
   steps/collectives.cpp
   steps/contacts.cpp
+  steps/group_collectives.cpp
   steps/phases.cpp
   steps/readership.cpp
   steps/reading.cpp
   steps/rebalance.cpp
+  steps/recorded_order.cpp
   steps/step_planner.cpp
   steps/step_window.cpp
   steps/traffic.cpp

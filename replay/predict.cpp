@@ -13,6 +13,7 @@ namespace ballast {
 namespace {
 
 constexpr double telling_scan_share = 0.5;
+constexpr std::size_t least_tasks_of_rank = 4;
 
 /// Replays the scenario under each policy, with a process on each core.
 std::vector<Run> replay_each(Scenario scenario, const std::vector<Policy>& policies, std::size_t steps,
@@ -62,6 +63,9 @@ std::vector<std::string> trace_notes(const Header& header, const EngineDescripti
   if (header.sampled)
     notes.emplace_back(
         "Each step is a snapshot that stands for many, and a rebalance can come only at a snapshot.");
+  if (header.orders_calls && policy.messages != Delivery::filtered)
+    notes.emplace_back(
+        "With this delivery, the program's collectives and the order of its calls are left out.");
   if (header.pinned)
     notes.emplace_back(
         "Tasks that cannot migrate stay where they are, and the balancer does not count their work.");
@@ -85,6 +89,16 @@ std::vector<std::string> trace_notes(const Header& header, const EngineDescripti
 std::vector<std::string> baseline_notes(const RunSummary& baseline, const ReplayFacts& facts,
                                         std::size_t ranks) {
   std::vector<std::string> notes;
+  if (facts.tasks > 0 && facts.tasks < least_tasks_of_rank * ranks)
+    notes.push_back(
+        fmt::format("A balancer can only move whole recorded ranks, and has {} for {}; record on {} or more "
+                    "to see what it can gain.",
+                    facts.tasks, count_of(ranks, "rank"), least_tasks_of_rank * ranks));
+  if (facts.tasks > ranks && facts.tasks % ranks != 0)
+    notes.push_back(
+        fmt::format("The {} recorded ranks do not share out evenly over {}, so the baseline is less even "
+                    "than your own run would be.",
+                    facts.tasks, ranks));
   if (facts.unused_ranks > 0)
     notes.push_back(
         fmt::format("In the baseline, {} of the {} ranks never {} any work. If yours do, check --engine and "

@@ -38,6 +38,8 @@ struct ReplayFacts {
   Block blocks{};
   /// Those that never have an agent or any work.
   std::size_t unused_ranks = 0;
+  /// Where the cells are a recorded program's ranks, how many there are.
+  std::size_t tasks = 0;
   /// The time that rests on fits: the slowest rank's, summed over the rebalances.
   double partitioning_s = 0;
   double packing_s = 0;

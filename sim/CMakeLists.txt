@@ -23,6 +23,7 @@ add_library(ballast_sim STATIC
   output/plan_output.cpp
   output/prediction_output.cpp
   output/range_output.cpp
+  output/real_run_output.cpp
   output/result_folder.cpp
   output/setup.cpp
   output/sweep_results.cpp
@@ -34,6 +35,8 @@ add_library(ballast_sim STATIC
   recording/growing_trace.cpp
   studies/case_row.cpp
   studies/plan/sizing.cpp
+  studies/real_run/check.cpp
+  studies/real_run/fit.cpp
   studies/sweep/cases.cpp
   studies/sweep/journal.cpp
   studies/sweep/slurm.cpp
@@ -46,4 +49,4 @@ target_link_libraries(ballast_sim PUBLIC ballast_emulation ballast_replay)
 
 add_executable(ballast main.cpp)
 target_link_libraries(ballast PRIVATE ballast_sim CLI11::CLI11)
-add_dependencies(ballast engine_native engine_smpi probe field-scanner ballast_record)
+add_dependencies(ballast engine_native engine_smpi probe field-scanner ballast_record ballast_mpi)

@@ -53,7 +53,7 @@ class ChildProcess {
 struct Command {
   std::vector<std::string> arguments;
   std::filesystem::path folder;
-  /// As "NAME=value", on top of this process's own.
+  /// As "NAME=value", on top of this process's own. A bare name takes that variable away.
   std::vector<std::string> environment;
 };
 

@@ -1,15 +1,27 @@
 add_library(ballast_traces STATIC
+  call_order.cpp
   flame_states.cpp
   grid.cpp
   header.cpp
   import/agents.cpp
+  import/calls/call_reader.cpp
+  import/calls/call_survey.cpp
+  import/calls/matcher.cpp
+  import/calls/rounds.cpp
+  import/calls/smpi_actions.cpp
+  import/calls/step_cuts.cpp
+  import/calls/step_pattern.cpp
+  import/calls/tasks.cpp
   import/cells.cpp
   import/file_list.cpp
   import/flame.cpp
   import/lammps.cpp
   import/neighbours.cpp
+  import/part_reader.cpp
+  import/real_run.cpp
   import/recorded_ranks.cpp
   import/recording.cpp
+  import/smpi.cpp
   import/snapshots.cpp
   import/spans.cpp
   import/spill_file.cpp

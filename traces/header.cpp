@@ -17,7 +17,8 @@ constexpr std::array<Choice<Filter>, 3> filters{
     {{"none", Filter::none}, {"test", Filter::test}, {"box", Filter::box}}};
 
 /// Each is written only where it is true.
-constexpr std::array<Choice<bool Header::*>, 8> switches{{{"places_founders", &Header::places_founders},
+constexpr std::array<Choice<bool Header::*>, 9> switches{{{"orders_calls", &Header::orders_calls},
+                                                          {"places_founders", &Header::places_founders},
                                                           {"times_loops", &Header::times_loops},
                                                           {"counts_posts", &Header::counts_posts},
                                                           {"counts_moves", &Header::counts_moves},
@@ -118,10 +119,25 @@ RecordedPlacement recorded_from_json(const Json& json) {
   return recorded;
 }
 
+RealRun real_run_from_json(const Json& json, std::size_t ranks) {
+  RealRun run{.shared_cores = json.at("shared_cores")};
+  std::size_t seated = 0;
+  for (const Json& host : json.at("hosts")) {
+    run.hosts.push_back({"", count_in(host.at("ranks"))});
+    host.at("name").get_to(run.hosts.back().name);
+    require(run.hosts.back().ranks > 0, "a host of the real run has no rank");
+    seated += run.hosts.back().ranks;
+  }
+  require(seated == ranks && ranks > 0, "the real run's hosts do not hold its ranks");
+  return run;
+}
+
 /// What says how the real run was laid out, and how its agents dealt with each other.
 void read_origin(const Json& json, Header& header) {
   header.engine = json.value("engine", "");
   if (json.contains("recorded")) header.recorded = recorded_from_json(json["recorded"]);
+  if (json.contains("real_run"))
+    header.real_run = real_run_from_json(json["real_run"], header.recorded ? header.recorded->ranks : 0);
   if (json.contains("extent")) {
     Extent& extent = header.extent.emplace();
     extent.add(json["extent"].at("low").get<Point>());
@@ -184,6 +200,11 @@ Json header_to_json(const Header& header) {
   for (const BoardInfo& board : header.boards) json["boards"].push_back(board_to_json(board));
   if (!header.engine.empty()) json["engine"] = header.engine;
   if (header.recorded) json["recorded"] = recorded_to_json(*header.recorded);
+  if (header.real_run) {
+    json["real_run"] = {{"hosts", Json::array()}, {"shared_cores", header.real_run->shared_cores}};
+    for (const RealRun::Host& host : header.real_run->hosts)
+      json["real_run"]["hosts"].push_back({{"name", host.name}, {"ranks", host.ranks}});
+  }
   if (header.extent) json["extent"] = {{"low", header.extent->low}, {"high", header.extent->high}};
   if (header.mail)
     json["mail"] = {{"kind_of_book", header.mail->kind_of_book},

@@ -84,6 +84,18 @@ struct RecordedPlacement {
   bool mixed = false;
 };
 
+/// The machine that a program was recorded on.
+struct RealRun {
+  struct Host {
+    std::string name;
+    std::size_t ranks = 0;
+  };
+
+  /// The recorded ranks fill them in order.
+  std::vector<Host> hosts;
+  bool shared_cores = false;
+};
+
 /// Cells that no balancer may move: the `first` of every `period` along x, for cells of size 1.
 struct PinnedColumns {
   std::size_t period = 1;
@@ -120,6 +132,10 @@ struct Header {
   /// The engine that a prediction takes unless it is told another. Empty for our own.
   std::string engine;
   std::optional<RecordedPlacement> recorded;
+  /// With it, the steps hold their wall times.
+  std::optional<RealRun> real_run;
+  /// Whether each cell is a rank of an MPI program, and the steps hold the order of its calls.
+  bool orders_calls = false;
   /// Around the agents of all steps, where that was known beforehand.
   std::optional<Extent> extent;
   /// Whether the first step says where each agent is.

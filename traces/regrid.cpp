@@ -6,6 +6,22 @@
 
 namespace ballast {
 
+namespace {
+
+template <class NewCell>
+void move_calls(CallOrder& order, NewCell new_cell) {
+  for (CallOrder::Transfer& transfer : order.transfers) {
+    transfer.from = new_cell(transfer.from);
+    transfer.to = new_cell(transfer.to);
+  }
+  for (CallOrder::Collective& collective : order.collectives) {
+    collective.root = new_cell(collective.root);
+    for (CallOrder::Member& member : collective.members) member.cell = new_cell(member.cell);
+  }
+}
+
+}  // namespace
+
 Regridder::Regridder(const Grid& from, double cell_size)
     : from_(from), to_{from.domain, cell_size}, ratio_(snap_to_whole(cell_size / from.cell_size)) {}
 
@@ -132,6 +148,11 @@ Step Regridder::apply(Step step) {
           {piece.cell, share.rank, piece.fraction * share.agents, piece.fraction * share.flops});
   }
   merge_shares(step.shares);
+  for (const CallOrder::Work& work : std::exchange(step.order.work, {})) {
+    for (const Piece& piece : cutting.of(work.cell))
+      step.order.work.push_back({work.round, piece.cell, piece.fraction * work.flops});
+  }
+  move_calls(step.order, largest_piece);
   step.cells = cutting.cells;
   previous_ = std::move(cutting);
   return step;

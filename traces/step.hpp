@@ -5,6 +5,7 @@
 #include <limits>
 #include <vector>
 
+#include "traces/call_order.hpp"
 #include "traces/header.hpp"
 #include "traces/load_table.hpp"
 #include "traces/mail.hpp"
@@ -43,6 +44,15 @@ struct RecordedShare {
   bool operator==(const RecordedShare&) const = default;
 };
 
+/// What a step took in the run that was recorded.
+struct RealTimes {
+  double wall_s = 0;
+  /// What the slowest rank spent neither computing nor in MPI.
+  double off_core_s = 0;
+
+  bool operator==(const RealTimes&) const = default;
+};
+
 /// A row for each agent, which lets a replay follow agents that stay on their rank as they wander.
 struct AgentRows {
   static constexpr std::uint32_t no_origin = std::numeric_limits<std::uint32_t>::max();
@@ -64,7 +74,7 @@ struct AgentRows {
   bool operator==(const AgentRows&) const = default;
 };
 
-/// One step of a simulation, with no clock, rank or placement in it.
+/// One step of a simulation, whose loads know no clock, rank or placement.
 struct Step {
   std::vector<CellId> cells;  ///< Sorted.
   LoadTable loads;            ///< A row for each cell.
@@ -83,6 +93,8 @@ struct Step {
   std::vector<RecordedShare> shares;
   std::vector<LoopCost> loops;
   Mail mail;
+  CallOrder order;
+  RealTimes real;
 
   bool operator==(const Step&) const = default;
 };

@@ -5,68 +5,10 @@
 #include <cmath>
 #include <utility>
 
-#include "support/bytes.hpp"
+#include "traces/column_codec.hpp"
 
 namespace ballast {
 namespace {
-
-enum class ColumnForm : std::uint8_t { whole, real };
-
-constexpr double largest_exact_whole = 9007199254740992.0;
-
-void require(bool holds, const char* fault) {
-  if (!holds) throw std::out_of_range(fault);
-}
-
-/// Every item takes a byte at least, which keeps a false count from reserving memory.
-std::size_t take_length(ByteReader& bytes) {
-  const std::uint64_t length = bytes.varint();
-  require(length <= bytes.bytes_left(), "a list is longer than the step");
-  return length;
-}
-
-/// Differences wrap at 32 bits, so one form serves cell ids and row numbers.
-template <class Get>
-void put_differences(std::string& bytes, std::size_t count, Get get) {
-  std::uint32_t previous = 0;
-  append_varints(bytes, count, [&](std::size_t i) {
-    const auto value = static_cast<std::uint32_t>(get(i));
-    const std::uint32_t difference = value - std::exchange(previous, value);
-    return difference << 1U ^ (0U - (difference >> 31U));
-  });
-}
-
-template <class Set>
-void take_differences(ByteReader& bytes, std::size_t count, Set set) {
-  std::uint32_t value = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    const auto zigzag = static_cast<std::uint32_t>(bytes.varint());
-    value += zigzag >> 1U ^ (0U - (zigzag & 1U));
-    set(i, value);
-  }
-}
-
-template <class Get>
-void put_amounts(std::string& bytes, std::size_t count, Get get) {
-  bool whole = true;
-  for (std::size_t i = 0; i < count && whole; ++i) {
-    whole = get(i) == std::floor(get(i)) && get(i) <= largest_exact_whole;
-  }
-  append_bytes(bytes, whole ? ColumnForm::whole : ColumnForm::real);
-  if (whole)
-    return append_varints(bytes, count, [&](std::size_t i) { return static_cast<std::int64_t>(get(i)); });
-  for (std::size_t i = 0; i < count; ++i) append_bytes(bytes, get(i));
-}
-
-template <class Set>
-void take_amounts(ByteReader& bytes, std::size_t count, Set set) {
-  const bool whole = bytes.value<ColumnForm>() == ColumnForm::whole;
-  for (std::size_t i = 0; i < count; ++i) {
-    const double amount = whole ? static_cast<double>(bytes.varint()) : bytes.value<double>();
-    require(amount >= 0 && std::isfinite(amount), "an amount is negative or not finite");
-    set(i, amount);
-  }
-}
 
 void put_agent_rows(std::string& bytes, const AgentRows& agents) {
   append_varint(bytes, agents.size());
@@ -87,12 +29,12 @@ void take_agent_rows(ByteReader& bytes, const PreviousSizes& previous, Step& ste
   agents.cell.resize(rows);
   agents.origin.resize(rows);
   take_differences(bytes, rows, [&](std::size_t row, std::uint32_t cell) {
-    require(cell < step.cells.size(), "an agent is in no cell");
+    expect(cell < step.cells.size(), "an agent is in no cell");
     agents.cell[row] = cell;
   });
   take_differences(bytes, rows, [&](std::size_t row, std::uint32_t origin) {
-    require(origin < previous.agent_rows || origin == AgentRows::no_origin || previous.agent_rows == 0,
-            "an agent comes from no row");
+    expect(origin < previous.agent_rows || origin == AgentRows::no_origin || previous.agent_rows == 0,
+           "an agent comes from no row");
     agents.origin[row] = origin;
   });
   const auto take_column = [&](std::vector<std::uint32_t>& column) {
@@ -107,17 +49,17 @@ void take_agent_rows(ByteReader& bytes, const PreviousSizes& previous, Step& ste
 
 void take_cells(ByteReader& bytes, const Header& header, Step& step) {
   const std::size_t count = take_length(bytes);
-  require(count <= most_cells && count * columns_of(header).count() <= bytes.bytes_left(), "too many cells");
+  expect(count <= most_cells && count * columns_of(header).count() <= bytes.bytes_left(), "too many cells");
   step.cells.resize(count);
   for (std::size_t axis = 0; axis < 3; ++axis) {
     take_differences(bytes, count, [&](std::size_t cell, std::uint32_t bits) {
       const auto id = static_cast<std::int32_t>(bits);
-      require(id >= -largest_cell_id && id <= largest_cell_id, "a cell id is out of range");
+      expect(id >= -largest_cell_id && id <= largest_cell_id, "a cell id is out of range");
       step.cells[cell][axis] = id;
     });
   }
-  require(std::ranges::adjacent_find(step.cells, std::greater_equal{}) == step.cells.end(),
-          "the cells are out of order");
+  expect(std::ranges::adjacent_find(step.cells, std::greater_equal{}) == step.cells.end(),
+         "the cells are out of order");
   step.loads = LoadTable(columns_of(header), count);
   for (std::size_t column = 0; column < step.loads.columns().count(); ++column) {
     take_amounts(bytes, count, [&](std::size_t cell, double amount) { step.loads[cell][column] = amount; });
@@ -131,9 +73,9 @@ void take_moves(ByteReader& bytes, const PreviousSizes& previous, Step& step) {
   take_differences(bytes, moves.size(), [&](std::size_t i, std::uint32_t cell) { moves[i].from = cell; });
   take_amounts(bytes, moves.size(), [&](std::size_t i, double agents) { moves[i].agents = agents; });
   for (const Move& move : moves) {
-    require(move.to < step.cells.size() && move.from < previous.cells, "a move names no cell");
+    expect(move.to < step.cells.size() && move.from < previous.cells, "a move names no cell");
   }
-  require(std::ranges::is_sorted(moves, {}, &Move::to), "the moves are out of order");
+  expect(std::ranges::is_sorted(moves, {}, &Move::to), "the moves are out of order");
 }
 
 void put_links(std::string& bytes, const std::vector<Link>& links) {
@@ -152,8 +94,8 @@ void take_links(ByteReader& bytes, Step& step) {
   take_amounts(bytes, links.size(), [&](std::size_t i, double messages) { links[i].messages = messages; });
   take_amounts(bytes, links.size(), [&](std::size_t i, double amount) { links[i].bytes = amount; });
   for (const Link& link : links)
-    require(std::max(link.from, link.to) < step.cells.size() && link.from != link.to,
-            "a link joins no two cells");
+    expect(std::max(link.from, link.to) < step.cells.size() && link.from != link.to,
+           "a link joins no two cells");
 }
 
 void put_shares(std::string& bytes, const std::vector<RecordedShare>& shares) {
@@ -174,10 +116,10 @@ void take_shares(ByteReader& bytes, std::size_t ranks, Step& step) {
   std::size_t cells = 0;
   for (std::size_t i = 0; i < shares.size(); ++i) {
     const bool is_more = i > 0 && shares[i].cell == shares[i - 1].cell && shares[i].rank > shares[i - 1].rank;
-    require(shares[i].rank < ranks && (is_more || shares[i].cell == cells++),
-            "a recorded rank is out of place");
+    expect(shares[i].rank < ranks && (is_more || shares[i].cell == cells++),
+           "a recorded rank is out of place");
   }
-  require(cells == step.cells.size(), "a cell has no recorded rank");
+  expect(cells == step.cells.size(), "a cell has no recorded rank");
 }
 
 void put_places(std::string& bytes, const AgentRows& agents) {
@@ -189,10 +131,10 @@ void put_places(std::string& bytes, const AgentRows& agents) {
 
 void take_places(ByteReader& bytes, AgentRows& agents) {
   agents.place.resize(take_length(bytes));
-  require(agents.place.empty() || agents.place.size() == agents.size(), "some agents have no place");
+  expect(agents.place.empty() || agents.place.size() == agents.size(), "some agents have no place");
   for (std::size_t axis = 0; axis < 2; ++axis) {
     take_differences(bytes, agents.place.size(), [&](std::size_t row, std::uint32_t bits) {
-      require(std::isfinite(agents.place[row][axis] = std::bit_cast<float>(bits)), "a place is not finite");
+      expect(std::isfinite(agents.place[row][axis] = std::bit_cast<float>(bits)), "a place is not finite");
     });
   }
 }
@@ -209,17 +151,17 @@ void put_mail(std::string& bytes, const Mail& mail) {
 void take_mail(ByteReader& bytes, const Header& header, Step& step) {
   const std::size_t rows = step.agents.size();
   const std::size_t columns = MailColumns(header).count();
-  require(rows * columns <= bytes.bytes_left(), "the mail is longer than the step");
+  expect(rows * columns <= bytes.bytes_left(), "the mail is longer than the step");
   step.mail.columns.assign(columns, std::vector<std::uint32_t>(rows));
   for (std::vector<std::uint32_t>& column : step.mail.columns)
     take_differences(bytes, rows, [&](std::size_t row, std::uint32_t value) { column[row] = value; });
   for (const BoardInfo& board : header.boards) {
     std::vector<std::uint32_t>& letters = step.mail.letters.emplace_back(take_length(bytes));
     const std::size_t width = 1 + board.addressed_by.size();
-    require(letters.size() % width == 0, "a letter lacks an address");
+    expect(letters.size() % width == 0, "a letter lacks an address");
     for (std::size_t i = 0; i < letters.size(); ++i) {
       letters[i] = static_cast<std::uint32_t>(bytes.varint());
-      require(i % width != 0 || letters[i] < rows, "a letter has no sender");
+      expect(i % width != 0 || letters[i] < rows, "a letter has no sender");
     }
   }
 }
@@ -251,6 +193,9 @@ std::string encode_step(const Step& step, const Header& header) {
     put_amounts(bytes, step.loops.size(),
                 [&](std::size_t board) { return step.loops[board].handed_fraction; });
   }
+  if (header.real_run)
+    put_amounts(bytes, 2, [&](std::size_t i) { return i == 0 ? step.real.wall_s : step.real.off_core_s; });
+  if (header.orders_calls) put_call_order(bytes, step.order);
   put_agent_rows(bytes, step.agents);
   if (header.places_founders) put_places(bytes, step.agents);
   if (header.mail) put_mail(bytes, step.mail);
@@ -267,7 +212,7 @@ Step decode_step(std::string_view bytes, const Header& header, const PreviousSiz
   step.deaths = reader.varint();
   take_moves(reader, previous, step);
   if (header.sampled) step.span_steps = reader.varint();
-  require(step.span_steps >= 1 && step.span_steps <= most_span_steps, "it stands for no steps, or too many");
+  expect(step.span_steps >= 1 && step.span_steps <= most_span_steps, "it stands for no steps, or too many");
   if (header.has_links()) take_links(reader, step);
   if (header.recorded && header.recorded->in_steps) take_shares(reader, header.recorded->ranks, step);
   if (header.times_loops) {
@@ -276,6 +221,11 @@ Step decode_step(std::string_view bytes, const Header& header, const PreviousSiz
     take_amounts(reader, step.loops.size(),
                  [&](std::size_t board, double fraction) { step.loops[board].handed_fraction = fraction; });
   }
+  if (header.real_run)
+    take_amounts(reader, 2, [&](std::size_t i, double seconds) {
+      (i == 0 ? step.real.wall_s : step.real.off_core_s) = seconds;
+    });
+  if (header.orders_calls) step.order = take_call_order(reader, step.cells.size());
   if (detail != Detail::agents || !header.follows_agents) return step;
   take_agent_rows(reader, previous, step);
   if (header.places_founders) take_places(reader, step.agents);

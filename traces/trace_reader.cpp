@@ -37,6 +37,13 @@ bool refuse_deep_nesting(int depth, Json::parse_event_t /*event*/, Json& /*parse
 
 }  // namespace
 
+bool is_trace(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return false;
+  std::string start(trace_magic.size(), ' ');
+  return std::fread(start.data(), start.size(), 1, open_for_reading(path).get()) == 1 && start == trace_magic;
+}
+
 TraceReader::TraceReader(const std::filesystem::path& path, Detail detail) : name_(path), detail_(detail) {
   std::error_code ignored;
   if (std::filesystem::is_other(path, ignored)) {

@@ -9,6 +9,9 @@
 
 namespace ballast {
 
+/// By its first bytes. False for anything but a plain file.
+[[nodiscard]] bool is_trace(const std::filesystem::path& path);
+
 /// Streams a trace's steps. Any damage is an InputError that names the step. A file that just stops is a
 /// trace that is cut short.
 class TraceReader {

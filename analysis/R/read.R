@@ -20,7 +20,8 @@ newest_format_version <- 1
 #' | `read_cells()` | run, cell and one of a dozen steps | `predict`, `validate` |
 #' | `read_cases()` | case | `sweep`, `tune` |
 #' | `read_sizes()` | cluster, size and run | `plan` |
-#' | `read_comparison()` | run and kind of time | `validate` |
+#' | `read_comparison()` | run and kind of time | `validate`, of a model |
+#' | `read_real_steps()` | step | `validate`, of a trace |
 #'
 #' @param folder The folder, or what [ballast_predict()] or [ballast_sweep()] returned.
 #' @return A data frame; from `read_summary()`, a list of what the command prints with `--json`.
@@ -195,3 +196,9 @@ comparison_columns <- c("run", "quantity", "predicted_s", "emulated_s")
 #' @rdname readers
 #' @export
 read_comparison <- function(folder) read_table(folder, "comparison.csv", comparison_columns)
+
+real_step_columns <- c("step", "predicted_s", "real_s")
+
+#' @rdname readers
+#' @export
+read_real_steps <- function(folder) read_table(folder, "real_steps.csv", real_step_columns)

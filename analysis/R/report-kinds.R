@@ -68,6 +68,24 @@ validation_report <- function(folder, summary) {
   report
 }
 
+real_run_report <- function(folder, summary) {
+  steps <- read_real_steps(folder)
+  share <- function(seconds) if (!is.null(seconds)) show_percent(seconds / summary$real_makespan_s)
+  list(
+    title = title_of("validation", summary),
+    answer = summary$advice,
+    facts = list(
+      Predicted = show_seconds(summary$predicted_makespan_s), Run = show_seconds(summary$real_makespan_s),
+      "Error from computing" = share(summary$computing_error_s),
+      "From communication" = share(summary$communication_error_s),
+      "From time off the cores" = share(summary$off_core_error_s)
+    ),
+    figures = figure(plot_real_run(steps)),
+    table = utils::head(steps, 1000),
+    notes = if (nrow(steps) > 1000) "The table has the first 1,000 steps, and real_steps.csv has all."
+  )
+}
+
 # What a sweep and a tuning have in common.
 cases_report <- function(cases) {
   keys <- c(machine_keys, policy_keys, "seed")

@@ -12,7 +12,7 @@ write_report <- function(folder, file) {
   summary <- read_summary(folder)
   describe <- switch(summary$kind,
     prediction = prediction_report, validation = validation_report, sweep = sweep_report, tuning = tuning_report,
-    plan = plan_report,
+    plan = plan_report, real_run = real_run_report,
     refuse(paste("There is no report on a result of the kind", summary$kind), "use a newer Ballast")
   )
   report <- describe(folder, summary)

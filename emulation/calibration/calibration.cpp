@@ -1,14 +1,19 @@
 #include "emulation/calibration/calibration.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
-#include "emulation/launcher.hpp"
+#include "emulation/mpi_launch.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
+#include "support/text_reader.hpp"
 
 namespace ballast {
 namespace {
+
+constexpr std::size_t largest_host_file_bytes = 16 << 20;
 
 Calibration parse_report(const Json& report) {
   Calibration calibration{.within_host = {report.at("within_host")},
@@ -54,8 +59,14 @@ double MeasuredPath::bytes_per_s() const {
 }
 
 Calibration calibrate(std::size_t ranks, const std::filesystem::path& host_file) {
-  if (!host_file.empty()) static_cast<void>(open_for_reading(host_file));
-  Command command = mpirun_command(ranks, host_file);
+  const TemporaryDirectory folder;
+  LaunchRequest request{.ranks = ranks, .may_spread = true};
+  if (!host_file.empty()) {
+    // Open MPI reads only plain text with Unix line ends.
+    request.host_file = folder.path() / "hosts";
+    write_file(request.host_file, with_plain_spaces(read_text(host_file, largest_host_file_bytes)) + "\n");
+  }
+  Command command = launch_command(request);
   command.arguments.push_back(installed_path("libexec/ballast/probe"));
   ChildProcess probe([&]() -> std::string { execute(command); });
   probe.wait();

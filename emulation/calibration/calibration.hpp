@@ -27,8 +27,8 @@ struct Calibration {
   MeasuredPath between_hosts;
 };
 
-/// Measures this machine, or the hosts of an Open MPI host file, with real MPI. 0 ranks are one for each
-/// core.
+/// Measures this machine, the nodes of a batch job or the hosts of an Open MPI host file, with real MPI. 0
+/// ranks are one for each core.
 [[nodiscard]] Calibration calibrate(std::size_t ranks, const std::filesystem::path& host_file);
 
 /// A SimGrid platform on which a lone message of each measured size takes its measured time.

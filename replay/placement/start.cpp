@@ -22,16 +22,20 @@ std::vector<Block> shapes_of(std::size_t ranks) {
   return shapes;
 }
 
-/// It cuts the same axes, as nearly in the same proportions as the number allows.
-Block shape_like(const Block& recorded, std::size_t ranks) {
+/// It cuts the same axes, as nearly in the same proportions as the number allows. Where the recorded blocks
+/// are tasks, it first sees to it that the fullest rank has as few as can be.
+Block shape_like(const Block& recorded, bool are_tasks, std::size_t ranks) {
   return std::ranges::min(shapes_of(ranks), {}, [&](const Block& shape) {
     double distance = 0;
+    double most_tasks = 1;
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      if (recorded[axis] == 1 && shape[axis] > 1) return HUGE_VAL;
+      if (recorded[axis] == 1 && shape[axis] > 1) return std::pair{HUGE_VAL, HUGE_VAL};
+      const double ratio = static_cast<double>(recorded[axis]) / static_cast<double>(shape[axis]);
       distance +=
           std::pow(std::log(static_cast<double>(shape[axis]) / static_cast<double>(recorded[axis])), 2);
+      if (are_tasks) most_tasks *= std::ceil(ratio);
     }
-    return distance;
+    return std::pair{most_tasks, distance};
   });
 }
 
@@ -58,8 +62,8 @@ Block factored_shape(std::size_t ranks) {
     for (; ranks % factor == 0; ranks /= factor) primes.push_back(factor);
   }
   Block shape{1, 1, 1};
-  for (auto prime = primes.rbegin(); prime != primes.rend(); ++prime)
-    shape[shape[0] <= shape[1] ? 0 : 1] *= *prime;
+  std::ranges::reverse(primes);
+  for (const std::size_t prime : primes) shape[shape[0] <= shape[1] ? 0 : 1] *= prime;
   return shape;
 }
 
@@ -101,7 +105,7 @@ Start::Start(const Header& header, const EngineDescription& engine, const Policy
   keeps_pattern =
       recorded.blocks && rank_grid.empty() && (engine.first_cuts == Cuts::blocks || !recorded.in_steps);
   if (!keeps_pattern || !recorded.blocks) return;
-  const Block shape = shape_like(*recorded.blocks, ranks);
+  const Block shape = shape_like(*recorded.blocks, header.orders_calls, ranks);
   rank_grid.assign(shape.begin(), shape.end());
 }
 

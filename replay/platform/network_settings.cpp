@@ -133,6 +133,15 @@ std::string SizeTable::text() const {
   return join(parts, ";");
 }
 
+std::string SizeTable::factors_text(double scale) const {
+  std::vector<std::string> parts;
+  if (rows_.empty() || rows_[0].above_bytes > 0)
+    parts.push_back(fmt::format("0:{:.6g}", scale * below_first_.value_or(1)));
+  for (const Row& row : rows_)
+    parts.push_back(fmt::format("{:.0f}:{:.6g}", row.above_bytes, scale * row.constant));
+  return join(parts, ";");
+}
+
 SizeTable* Overheads::table_for(std::string_view key) {
   const auto index = std::ranges::find(keys, key) - keys.begin();
   return std::array<SizeTable*, 4>{&send_s, &isend_s, &receive_s, nullptr}.at(index);

@@ -24,6 +24,8 @@ class SizeTable {
   [[nodiscard]] double at(double bytes) const;
   /// In a form that SimGrid reads as it was meant.
   [[nodiscard]] std::string text() const;
+  /// For a table of factors, each multiplied by `scale`.
+  [[nodiscard]] std::string factors_text(double scale) const;
 
  private:
   struct Row {

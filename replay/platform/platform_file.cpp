@@ -82,7 +82,9 @@ class Rewriter {
                        fmt::format("this is not valid XML: {}", parsed.description()),
                        "mend it there, or name a SimGrid platform file");
     }
-    if (text_.find("Measured by ballast calibrate") != std::string::npos)
+    if (const std::size_t phrase = text_.find(fitted_platform_phrase); phrase != std::string::npos)
+      platform_.fitted_to = trim(std::string_view(text_).substr(phrase + fitted_platform_phrase.size(), 33));
+    if (text_.find("Measured by ballast calibrate") != std::string::npos || !platform_.fitted_to.empty())
       platform_.origin = PlatformFile::Origin::calibrated;
     pugi::xml_node root = document.document_element();
     const double version = check_root(root);

@@ -12,6 +12,9 @@ namespace ballast {
 
 inline constexpr std::size_t most_hosts = 100'000;
 
+/// In a comment, before the checksum of that run's trace.
+inline constexpr std::string_view fitted_platform_phrase = "Fitted by ballast calibrate to the run";
+
 /// A SimGrid platform, checked and brought up to date. The user's file is only read.
 struct PlatformFile {
   std::string name;
@@ -29,6 +32,8 @@ struct PlatformFile {
   /// Where its figures come from: the user's XML, one of ours, a cluster in YAML, or `ballast calibrate`.
   enum class Origin { given, ready, quoted, calibrated };
   Origin origin = Origin::given;
+  /// The checksum of the trace that its speeds were fitted to, if any.
+  std::string fitted_to;
 
   /// The settings that smpirun needs for it.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> smpi_config() const;

@@ -78,6 +78,9 @@ void add_work(const Header& header, std::vector<Doubt>& doubts) {
   }
   if (is_timed(header))
     Adder{doubts, "timed work", "record again on an idle machine, and compare"}(part::work, 1.2);
+  if (header.assumptions.find(unaccounted_phrase) != std::string::npos)
+    doubts.push_back({"calls that are not accounted for",
+                      "set a real run beside its replay with 'ballast validate'", part::all, 1, 1.5});
   if (header.extrapolation.empty()) return;
   const Adder rescaling{doubts, "rescaling", "record more of the large run"};
   rescaling(part::all, 1.05, Reach::each_apart);

@@ -100,14 +100,15 @@ BoardTraffic Readership::deliver(std::size_t board) const {
   for (const Rank from : writers) {
     const double posted = loads_[from][columns.messages(board)];
     const double bytes = loads_[from][columns.message_bytes(board)];
-    const auto own = std::ranges::equal_range(ways, from, {}, &std::pair<Rank, Rank>::first);
+    const std::span own(std::ranges::lower_bound(ways, from, {}, &std::pair<Rank, Rank>::first),
+                        std::ranges::upper_bound(ways, from, {}, &std::pair<Rank, Rank>::first));
     // Where the copies would outnumber the messages, one buffer serves all, and its receivers sort it out.
     const bool sends_all = !has_addresses || static_cast<double>(own.size()) > std::round(posted);
     for (const Rank to : readers) {
-      const double wanted =
-          has_addresses && to != from
-              ? static_cast<double>(std::ranges::equal_range(own, std::pair{from, to}).size())
-              : posted;
+      const double wanted = has_addresses && to != from
+                                ? static_cast<double>(std::ranges::upper_bound(own, std::pair{from, to}) -
+                                                      std::ranges::lower_bound(own, std::pair{from, to}))
+                                : posted;
       traffic.visible[to] += wanted;
       if (to == from) continue;
       traffic.messages.push_back(sends_all || posted == 0

@@ -6,6 +6,7 @@
 #include "balance/partition_cost.hpp"
 #include "balance/protocol.hpp"
 #include "replay/steps/collectives.hpp"
+#include "replay/steps/recorded_order.hpp"
 
 namespace ballast {
 namespace {
@@ -139,7 +140,9 @@ PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s
     contacts_.connect(phases.packets(), Activity::communication,
                       steps_done_ == 0 && !rebalances ? start_up : planned.stages);
 
-  std::vector<Stage> row = phases.stages(contacts_);
+  std::vector<Stage> row = window_->header().orders_calls && policy_->messages == Delivery::filtered
+                               ? stages_in_recorded_order(window_->now(), holdings_, contacts_, ranks_)
+                               : phases.stages(contacts_);
   if (window_->now().span_steps > 1) spread_over_span(row, planned);
   const std::size_t first_phase_stage = planned.stages.size();
   std::ranges::move(row, std::back_inserter(planned.stages));
@@ -250,10 +253,10 @@ void StepPlanner::rebalance_agents(std::span<const double> compute_s, PlannedSte
 
 void StepPlanner::append_hand_over(Phases& phases, const Holdings& upcoming, std::size_t first_phase_stage,
                                    std::vector<double>& census, std::vector<Stage>& stages) {
-  const Step& now = window_->now();
-  const Step& next = window_->next().value();
+  const Step& ending = window_->now();
+  const Step& coming = window_->next().value();
   HandOver crossing =
-      hand_over(phases.neighbours(), now, holders(now, holdings_), next, holders(next, upcoming));
+      hand_over(phases.neighbours(), ending, holders(ending, holdings_), coming, holders(coming, upcoming));
   if (ends_in_census_) {
     late_hand_over_ = std::move(crossing.late);
     for (const Rank rank : crossing.claims) census[rank] += sizeof(CellCount);

@@ -2,7 +2,9 @@
 
 #include "emulation/calibration/calibration.hpp"
 #include "emulation/launcher.hpp"
+#include "replay/scenario_settings.hpp"
 #include "sim/commands/command.hpp"
+#include "sim/output/real_run_output.hpp"
 #include "sim/output/units.hpp"
 
 namespace ballast {
@@ -16,7 +18,29 @@ void describe_path(const char* key, const char* label, const MeasuredPath& path,
                              show_bytes(path.bytes_per_s()));
 }
 
+Answer fit_to_run(const Arguments& arguments) {
+  for (const char* name : {"hostfile", "ranks"}) {
+    if (arguments.has(name))
+      throw InputError({}, "--from measures nothing, so " + flag_of(name) + " means nothing", "leave it out");
+  }
+  const RecordedRun run(arguments.text("from"));
+  refuse_to_overwrite(run.trace, arguments.text("output"));
+  std::optional<PlatformFile> start;
+  if (arguments.has("platform")) {
+    refuse_to_overwrite(arguments.text("platform"), arguments.text("output"));
+    start = platform_in({"platform", arguments.text("platform")});
+  }
+  OutputFile platform(arguments.text("output"));
+  const FittedPlatform fitted = fit_platform(run, start);
+  platform.write(fitted.xml);
+  platform.commit();
+  return describe_fit(run, fitted, arguments.text("output"));
+}
+
 Answer run_calibrate(const Arguments& arguments) {
+  if (arguments.has("from")) return fit_to_run(arguments);
+  if (arguments.has("platform"))
+    throw InputError({}, "--platform names what --from is to fit", "give both, or neither");
   const std::string host_file = arguments.has("hostfile") ? arguments.text("hostfile") : "";
   refuse_to_overwrite(host_file, arguments.text("output"));
   OutputFile platform(arguments.text("output"));
@@ -44,7 +68,10 @@ CommandSpec calibrate_command() {
           "Measure this machine or a cluster with real MPI, and write its platform file",
           "ballast calibrate -o here.xml",
           {{"output", "The platform file to write", Option::Kind::required},
-           {"hostfile", "An Open MPI host file, to measure a cluster"},
+           {"from", "In place of measuring, the trace of a real run to fit the speeds to"},
+           {"platform", "With --from, the platform to fit (default: one of the run's hosts)"},
+           {"hostfile",
+            "An Open MPI host file, to measure a cluster (default: this machine, or a batch job's nodes)"},
            {"ranks", "Cores to measure at once (default: all)"}},
           run_calibrate};
 }

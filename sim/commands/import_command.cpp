@@ -47,10 +47,15 @@ std::vector<ImportKind> import_kinds() {
            {".json"},
            " reference_speed state_bytes steps_per_snapshot "},
           {"recording",
-           "the folder that the recorder's C library wrote",
+           "the folder that ballast-record or the recorder's C library wrote",
            [](const ImportOptions& options) { return import_recording(options, std::nullopt); },
-           {".part"},
-           " reference_speed "}};
+           {".part", ".calls"},
+           " reference_speed state_bytes step_call "},
+          {"smpi",
+           "SimGrid's time-independent traces, from smpirun -trace-ti",
+           import_smpi,
+           {".txt"},
+           " state_bytes step_call "}};
 }
 
 std::vector<Option> import_options() {
@@ -62,7 +67,10 @@ std::vector<Option> import_options() {
         {"flops_per_pair", "Work of each pair of agents in range, in a step"},
         {"measured_seconds", "Scale the work to what the whole run took on one core"},
         {"reference_speed", "Flop/s of the cores that were timed (default: this machine's; 40e9 for vt)"},
-        {"state_bytes", fmt::format("Size of an agent (default {})", usual_state_bytes)},
+        {"state_bytes",
+         fmt::format("Size of an agent (default {}), or of an MPI rank's task (default: its memory)",
+                     usual_state_bytes)},
+        step_call_option(),
         {"message_bytes", fmt::format("What it tells its neighbours in a step (default {}; 24 for lammps)",
                                       usual_message_bytes)},
         {"steps_per_snapshot",
@@ -92,7 +100,9 @@ ImportOptions options_from(const Arguments& arguments, const ImportKind& kind) {
   options.measured_s = arguments.number("measured_seconds", {1e-12, 1e12});
   if (options.measured_s || arguments.has("reference_speed") || kind.name == "recording")
     options.reference_speed_flops_per_s = reference_speed_from(arguments);
-  options.state_bytes = arguments.number("state_bytes", {0, 4e9, true}).value_or(usual_state_bytes);
+  options.state_bytes = arguments.number(
+      "state_bytes", {0, kind.options.find(" step_call ") == std::string::npos ? 4e9 : 1e15, true});
+  options.step_call = step_call_from(arguments);
   options.message_bytes = arguments.number("message_bytes", {0, 4e9});
   options.step_column = arguments.has("step_column") ? arguments.text("step_column") : "";
   options.work_column = arguments.has("work_column") ? arguments.text("work_column") : "";

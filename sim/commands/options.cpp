@@ -4,6 +4,7 @@
 
 #include "replay/scenario_settings.hpp"
 #include "support/child_process.hpp"
+#include "traces/import/calls/step_cuts.hpp"
 #include "traces/trace_reader.hpp"
 
 namespace ballast {
@@ -46,6 +47,18 @@ std::vector<Option> replay_options() {
           {"network",
            "merged (default); exact: a SimGrid flow for each message, which is slow; or folded:\nquicker and "
            "rougher on all-to-all traffic"}};
+}
+
+Option step_call_option() {
+  return {"step_call",
+          "The MPI call that ends a step, as in MPI_Allreduce, or MPI_Waitall:3 for every third\n(default: "
+          "as MPI_Pcontrol marks them, or as the calls repeat)"};
+}
+
+std::string step_call_from(const Arguments& arguments) {
+  if (!arguments.has("step_call")) return "";
+  check_step_call(arguments.text("step_call"));
+  return arguments.text("step_call");
 }
 
 Option cores_option() { return {"cores", "Replays at once (default: one for each core)"}; }

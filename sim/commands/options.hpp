@@ -17,6 +17,9 @@ namespace ballast {
 [[nodiscard]] Option compiler_flags_option();
 [[nodiscard]] std::vector<std::string> compiler_flags_from(const Arguments& arguments);
 
+[[nodiscard]] Option step_call_option();
+[[nodiscard]] std::string step_call_from(const Arguments& arguments);
+
 [[nodiscard]] std::vector<Option> space_options();
 [[nodiscard]] std::vector<std::string> position_from(const Arguments& arguments);
 [[nodiscard]] std::optional<Domain> box_from(const Arguments& arguments);

@@ -17,13 +17,14 @@ namespace {
 Notes join_parts(const std::filesystem::path& folder, const ImportOptions& general,
                  std::optional<CostKind> costs) {
   ImportOptions options = general;
-  options.files = files_named({folder}, {".part"});
+  options.files = files_named({folder}, {".part", ".calls"});
   return import_recording(options, costs);
 }
 
 Notes run_and_join(const Program& program, std::size_t ranks, const ImportOptions& options,
                    std::optional<CostKind> costs) {
-  const TemporaryDirectory folder;
+  // Beside the trace there is room, and on a cluster all nodes can write there.
+  const TemporaryDirectory folder(options.output.parent_path());
   try {
     program.run(ranks, folder.path());
   } catch (const std::exception&) {
@@ -47,23 +48,29 @@ Answer record_program(const Arguments& arguments) {
           fmt::format("--exec does not go with {}", name == std::string("model") ? "a model" : flag_of(name)),
           "put the program's own arguments after --");
   }
-  const Program program(arguments.text("exec"), arguments.list("arguments"));
-  if (program.is_for_smpi && arguments.has("native"))
+  if (is_one_of_many_ranks())
+    throw InputError({}, "record --exec starts the ranks itself, but it is run as one of them",
+                     "within your own mpirun line, use: ballast-record FOLDER PROGRAM");
+  Program program(arguments.text("exec"), arguments.list("arguments"));
+  if (arguments.has("launcher")) program.launcher = arguments.text("launcher");
+  if (program.is_for_smpi() && (arguments.has("native") || arguments.has("launcher")))
     throw InputError({program.path}, "it was built for SMPI, so mpirun cannot run it",
-                     "build it with mpicc, or leave out --native");
+                     "build it with mpicc, or leave out --native and --launcher");
   const std::string& output = arguments.text("output");
   refuse_to_overwrite(program.path, output);
-  ImportOptions options;
+  ImportOptions options{.state_bytes = arguments.number("state_bytes", {0, 1e15, true}),
+                        .step_call = step_call_from(arguments)};
+  options.program = program.path.filename();
   const std::optional<CostKind> costs = costs_from(arguments);
   if (costs != CostKind::counted) options.reference_speed_flops_per_s = reference_speed_from(arguments);
+  program.speed_flops_per_s = options.reference_speed_flops_per_s;
 
   Notes notes;
   grow_trace(output, [&](const std::filesystem::path& trace) {
     options.output = trace;
     notes = run_and_join(program, ranks, options, costs);
   });
-  if (!program.is_for_smpi && !arguments.has("native"))
-    notes.emplace_back("The program was not built with smpicc, so it ran under the real mpirun.");
+
   Answer answer = describe_trace(output, notes);
   answer.json["ranks"] = ranks;
   return answer;
@@ -73,6 +80,11 @@ Answer record_model(const Arguments& arguments) {
   if (!arguments.has("model") || arguments.has("arguments"))
     throw InputError({}, "record needs a model, or else a program",
                      "name one, or give --exec PROGRAM -- ARGUMENTS");
+  for (const char* name : {"launcher", "step_call", "state_bytes"}) {
+    if (arguments.has(name))
+      throw InputError({}, flag_of(name) + " is for a program, not for a model",
+                       "leave it out, or give --exec PROGRAM");
+  }
   const std::string& output = arguments.text("output");
   for (const char* input : {"model", "initial"}) {
     if (arguments.has(input)) refuse_to_overwrite(arguments.text(input), output);
@@ -107,24 +119,29 @@ Answer record(const Arguments& arguments) {
 CommandSpec record_command() {
   std::vector<Option> model = model_options();
   model[0].kind = Option::Kind::optional_positional;
-  return {"record", "Run a model under SMPI and write its trace",
-          "ballast record sir --steps 50 -o sir.trace\n  ballast record model.xml --initial 0.xml --steps 50 "
-          "-o model.trace\n"
-          "  ballast record --exec ./simulation --ranks 8 -o run.trace -- input.txt",
-          joined({model,
-                  {{"output", "The trace to write", Option::Kind::required},
-                   {"seed", "Seed of the model (default 1)"},
-                   {"ranks",
-                    "Ranks to record on (default: 1 for a built-in model's counted costs under SMPI, and "
-                    "else 4); the trace serves any number"},
-                   {"messages", "How the engine delivers them: filtered (default) or broadcast"},
-                   {"native", "Run under the real mpirun", Option::Kind::flag},
-                   {"snapshots", "A folder for a FLAME model's states, as 1.xml, 2.xml, ..."},
-                   {"snapshot_period", "Steps between them (default 1)"},
-                   {"exec",
-                    "In place of a model, an MPI program that calls the recorder; its arguments follow --"},
-                   {"arguments", "", Option::Kind::after_dashes}}}),
-          record};
+  return {
+      "record", "Run a model or an MPI program, and write its trace",
+      "ballast record sir --steps 50 -o sir.trace\n  ballast record model.xml --initial 0.xml --steps 50 "
+      "-o model.trace\n"
+      "  ballast record --exec ./simulation --ranks 64 -o run.trace -- input.txt",
+      joined({model,
+              {{"output", "The trace to write", Option::Kind::required},
+               {"seed", "Seed of the model (default 1)"},
+               {"ranks",
+                "Ranks to record on (default: 1 for a built-in model's counted costs under SMPI, and "
+                "else 4); the trace serves any number"},
+               {"messages", "How the engine delivers them: filtered (default) or broadcast"},
+               {"native", "Run under the real mpirun", Option::Kind::flag},
+               {"snapshots", "A folder for a FLAME model's states, as 1.xml, 2.xml, ..."},
+               {"snapshot_period", "Steps between them (default 1)"},
+               {"exec",
+                "In place of a model, an MPI program, unchanged or with the recorder's calls; its arguments "
+                "follow --"},
+               {"launcher", "What starts it, as in 'srun --mpi=pmix' (default: the mpirun of its own MPI)"},
+               step_call_option(),
+               {"state_bytes", "Size of each of its ranks' tasks (default: the rank's memory)"},
+               {"arguments", "", Option::Kind::after_dashes}}}),
+      record};
 }
 
 }  // namespace ballast

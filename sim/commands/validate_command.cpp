@@ -1,11 +1,14 @@
 #include <algorithm>
 
+#include "replay/scenario_settings.hpp"
 #include "sim/commands/options.hpp"
 #include "sim/output/prediction_output.hpp"
+#include "sim/output/real_run_output.hpp"
 #include "sim/output/result_folder.hpp"
 #include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
 #include "sim/recording/engine_runs.hpp"
+#include "traces/trace_reader.hpp"
 
 namespace ballast {
 namespace {
@@ -104,7 +107,8 @@ std::string add_data_aware_saving(Job job, Scenario scenario, const std::filesys
                      saving("predicted", predict(scenario)), emulated);
 }
 
-Answer run_validate(const Arguments& arguments) {
+Answer validate_model(const Arguments& arguments) {
+  if (!arguments.has("ranks")) throw InputError({}, "--ranks is required", "see 'ballast validate --help'");
   const bool native = arguments.has("native");
   const Job job = job_from(arguments, native ? CostKind::measured : CostKind::counted);
   Scenario scenario = live_scenario_from(arguments);
@@ -139,14 +143,49 @@ Answer run_validate(const Arguments& arguments) {
   return answer;
 }
 
+Answer validate_trace(const Arguments& arguments) {
+  for (const Option& option : validate_command().options) {
+    const std::array usable{"model", "platform", "ranks", "engine", "network", "output"};
+    if (arguments.has(option.name) && std::ranges::count(usable, option.name) == 0)
+      throw InputError(
+          {}, fmt::format("a trace is replayed as its run was, so {} means nothing", flag_of(option.name)),
+          "leave it out, or use 'ballast predict'");
+  }
+  const RecordedRun run(arguments.text("model"));
+  const std::vector<Setting> settings = scenario_settings_from(arguments);
+  const Scenario scenario = run.on(platform_in({"platform", arguments.text("platform")}), settings);
+  if (const std::size_t ranks = scenario.allocation.ranks();
+      arguments.count("ranks", 1, most_ranks).value_or(ranks) != ranks)
+    throw InputError({run.trace}, fmt::format("the run had {}", count_of(ranks, "rank")),
+                     "leave out --ranks");
+  std::optional<OutputFolder> output;
+  if (arguments.has("output")) output.emplace(arguments.text("output"));
+  const Prediction predicted = predict(scenario);
+  Answer answer = describe_check(run, scenario, predicted,
+                                 blame_for(run, scenario, predicted.baseline.summary.makespan_s));
+  Json summary = answer.json;
+  summary.erase("steps");
+  if (output) write_table(*output, "real_run", summary, "real_steps.csv", answer.json["steps"]);
+  return answer;
+}
+
+Answer run_validate(const Arguments& arguments) {
+  const std::string& subject = arguments.text("model");
+  return is_trace(subject) || subject.ends_with(".trace") ? validate_trace(arguments)
+                                                          : validate_model(arguments);
+}
+
 }  // namespace
 
 CommandSpec validate_command() {
-  return {"validate", "Record a model, then compare its prediction with its emulation",
-          "ballast validate tumour --agents 8000 --platform ethernet --ranks 8",
-          joined({model_options(),
-                  platform_options(),
-                  {own_engine_option()},
+  std::vector<Option> subject = joined({model_options(), platform_options()});
+  subject[0].help += "; or the trace of a real run";
+  std::ranges::find(subject, "ranks", &Option::name)->kind = Option::Kind::value;
+  return {"validate", "Compare a prediction with your own recorded run, or with a model's emulation",
+          "ballast validate run.trace --platform here.xml\n  ballast validate tumour --agents 8000 "
+          "--platform ethernet --ranks 8",
+          joined({subject,
+                  {{"engine", "For a trace, how its code runs; a model runs on ballast"}},
                   policy_options(),
                   replay_options(),
                   {{"repeats",

@@ -156,13 +156,13 @@ Answer describe_plan(std::span<const Sizing> sizings, const Goal& goal, std::vec
   const Pick best = best_for(sizings, goal);
   if (const Pick shown = best.offer ? best : best_for(sizings, {}); shown.offer) {
     const Offer& baseline = shown.run(false);
-    const std::vector<std::string> more =
-        baseline_notes(baseline.run.summary, baseline.run.facts, baseline.ranks);
-    for (auto note = more.rbegin(); note != more.rend(); ++note)
-      notes.insert(notes.begin(), fmt::format("On {} of {}: {}", count_of(baseline.nodes, "node"),
-                                              shown.sizing->candidate().name, *note));
+    std::vector<std::string> more = baseline_notes(baseline.run.summary, baseline.run.facts, baseline.ranks);
+    for (std::string& note : more)
+      note = fmt::format("On {} of {}: {}", count_of(baseline.nodes, "node"), shown.sizing->candidate().name,
+                         note);
+    notes.insert(notes.begin(), more.begin(), more.end());
   }
-  if (best.offer && best.offer->likely_s().high > goal.deadline_s.value_or(HUGE_VAL)) {
+  if (best.offer != nullptr && best.offer->likely_s().high > goal.deadline_s.value_or(HUGE_VAL)) {
     const Uncertainty::Source& first = best.offer->uncertainty.sources.at(0);
     notes.insert(
         notes.begin(),

@@ -50,6 +50,9 @@ Answer describe_trace(const std::filesystem::path& trace, const std::vector<std:
   text += fmt::format("  engine    {}, unless --engine names another\n", engine);
   if (header.recorded)
     text += fmt::format("  ranks     {}, from {}\n", header.recorded->ranks, header.recorded->source);
+  if (header.real_run)
+    text += fmt::format("  real run  on {}{}\n", count_of(header.real_run->hosts.size(), "host"),
+                        header.real_run->shared_cores ? ", where ranks shared cores" : "");
   if (!header.extrapolation.empty())
     text += fmt::format("The trace is extrapolated. {}\n", header.extrapolation);
   if (header.cut_short) text += "The trace is cut short: its run stopped before the end.\n";

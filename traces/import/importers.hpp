@@ -29,7 +29,7 @@ struct ImportOptions {
   /// What the whole run took on one core.
   std::optional<double> measured_s;
   double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
-  double state_bytes = usual_state_bytes;
+  std::optional<double> state_bytes;
   std::optional<double> message_bytes;
 
   /// Names of columns or variables. Where one is empty, the usual names are looked for.
@@ -40,6 +40,11 @@ struct ImportOptions {
   /// Or "none", for a table whose column of a usual name is something else, or whose files are no ranks.
   std::string rank_column;
 
+  /// For an MPI program: the call that ends a step, and a name in place of its own.
+  std::string step_call;
+  std::string program;
+
+  [[nodiscard]] double agent_bytes() const { return state_bytes.value_or(usual_state_bytes); }
   [[nodiscard]] bool ignores_ranks() const { return canonical_name(rank_column) == "none"; }
 };
 
@@ -54,7 +59,11 @@ Notes import_lammps(const ImportOptions& options);
 Notes import_flame(const ImportOptions& options);
 Notes import_vt(const ImportOptions& options);
 
-/// The files that the recorder's C library wrote. Without `costs`, times are used if there are any.
+/// SimGrid's time-independent traces.
+Notes import_smpi(const ImportOptions& options);
+
+/// The files of the recorder's C library or, if there are none, those of a program's MPI calls. Without
+/// `costs`, times are used if there are any.
 Notes import_recording(const ImportOptions& options, std::optional<CostKind> costs);
 
 /// Each file, and each folder's files with one of these marks in their names, with 2.xml before 10.xml.

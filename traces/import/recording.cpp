@@ -1,10 +1,10 @@
 #include <cstring>
-#include <set>
 
-#include "recorder/part_file.h"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
-#include "traces/import/importers.hpp"
+#include "traces/import/calls/tasks.hpp"
+#include "traces/import/part_reader.hpp"
+#include "traces/import/real_run.hpp"
 #include "traces/import/recorded_ranks.hpp"
 #include "traces/import/step_store.hpp"
 #include "traces/trace_writer.hpp"
@@ -12,8 +12,6 @@
 namespace ballast {
 
 namespace {
-
-constexpr std::size_t most_recorded_ranks = 1 << 22;
 
 // NOLINTNEXTLINE(modernize-avoid-c-arrays)
 CellId cell_id(const std::int32_t (&ids)[3]) { return {ids[0], ids[1], ids[2]}; }
@@ -38,6 +36,7 @@ Header header_of(const ballast_part_head& head, const Source& source) {
       "give 2 or 3 dimensions, a positive cell size and range, and low < high on a periodic axis");
 }
 
+/// In an entry of the kind of a step, `seconds` and `flops` are when the rank began and ended it.
 struct RankEntry : ballast_entry {
   std::uint32_t rank;
 };
@@ -48,13 +47,8 @@ class Recording {
 
   Notes run(std::optional<CostKind> costs) {
     OutputFile output(options_.output);
+    seat_ranks();
     for (const std::filesystem::path& file : options_.files) read(file);
-    if (ranks_seen_.size() != ranks_ || options_.files.size() != ranks_) {
-      throw InputError({},
-                       fmt::format("the run had {}, but there are files of {}", count_of(ranks_, "rank"),
-                                   options_.files.size()),
-                       "call ballast_open on every rank, and record into an empty folder");
-    }
     if (steps_ == 0)
       throw InputError({}, "the program recorded no whole step",
                        "call ballast_begin_step in each step, and ballast_close at the end");
@@ -69,7 +63,7 @@ class Recording {
     if (!has_messages_) header_.boards.clear();
     header_.cut_short = is_cut_short_;
     header_.engine = "grid";
-    header_.recorded = extents_.describe(ranks_, "the recorder");
+    header_.recorded = extents_.describe(options_.files.size(), "the recorder");
     if (!extents_.all().empty()) header_.extent = extents_.all();
     TraceWriter writer([&](std::string_view bytes) { output.write(bytes); }, header_);
     for (std::size_t step = 0; step < steps_; ++step)
@@ -82,43 +76,50 @@ class Recording {
   }
 
  private:
-  void read(const std::filesystem::path& path) {
-    const File file = open_for_reading(path);
-    ballast_part_head head{};
-    if (std::fread(&head, sizeof head, 1, file.get()) != 1 ||
-        std::memcmp(head.mark, BALLAST_PART_MARK, sizeof head.mark) != 0) {
-      throw InputError({path}, "this is no file of the recorder, or of a newer one",
-                       "give the folder that BALLAST_RECORDING named, after a run that began a step");
+  void seat_ranks() {
+    std::vector<std::pair<int, int>> ranks;
+    std::vector<ballast_seat> seats;
+    for (const std::filesystem::path& file : options_.files) {
+      const PartReader part(file);
+      ranks.emplace_back(part.head().rank, part.head().ranks);
+      seats.push_back(part.seat());
     }
-    const std::string rank_name = fmt::format("rank {}", head.rank);
-    const Header header = header_of(head, {rank_name});
-    if (ranks_seen_.empty()) {
-      header_ = header;
-      ranks_ = static_cast<std::size_t>(head.ranks);
-    } else if (header.model != header_.model || header.grid != header_.grid) {
+    check_one_run(options_.files, ranks);
+    std::vector<ballast_seat> by_rank(seats.size());
+    for (std::size_t file = 0; file < seats.size(); ++file) by_rank[ranks[file].first] = seats[file];
+    Seating seating(by_rank);
+    header_ = header_of(PartReader(options_.files[0]).head(), {fmt::format("rank {}", ranks[0].first)});
+    header_.real_run = std::move(seating.run);
+    rank_by_host_ = std::move(seating.rank_by_host);
+    origin_s_ = by_rank[0].began_s;
+  }
+
+  void read(const std::filesystem::path& path) {
+    PartReader part(path);
+    const std::string rank_name = fmt::format("rank {}", part.head().rank);
+    const Header header = header_of(part.head(), {rank_name});
+    if (header.model != header_.model || header.grid != header_.grid)
       throw InputError({rank_name}, "its ballast_layout differs from that of the others",
                        "give all the same one");
-    }
-    if (head.rank < 0 || static_cast<std::size_t>(head.rank) >= std::min(ranks_, most_recorded_ranks))
-      throw InputError({rank_name}, fmt::format("it is none of the {} of its run", count_of(ranks_, "rank")),
-                       "give ballast_open the rank, from 0, and then the number of ranks");
-    ranks_seen_.insert(head.rank);
 
+    const std::uint32_t rank = rank_by_host_[part.head().rank];
     std::size_t begun = 0;
-    ballast_entry entry{};
-    while (std::fread(&entry, sizeof entry, 1, file.get()) == 1 && entry.kind != ballast_end_entry) {
-      if (entry.kind == ballast_step_entry) {
+    bool is_closed = false;
+    RankEntry times{{.kind = ballast_step_entry}, rank};
+    for (std::optional<ballast_entry> entry; !is_closed && (entry = part.next());) {
+      is_closed = entry->kind == ballast_end_entry;
+      if (is_closed || entry->kind == ballast_step_entry) {
         stop_if_interrupted();
-        store_.touch(static_cast<double>(begun++));
-      } else {
-        check(entry, begun, rank_name);
-        const auto rank = static_cast<std::uint32_t>(head.rank);
-        store_.add(static_cast<double>(begun - 1), {entry, rank});
-        if (entry.kind == ballast_cell_entry)
-          extents_.add(rank, static_cast<double>(begun), header_.grid.middle_of(cell_id(entry.cell)));
+        times.seconds = std::exchange(times.flops, part.seat().began_s - origin_s_ + entry->seconds);
+        if (begun > 0) store_.add(static_cast<double>(begun - 1), times);
+        if (!is_closed) store_.touch(static_cast<double>(begun++));
+        continue;
       }
+      check(*entry, begun, rank_name);
+      store_.add(static_cast<double>(begun - 1), {*entry, rank});
+      if (entry->kind == ballast_cell_entry)
+        extents_.add(rank, static_cast<double>(begun), header_.grid.middle_of(cell_id(entry->cell)));
     }
-    const bool is_closed = entry.kind == ballast_end_entry;
     if (is_closed && closed_steps_.value_or(begun) != begun) {
       throw InputError({rank_name},
                        fmt::format("it began {}, but another rank began {}", count_of(begun, "step"),
@@ -139,9 +140,9 @@ class Recording {
                        fmt::format("in step {}, cell ({}) {}", begun - 1, fmt::join(entry.cell, ", "), cause),
                        remedy);
     };
-    for (const float amount :
+    for (const double amount :
          {entry.agents, entry.state_bytes, entry.seconds, entry.flops, entry.messages, entry.message_bytes}) {
-      if (!(amount >= 0 && amount < 1e30F))
+      if (!(amount >= 0 && amount < 1e30))
         refuse("has a count that is negative or not finite", "correct the call");
     }
     for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -161,8 +162,14 @@ class Recording {
 
   Step step_of(std::vector<RankEntry> entries) {
     stop_if_interrupted();
-    sort_by_cell(entries, [](const ballast_entry& entry) { return cell_id(entry.cell); });
     Step step = empty_step(header_);
+    std::vector<RankTimes> times;
+    for (const RankEntry& entry : entries) {
+      if (entry.kind == ballast_step_entry) times.push_back({entry.seconds, entry.flops});
+    }
+    if (header_.real_run) step.real = real_times_of(times);
+    std::erase_if(entries, [](const ballast_entry& entry) { return entry.kind == ballast_step_entry; });
+    sort_by_cell(entries, [](const ballast_entry& entry) { return cell_id(entry.cell); });
     for (const RankEntry& entry : entries) {
       const double flops = header_.costs == CostKind::measured
                                ? entry.seconds * header_.reference_speed_flops_per_s
@@ -199,8 +206,8 @@ class Recording {
   Header header_;
   StepStore<RankEntry> store_;
   RankExtents extents_;
-  std::size_t ranks_ = 0;
-  std::set<int> ranks_seen_;
+  std::vector<std::uint32_t> rank_by_host_;
+  double origin_s_ = 0;
   std::size_t steps_ = SIZE_MAX;
   std::optional<std::size_t> closed_steps_;
   bool is_cut_short_ = false;
@@ -215,7 +222,18 @@ class Recording {
 }  // namespace
 
 Notes import_recording(const ImportOptions& options, std::optional<CostKind> costs) {
-  return Recording(options).run(costs);
+  ImportOptions of_cells = options;
+  std::erase_if(of_cells.files,
+                [](const std::filesystem::path& file) { return file.extension() == ".calls"; });
+  if (of_cells.files.empty()) {
+    if (costs == CostKind::counted)
+      throw InputError({}, "the work between a program's MPI calls can only be measured", "leave out --cost");
+    return import_tasks({options.files}, options);
+  }
+  if (options.state_bytes || !options.step_call.empty())
+    throw InputError({}, "the program calls the recorder, and so gives its own steps and sizes",
+                     "leave out --step-call and --state-bytes");
+  return Recording(of_cells).run(costs);
 }
 
 }  // namespace ballast

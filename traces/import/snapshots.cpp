@@ -174,7 +174,7 @@ class SnapshotWriter {
                            header_.grid.cell_of(places[i]),
                            1,
                            1,
-                           static_cast<std::uint32_t>(options_.state_bytes)};
+                           static_cast<std::uint32_t>(options_.agent_bytes())};
       // Each of a pair does half of its work.
       samples.work[i].flops =
           scale_ * (flops_per_agent() + agents[i].work + options_.flops_per_pair * neighbours[i] / 2);
@@ -222,7 +222,7 @@ class SnapshotWriter {
                                          *options_.measured_s, options_.reference_speed_flops_per_s / 1e9);
     }
     header_.assumptions += fmt::format("An agent holds {} bytes, and tells its neighbours {} in each step.",
-                                       options_.state_bytes, message_bytes_);
+                                       options_.agent_bytes(), message_bytes_);
   }
 
   /// While a step is built, the next one is read and the last one is written.

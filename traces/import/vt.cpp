@@ -125,7 +125,7 @@ class VtImport {
       const json& sizes = member(load, "user_defined");
       const double bytes = amount(sizes, "task_serialized_bytes", amount(sizes, "task_footprint_bytes", -1));
       guessed_state_ = guessed_state_ || bytes < 0;
-      store_.add(id, {*number, UINT32_MAX, amount(load, "time"), bytes < 0 ? options_.state_bytes : bytes});
+      store_.add(id, {*number, UINT32_MAX, amount(load, "time"), bytes < 0 ? options_.agent_bytes() : bytes});
     }
     for (const json& link : member(phase, "communications")) {
       const std::optional<std::uint32_t> from = task_of(member(link, "from"));
@@ -195,7 +195,8 @@ class VtImport {
     header_.assumptions =
         fmt::format("The run's cores did {:.3g} Gflop/s.", options_.reference_speed_flops_per_s / 1e9);
     if (guessed_state_)
-      header_.assumptions += fmt::format(" A task with no stated size holds {} bytes.", options_.state_bytes);
+      header_.assumptions +=
+          fmt::format(" A task with no stated size holds {} bytes.", options_.agent_bytes());
     header_.engine = "tasks";
     header_.recorded = RecordedPlacement{ranks_, "the files' first phase", false, {{ranks_, 1, 1}}};
     if (has_moved_)

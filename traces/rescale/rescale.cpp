@@ -53,6 +53,8 @@ void check_alike(const Header& small, const Header& large, const Source& source)
                        "give the first steps of the same model, recorded or imported in the same way");
     }
   };
+  if (small.orders_calls || large.orders_calls)
+    throw InputError(source, "the ranks of an MPI program cannot be rescaled", "record the large run itself");
   refuse_unless(small.phases == large.phases, "phases");
   refuse_unless(std::ranges::equal(small.boards, large.boards, {}, &BoardInfo::name, &BoardInfo::name),
                 "boards");
@@ -73,6 +75,7 @@ std::string drop_what_is_not_carried(Header& header) {
         " Its boards go to every rank with agents, even if addressed, and FLAME's copying of those with no "
         "range is left out.";
   header.mail.reset();
+  header.real_run.reset();
   for (BoardInfo& board : header.boards) board.writers = board.readers = board.addressed_by = {};
   if (header.recorded && header.recorded->in_steps) {
     header.recorded->in_steps = false;
