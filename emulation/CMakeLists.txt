@@ -68,7 +68,11 @@ set_target_properties(engine_native probe field-scanner PROPERTIES RUNTIME_OUTPU
 add_library(smpi_side OBJECT bridge/smpi_side.cpp)
 target_include_directories(smpi_side SYSTEM PRIVATE ${SMPI_INCLUDE_DIR})
 
-add_library(engine_smpi MODULE bridge/open_mpi_side.cpp $<TARGET_OBJECTS:smpi_side>)
-target_link_libraries(engine_smpi PRIVATE ballast_engine zoltan PkgConfig::open_mpi PkgConfig::simgrid ${CMAKE_DL_LIBS})
+add_library(open_mpi_side OBJECT bridge/open_mpi_side.cpp)
+target_link_libraries(open_mpi_side PUBLIC ballast_emulation zoltan PkgConfig::open_mpi PkgConfig::simgrid ${CMAKE_DL_LIBS})
+target_sources(open_mpi_side INTERFACE $<TARGET_OBJECTS:smpi_side>)
+
+add_library(engine_smpi MODULE)
+target_link_libraries(engine_smpi PRIVATE open_mpi_side ballast_engine)
 set_target_properties(engine_smpi PROPERTIES OUTPUT_NAME engine-smpi PREFIX ""
                                              LIBRARY_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})

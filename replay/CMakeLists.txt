@@ -22,6 +22,7 @@ add_library(ballast_replay STATIC
   placement/owners.cpp
   placement/regions.cpp
   placement/start.cpp
+  placement/tiling.cpp
   platform/allocation.cpp
   platform/cluster_file.cpp
   platform/host_probe.cpp
@@ -39,6 +40,7 @@ add_library(ballast_replay STATIC
   steps/by_axis.cpp
   steps/collectives.cpp
   steps/contacts.cpp
+  steps/ghosts.cpp
   steps/group_collectives.cpp
   steps/phases.cpp
   steps/readership.cpp
@@ -47,6 +49,7 @@ add_library(ballast_replay STATIC
   steps/recorded_order.cpp
   steps/step_planner.cpp
   steps/step_window.cpp
+  steps/tiled_domain.cpp
   steps/traffic.cpp
   timing/energy.cpp
   timing/free_run.cpp

@@ -118,6 +118,8 @@ class Replay {
     const std::optional<StepLoad> load = load_for_trigger();
     if (!load) return false;
     const std::vector<double> agents = planner_.agents_now();
+    if (window_.engine().balances_agents && !trigger_->needs_rebalance_time())
+      return trigger_->fires({load->step, agents, agents, agents, rebalance_s_, load->is_snapshot});
     if (load->is_snapshot)
       return trigger_->fires({load->step, planner_.coming_compute_s(), agents, agents, rebalance_s_, true});
     return trigger_->fires({load->step, compute_s_, planner_.agents_before(), agents, rebalance_s_});

@@ -7,3 +7,7 @@ set(manual_folders ${PROJECT_BINARY_DIR}/share/man/man1 ${PROJECT_BINARY_DIR}/sh
 file(MAKE_DIRECTORY ${manual_folders})
 add_custom_command(TARGET write-manual POST_BUILD WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/share
                    COMMAND write-manual man/man1/ballast.1 bash-completion/completions/ballast)
+
+add_library(lammps-under-smpi MODULE lammps_under_smpi.cpp)
+target_link_libraries(lammps-under-smpi PRIVATE open_mpi_side)
+set_target_properties(lammps-under-smpi PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -17,15 +17,16 @@ constexpr std::array<Choice<Filter>, 3> filters{
     {{"none", Filter::none}, {"test", Filter::test}, {"box", Filter::box}}};
 
 /// Each is written only where it is true.
-constexpr std::array<Choice<bool Header::*>, 9> switches{{{"orders_calls", &Header::orders_calls},
-                                                          {"places_founders", &Header::places_founders},
-                                                          {"times_loops", &Header::times_loops},
-                                                          {"counts_posts", &Header::counts_posts},
-                                                          {"counts_moves", &Header::counts_moves},
-                                                          {"sampled", &Header::sampled},
-                                                          {"fixed_regions", &Header::fixed_regions},
-                                                          {"widest_cuts", &Header::widest_cuts},
-                                                          {"cut_short", &Header::cut_short}}};
+constexpr std::array<Choice<bool Header::*>, 10> switches{{{"places_agents", &Header::places_agents},
+                                                           {"orders_calls", &Header::orders_calls},
+                                                           {"places_founders", &Header::places_founders},
+                                                           {"times_loops", &Header::times_loops},
+                                                           {"counts_posts", &Header::counts_posts},
+                                                           {"counts_moves", &Header::counts_moves},
+                                                           {"sampled", &Header::sampled},
+                                                           {"fixed_regions", &Header::fixed_regions},
+                                                           {"widest_cuts", &Header::widest_cuts},
+                                                           {"cut_short", &Header::cut_short}}};
 
 void require(bool holds, const char* fault) {
   if (!holds) throw std::invalid_argument(fault);
@@ -150,8 +151,11 @@ void read_origin(const Json& json, Header& header) {
     mail.has_positions = json["mail"].at("has_positions");
     require(mail.declared_boards <= most_declared_boards, "it declares too many boards");
   }
-  require(header.follows_agents || !(header.mail || header.places_founders),
+  require(header.follows_agents || !(header.mail || header.places_founders || header.places_agents),
           "it describes agents that it does not follow");
+  for (std::size_t axis = 0; header.places_agents && axis < header.grid.domain.dimensions; ++axis)
+    require(std::isnormal(header.grid.domain.axes[axis].length()),
+            "it places agents in a domain with no bounds");
   const std::size_t books = header.mail ? header.mail->kind_of_book.size() : 0;
   for (const BoardInfo& board : header.boards)
     require(std::ranges::all_of(board.addressed_by, [=](std::size_t book) { return book < books; }),

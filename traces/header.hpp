@@ -138,6 +138,8 @@ struct Header {
   bool orders_calls = false;
   /// Around the agents of all steps, where that was known beforehand.
   std::optional<Extent> extent;
+  /// Whether every step says where each agent is, within a domain that has bounds.
+  bool places_agents = false;
   /// Whether the first step says where each agent is.
   bool places_founders = false;
   /// Whether the steps say what the model's own loop over a board costs.

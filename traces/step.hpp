@@ -69,6 +69,8 @@ struct AgentRows {
   std::vector<std::vector<std::uint32_t>> posts;
   /// In the first step, if the header places founders: x and y. An agent with no position is at 0.
   std::vector<std::array<float, 2>> place;
+  /// If the header places agents. A trace keeps them to a millionth of the domain.
+  std::vector<Point> position;
 
   [[nodiscard]] std::size_t size() const { return cell.size(); }
   bool operator==(const AgentRows&) const = default;

@@ -139,6 +139,30 @@ void take_places(ByteReader& bytes, AgentRows& agents) {
   }
 }
 
+constexpr std::uint32_t position_marks = 1U << 20U;
+
+/// Rounded up, so that an agent on a cut stays above it.
+void put_positions(std::string& bytes, const Domain& domain, const AgentRows& agents) {
+  for (std::size_t axis = 0; axis < domain.dimensions; ++axis) {
+    const Axis& bounds = domain.axes[axis];
+    put_differences(bytes, agents.size(), [&](std::size_t row) {
+      return std::clamp(
+          std::ceil((agents.position[row][axis] - bounds.low) / bounds.length() * position_marks), 1.0,
+          position_marks - 1.0);
+    });
+  }
+}
+
+void take_positions(ByteReader& bytes, const Domain& domain, AgentRows& agents) {
+  agents.position.resize(agents.size());
+  for (std::size_t axis = 0; axis < domain.dimensions; ++axis) {
+    take_differences(bytes, agents.size(), [&](std::size_t row, std::uint32_t mark) {
+      expect(mark < position_marks, "an agent lies outside the domain");
+      agents.position[row][axis] = domain.axes[axis].low + domain.axes[axis].length() * mark / position_marks;
+    });
+  }
+}
+
 void put_mail(std::string& bytes, const Mail& mail) {
   for (const std::vector<std::uint32_t>& column : mail.columns)
     put_differences(bytes, column.size(), [&](std::size_t row) { return column[row]; });
@@ -198,6 +222,7 @@ std::string encode_step(const Step& step, const Header& header) {
   if (header.orders_calls) put_call_order(bytes, step.order);
   put_agent_rows(bytes, step.agents);
   if (header.places_founders) put_places(bytes, step.agents);
+  if (header.places_agents) put_positions(bytes, header.grid.domain, step.agents);
   if (header.mail) put_mail(bytes, step.mail);
   return bytes;
 }
@@ -229,6 +254,7 @@ Step decode_step(std::string_view bytes, const Header& header, const PreviousSiz
   if (detail != Detail::agents || !header.follows_agents) return step;
   take_agent_rows(reader, previous, step);
   if (header.places_founders) take_places(reader, step.agents);
+  if (header.places_agents) take_positions(reader, header.grid.domain, step.agents);
   if (header.mail) take_mail(reader, header, step);
   return step;
 }

@@ -1,5 +1,6 @@
-// Offers Open MPI's ABI and forwards to SMPI, so that code built for Open MPI runs under smpirun: our engine
-// and Debian's Zoltan. In both MPIs a handle is a pointer, so only the predefined ones need translating.
+// Offers Open MPI's ABI and forwards to SMPI, so that code built for Open MPI runs under smpirun: our engine,
+// and Debian's Zoltan and LAMMPS. In both MPIs a handle is a pointer, so only the predefined ones need
+// translating.
 
 #include <mpi.h>
 
@@ -174,6 +175,7 @@ void ballast::host::meter_cpu(double flops_per_s) {
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 int MPI_Init(int* count, char*** arguments) { return FORWARD(MPI_Init, count, arguments); }
 int MPI_Initialized(int* flag) { return FORWARD(MPI_Initialized, flag); }
+int MPI_Finalized(int* flag) { return FORWARD(MPI_Finalized, flag); }
 int MPI_Finalize() { return FORWARD(MPI_Finalize); }
 int MPI_Abort(MPI_Comm comm, int code) { return FORWARD(MPI_Abort, comm, code); }
 double MPI_Wtime() { return FORWARD(MPI_Wtime); }
@@ -193,6 +195,18 @@ int MPI_Comm_create(MPI_Comm comm, MPI_Group group, MPI_Comm* part) {
 int MPI_Comm_split(MPI_Comm comm, int colour, int key, MPI_Comm* part) {
   if (colour == MPI_UNDEFINED) colour = smpi::constants().undefined;
   return with_communicator(FORWARD(MPI_Comm_split, comm, colour, key, part), part);
+}
+int MPI_Cart_create(MPI_Comm comm, int axes, const int* sides, const int* periodic, int reorder, MPI_Comm* grid) {
+  return with_communicator(FORWARD(MPI_Cart_create, comm, axes, sides, periodic, reorder, grid), grid);
+}
+int MPI_Cart_get(MPI_Comm grid, int axes, int* sides, int* periodic, int* place) {
+  return FORWARD(MPI_Cart_get, grid, axes, sides, periodic, place);
+}
+int MPI_Cart_rank(MPI_Comm grid, const int* place, int* rank) { return FORWARD(MPI_Cart_rank, grid, place, rank); }
+int MPI_Cart_shift(MPI_Comm grid, int axis, int distance, int* from, int* to) {
+  const int error = FORWARD(MPI_Cart_shift, grid, axis, distance, from, to);
+  for (int* rank : {from, to}) *rank = *rank == smpi::constants().no_process ? MPI_PROC_NULL : *rank;
+  return error;
 }
 int MPI_Group_incl(MPI_Group all, int count, const int* ranks, MPI_Group* part) {
   return FORWARD(MPI_Group_incl, all, count, ranks, part);
@@ -237,6 +251,12 @@ int MPI_Sendrecv(const void* out, int out_count, Type out_type, int to, int out_
                  Type in_type, int from, int in_tag, MPI_Comm comm, MPI_Status* status) {
   return FORWARD(MPI_Sendrecv, out, out_count, out_type, peer(to), out_tag, in, in_count, in_type, peer(from),
                  any_tag(in_tag), comm, Statuses(status, 1).get());
+}
+int MPI_Request_free(MPI_Request* request) { return FORWARD(MPI_Request_free, Requests(request, 1).get()); }
+int MPI_Get_count(const MPI_Status* status, Type type, int* count) {
+  const int error = MPI_Type_size(type, count);
+  if (*count > 0) *count = static_cast<int>(status->_ucount) / *count;
+  return error;
 }
 int MPI_Wait(MPI_Request* request, MPI_Status* status) {
   return FORWARD(MPI_Wait, Requests(request, 1).get(), Statuses(status, 1).get());
@@ -293,6 +313,13 @@ int MPI_Allgather(const void* out, int out_count, Type out_type, void* in, int i
 int MPI_Allgatherv(const void* out, int out_count, Type out_type, void* in, const int* in_counts, const int* offsets,
                    Type in_type, MPI_Comm comm) {
   return FORWARD(MPI_Allgatherv, out, out_count, out_type, in, in_counts, offsets, in_type, comm);
+}
+int MPI_Scatterv(const void* out, const int* out_counts, const int* offsets, Type out_type, void* in, int in_count,
+                 Type in_type, int root, MPI_Comm comm) {
+  return FORWARD(MPI_Scatterv, out, out_counts, offsets, out_type, in, in_count, in_type, root, comm);
+}
+int MPI_Alltoall(const void* out, int out_count, Type out_type, void* in, int in_count, Type in_type, MPI_Comm comm) {
+  return FORWARD(MPI_Alltoall, out, out_count, out_type, in, in_count, in_type, comm);
 }
 int MPI_Alltoallv(const void* out, const int* out_counts, const int* out_offsets, Type out_type, void* in,
                   const int* in_counts, const int* in_offsets, Type in_type, MPI_Comm comm) {

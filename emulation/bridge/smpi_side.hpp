@@ -7,7 +7,8 @@
 // A macro, because each side must expand these names with its own header.
 #define BALLAST_PREDEFINED_HANDLES                                                                          \
   MPI_BYTE, MPI_CHAR, MPI_SHORT, MPI_INT, MPI_UNSIGNED, MPI_LONG, MPI_LONG_LONG_INT, MPI_FLOAT, MPI_DOUBLE, \
-      MPI_2INT, MPI_FLOAT_INT, MPI_SUM, MPI_MIN, MPI_MAX, MPI_LOR, MPI_BOR, MPI_MINLOC, MPI_MAXLOC
+      MPI_2INT, MPI_FLOAT_INT, MPI_DOUBLE_INT, MPI_SUM, MPI_MIN, MPI_MAX, MPI_LOR, MPI_BOR, MPI_MINLOC,     \
+      MPI_MAXLOC
 
 namespace ballast::smpi {
 
@@ -20,7 +21,7 @@ struct Status {
   int cancelled;
 };
 
-using Handles = std::array<void*, 18>;
+using Handles = std::array<void*, 19>;
 
 struct Constants {
   Handles predefined_handles;

@@ -84,10 +84,14 @@ void require_key(const YamlValue& map, std::string_view key, const Source& sourc
 
 using Entry = const YamlValue&;
 
-void read_boards(EngineDescription& engine, Entry map) {
+std::uint64_t whole_in(Entry entry, double least, double most) {
+  return static_cast<std::uint64_t>(number_in(entry, {least, most, true}));
+}
+
+void read_boards(BoardRules& boards, Entry map) {
   using Rules = BoardRules&;
   read_fields<BoardRules>(
-      map, "'boards'",
+      map, quote(map.setting.key),
       {{"delivery",
         [](Rules rules, Entry entry) {
           rules.delivery = one_of<Delivery>(entry, {{"in-range", Delivery::filtered},
@@ -121,6 +125,10 @@ void read_boards(EngineDescription& engine, Entry map) {
                 true;
         }},
        {"replies", [](Rules rules, Entry entry) { rules.replies = truth_in(entry); }},
+       {"rebuild_every", [](Rules rules, Entry entry) { rules.rebuild_steps = whole_in(entry, 0, 1e12); }},
+       {"rebuild_hops", [](Rules rules, Entry entry) { rules.rebuild_hops = whole_in(entry, 1, 1000); }},
+       {"rebuild_barriers",
+        [](Rules rules, Entry entry) { rules.rebuild_barriers = whole_in(entry, 0, 1000); }},
        {"overlap",
         [](Rules rules, Entry entry) {
           rules.overlap = one_of<Overlap>(entry, {{"none", Overlap::none},
@@ -133,7 +141,7 @@ void read_boards(EngineDescription& engine, Entry map) {
           rules.reading = one_of<Reading>(
               entry, {{"scan", Reading::scan}, {"index", Reading::index}, {"filters", Reading::filters}});
         }}},
-      engine.boards);
+      boards);
 }
 
 Collective collective_in(Entry item) {
@@ -152,10 +160,7 @@ Collective collective_in(Entry item) {
       item, "an item of 'each_step'",
       {{"do", read_kind},
        {"bytes", [](Collective& one, Entry entry) { one.bytes = number_in(entry, byte_counts); }},
-       {"every",
-        [](Collective& one, Entry entry) {
-          one.every_steps = static_cast<std::uint64_t>(number_in(entry, {1, 1e12, true}));
-        }}},
+       {"every", [](Collective& one, Entry entry) { one.every_steps = whole_in(entry, 1, 1e12); }}},
       collective);
   require_key(item, "do", item.setting.source, "write it as {do: allreduce, every: 10}");
   if (collective.kind == Collective::Kind::census && item.items.size() > 1)
@@ -186,6 +191,7 @@ void read_time(EngineCosts& costs, Entry entry) {
 void read_costs(EngineDescription& engine, Entry map) {
   read_fields<EngineCosts>(map, "'costs'",
                            {{"message", read_time<&EngineCosts::message_s>},
+                            {"byte", read_time<&EngineCosts::byte_s>},
                             {"polling", read_time<&EngineCosts::polling_s>},
                             {"network_stack",
                              [](EngineCosts& costs, Entry entry) {
@@ -249,6 +255,10 @@ EngineDescription read_engine(const std::filesystem::path& path) {
         [](Whole engine, Entry entry) {
           engine.bisects_widest = one_of<bool>(entry, {{"zoltan", false}, {"widest", true}});
         }},
+       {"balances",
+        [](Whole engine, Entry entry) {
+          engine.balances_agents = one_of<bool>(entry, {{"work", false}, {"agents", true}});
+        }},
        {"lookups",
         [](Whole engine, Entry entry) {
           engine.looks_up_via_home = one_of<bool>(entry, {{"direct", false}, {"via-home", true}});
@@ -257,11 +267,19 @@ EngineDescription read_engine(const std::filesystem::path& path) {
         [](Whole engine, Entry entry) {
           engine.direct_gather_ranks = static_cast<std::size_t>(number_in(entry, {0, most_ranks, true}));
         }},
-       {"boards", read_boards},
+       {"boards", [](Whole engine, Entry entry) { read_boards(engine.boards, entry); }},
+       {"balanced_boards", [](Whole, Entry) {}},
        {"each_step", read_each_step},
        {"costs", read_costs},
        {"errors", read_errors}},
       described);
+  // It changes `boards`, wherever in the file those stand.
+  described.balanced_boards = described.boards;
+  for (Entry entry : document.items) {
+    if (entry.setting.key == "balanced_boards") read_boards(described.balanced_boards, entry);
+    if (described.balanced_boards.delivery != described.boards.delivery)
+      throw InputError(entry.setting.source, "both runs have one delivery", "give it under 'boards'");
+  }
   require_key(document, "agents", {path}, "add 'agents:' with one of: stay, follow, regions");
   return described;
 }
@@ -270,8 +288,9 @@ std::filesystem::path engines_folder() { return installed_path("share/ballast/en
 
 }  // namespace
 
-EngineDescription EngineDescription::for_trace(const Header& header) const {
+EngineDescription EngineDescription::for_run(const Header& header, const Policy& policy) const {
   EngineDescription fitted = *this;
+  if (policy.can_rebalance()) fitted.boards = balanced_boards;
   if (!as_imported) return fitted;
   if (header.fixed_regions && agents == AgentRule::follow) fitted.agents = AgentRule::regions;
   fitted.bisects_widest = bisects_widest || header.widest_cuts;

@@ -27,6 +27,11 @@ struct BoardRules {
   bool allgather_before = false;
   bool counts_before = false;
   bool replies = false;
+  /// How often the ranks settle anew who owns and sees what. 0 is never.
+  std::uint64_t rebuild_steps = 0;
+  /// What that adds: small messages before each packet, and barriers for each axis.
+  std::uint64_t rebuild_hops = 1;
+  std::uint64_t rebuild_barriers = 0;
   Overlap overlap = Overlap::none;
   Reading reading = Reading::index;
 };
@@ -44,6 +49,7 @@ struct Collective {
 /// But for a connection's, these are times on the core that the trace was recorded on.
 struct EngineCosts {
   double message_s = 0;
+  double byte_s = 0;
   /// Of a small message's time between two hosts.
   double stack_fraction = 0;
   double polling_s = 0;
@@ -72,9 +78,12 @@ struct EngineDescription {
   Cuts first_cuts = Cuts::blocks;
   bool cuts_whole_run = true;
   bool bisects_widest = false;
+  bool balances_agents = false;
   bool looks_up_via_home = false;
   std::size_t direct_gather_ranks = 0;
   BoardRules boards;
+  /// In a run that may rebalance.
+  BoardRules balanced_boards;
   /// The census is not among them: it comes last.
   std::vector<Collective> each_step;
   bool has_census = false;
@@ -83,8 +92,9 @@ struct EngineDescription {
   double work_error_fraction = 0.1;
   double message_error_fraction = 1;
 
-  /// With what an import has said of its source, if the description lets that count.
-  [[nodiscard]] EngineDescription for_trace(const Header& header) const;
+  /// With the `boards` of that policy and, if the description lets that count, what an import has said of its
+  /// source.
+  [[nodiscard]] EngineDescription for_run(const Header& header, const Policy& policy) const;
 };
 
 /// The one that `emulate` runs, and that a trace gets unless it names another.

@@ -5,14 +5,15 @@
 namespace ballast {
 
 Rounds rounds_among_blocks(std::span<const Message> messages, const GeometricBlocks& blocks) {
-  Rounds rounds(3);
+  Rounds rounds(6);
   for (const Message& message : messages) {
     const Block from = blocks.block_of(message.from);
     Block via = blocks.block_of(message.to);
     std::size_t axis = 2;
     while (axis > 0 && from[axis] == via[axis]) --axis;
+    const bool upwards = via[axis] > from[axis];
     via[axis] = from[axis];
-    rounds[axis].push_back({blocks.rank_in(via), message.to, message.bytes});
+    rounds[2 * axis + (upwards ? 1 : 0)].push_back({blocks.rank_in(via), message.to, message.bytes});
   }
   for (std::vector<Message>& round : rounds) round = pack_by_pair(std::move(round));
   return rounds;
@@ -26,7 +27,7 @@ Rounds rounds_among_tiles(std::span<const Message> messages, const Step& step, c
     std::ranges::copy(step.cells[cell], place.begin());
     for (const Rank rank : holdings.ranks_of(cell)) tiles[rank].add(place);
   }
-  Rounds rounds(3);
+  Rounds rounds(6);
   for (const Message& message : messages) {
     const Extent& from = tiles[message.from];
     const Extent& to = tiles[message.to];
@@ -38,7 +39,8 @@ Rounds rounds_among_tiles(std::span<const Message> messages, const Step& step, c
             widest,
             {std::max(from.low[axis], to.low[axis]) - std::min(from.high[axis], to.high[axis]), axis});
     }
-    rounds[widest.second].push_back(message);
+    const std::size_t axis = widest.second;
+    rounds[2 * axis + (to.low[axis] > from.low[axis] ? 1 : 0)].push_back(message);
   }
   return rounds;
 }

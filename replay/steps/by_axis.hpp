@@ -1,14 +1,12 @@
 #pragma once
 
-// A halo exchange in a round for each axis, as in LAMMPS.
+// A halo exchange in two rounds for each axis, downwards and then upwards, as in LAMMPS.
 
 #include "balance/geometric.hpp"
 #include "replay/placement/holdings.hpp"
 #include "replay/steps/stage.hpp"
 
 namespace ballast {
-
-using Rounds = std::vector<std::vector<Message>>;
 
 /// What is for a diagonal neighbour comes from the face neighbour that got it in an earlier round.
 [[nodiscard]] Rounds rounds_among_blocks(std::span<const Message> messages, const GeometricBlocks& blocks);

@@ -48,7 +48,9 @@ void Contacts::connect_to_root(std::vector<Stage>& stages) {
 }
 
 void Contacts::handle(std::span<const Message> messages, std::vector<Stage>& stages) const {
-  if (messages.empty() || (costs_->message_s + costs_->stack_fraction + costs_->polling_s == 0)) return;
+  if (messages.empty() ||
+      (costs_->message_s + costs_->byte_s + costs_->stack_fraction + costs_->polling_s == 0))
+    return;
   Stage work{.activity = Activity::communication, .flops = std::vector<double>(peers_.size())};
   for (const Message& message : messages) {
     const bool is_far = network_->host_of(message.from) != network_->host_of(message.to);
@@ -56,7 +58,8 @@ void Contacts::handle(std::span<const Message> messages, std::vector<Stage>& sta
         costs_->message_s + (is_far ? costs_->stack_fraction * network_->typical.far_hop_s : 0);
     for (const Rank rank : {message.from, message.to}) {
       const double polled = std::max(0.0, static_cast<double>(peers_[rank].size()) - costs_->free_peers);
-      work.flops[rank] += message.count * speed_flops_per_s_ * (end_s + costs_->polling_s * polled);
+      work.flops[rank] += message.count * speed_flops_per_s_ * (end_s + costs_->polling_s * polled) +
+                          message.bytes * speed_flops_per_s_ * costs_->byte_s;
     }
   }
   stages.push_back(std::move(work));

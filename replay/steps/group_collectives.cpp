@@ -3,6 +3,7 @@
 #include <bit>
 #include <map>
 
+#include "replay/steps/collectives.hpp"
 #include "replay/steps/traffic.hpp"
 
 namespace ballast {
@@ -37,6 +38,8 @@ class GroupCollective {
     const std::size_t levels = std::bit_width(size - 1);
     if (kind == CollectiveKind::alltoall) return add_all_pairs();
     const bool is_split = kind == CollectiveKind::allreduce && largest_bytes_ >= least_split_bytes;
+    if (kind == CollectiveKind::allreduce && !is_split)
+      return add_rounds(allreduce_rounds(size, largest_bytes_));
     for (std::size_t level = 0; level < levels; ++level) {
       const std::size_t distance = std::size_t{1} << level;
       for (std::size_t i = 0; i < size; ++i) {
@@ -70,8 +73,8 @@ class GroupCollective {
     const std::size_t size = parts_.size();
     const std::size_t distance = std::size_t{1} << level;
     const std::size_t far = near + distance;
-    if (kind == CollectiveKind::barrier || kind == CollectiveKind::allreduce)
-      return send(level, near, far, largest_bytes_);
+    if (kind == CollectiveKind::barrier) return send(level, near, far, 0);
+
     if (kind == CollectiveKind::allgather)
       return send(
           level, far, near,
@@ -84,6 +87,12 @@ class GroupCollective {
         is_in_parts ? bytes_before_[std::min(far + distance, size)] - bytes_before_[far] : largest_bytes_;
     kind == CollectiveKind::gather || kind == CollectiveKind::reduce ? send(level, far, near, bytes)
                                                                      : send(level_from_top, near, far, bytes);
+  }
+
+  void add_rounds(const Rounds& among_parts) {
+    for (std::size_t round = 0; round < among_parts.size(); ++round) {
+      for (const Message& message : among_parts[round]) send(round, message.from, message.to, message.bytes);
+    }
   }
 
   void add_all_pairs() {

@@ -2,7 +2,8 @@
 
 // The messages of the collectives that a recorded program's tasks call.
 
-#include "replay/steps/by_axis.hpp"
+#include "replay/steps/stage.hpp"
+#include "traces/call_order.hpp"
 
 namespace ballast {
 

@@ -18,7 +18,7 @@ std::vector<Message> replies_to(std::vector<Message> messages) {
 }  // namespace
 
 Phases::Phases(StepWindow& window, Delivery delivery, const Owners& owners, const Holdings& holdings,
-               PlannedStep& planned)
+               PlannedStep& planned, std::optional<Ghosts> ghosts)
     : window_(window),
       rules_(window.engine().boards),
       delivery_(delivery),
@@ -34,6 +34,16 @@ Phases::Phases(StepWindow& window, Delivery delivery, const Owners& owners, cons
     record.agents = loads_[rank][Columns::agents];
     record.cells = cells[rank];
     record.own_flops = loads_.own_flops(rank);
+  }
+  if (ghosts) {
+    read(0, {.visible = std::move(ghosts->visible), .external = std::move(ghosts->external)}, planned);
+    rebuilt_rounds_ = ghosts->rounds;
+    for (std::vector<Message>& round : ghosts->rounds)
+      std::erase_if(round, [&](const Message& packet) {
+        return packet.bytes == 0 && rules_.empty_packets == EmptyPackets::none;
+      });
+    rounds_of_board_.push_back(with_replies(std::move(ghosts->rounds), planned));
+    return;
   }
   for (std::size_t board = 0; board < window.header().boards.size(); ++board) {
     BoardTraffic traffic = deliver(board);
@@ -103,7 +113,7 @@ std::vector<Message> Phases::with_borders(std::vector<Message> messages) const {
   return pack_by_pair(std::move(messages));
 }
 
-Rounds Phases::pack(std::size_t board, BoardTraffic traffic, PlannedStep& planned) const {
+Rounds Phases::pack(std::size_t board, BoardTraffic traffic, PlannedStep& planned) {
   const auto total = [&](std::size_t column) { return loads_.total(column); };
   // Cells' totals with no messages anywhere stand for a code that sends none.
   if (!window_.header().follows_agents &&
@@ -130,6 +140,12 @@ Rounds Phases::pack(std::size_t board, BoardTraffic traffic, PlannedStep& planne
   } else {
     rounds.push_back(std::move(packets));
   }
+  if (is_halo && rules_.rebuild_steps > 0)
+    rebuilt_rounds_.insert(rebuilt_rounds_.end(), rounds.begin(), rounds.end());
+  return with_replies(std::move(rounds), planned);
+}
+
+Rounds Phases::with_replies(Rounds rounds, PlannedStep& planned) const {
   for (std::size_t round = rounds.size(); rules_.replies && round-- > 0;)
     rounds.push_back(replies_to(rounds[round]));
   std::erase_if(rounds, [](const std::vector<Message>& round) { return round.empty(); });
@@ -165,6 +181,21 @@ void Phases::append_board(std::size_t board, std::span<const std::size_t> starts
                     stages);
     stages.back().sent_stages_before = stages.size() - 1 - sent;
     stages.back().extra_hops = rules_.counts_before ? 1 : 0;
+  }
+}
+
+/// A rebuilt halo says what each ghost is as well as where, and so is twice as large.
+void Phases::append_rebuilds(std::uint64_t rebuilds, std::vector<Stage>& stages) const {
+  if (rebuilds == 0) return;
+  append_rounds({Collective::Kind::barrier},
+                rebuilds * rules_.rebuild_barriers * window_.header().grid.domain.dimensions, loads_.rows(),
+                stages);
+  const auto count = static_cast<double>(rebuilds);
+  for (std::vector<Message> round : rebuilt_rounds_) {
+    if (round.empty()) continue;
+    for (Message& packet : round) packet = {packet.from, packet.to, count * packet.bytes, count};
+    append_exchange(std::move(round), Activity::communication, stages.size(), stages);
+    stages.back().extra_hops = rules_.rebuild_hops * rebuilds - 1;
   }
 }
 

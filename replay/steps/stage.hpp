@@ -20,6 +20,9 @@ struct Message {
   bool operator==(const Message&) const = default;
 };
 
+/// Exchanges that follow each other.
+using Rounds = std::vector<std::vector<Message>>;
+
 /// Something that every rank goes through in its own time.
 struct Stage {
   enum class Kind {

@@ -69,6 +69,8 @@ StepPlanner::StepPlanner(const Policy& policy, StepWindow& window, Placer& place
 
 Holdings StepPlanner::hold_first(const Start& start) {
   const Step& first = window_->now();
+  if (TiledDomain::serves(window_->header(), *engine_, *policy_, start))
+    return tiles_.emplace(window_->header(), owners_.blocks(), ranks_).hold(first);
   if (start.placement == InitialPlacement::recorded) return owners_.as_recorded(first);
   if (start.placement == InitialPlacement::round_robin) return owners_.deal(first);
   if (start.placement == InitialPlacement::phg)
@@ -120,19 +122,14 @@ PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s
                       .ranks = std::vector<RankRecord>(ranks_),
                       .is_last = !window_->next()};
   append_exchange(std::exchange(late_hand_over_, {}), Activity::communication, 0, planned.stages);
-  if (rebalances) {
-    const bool by_agent =
-        balancer_kind(policy_->balancer).sight == Sight::agents && window_->header().follows_agents;
-    const bool is_sampled = window_->header().sampled;
-    if (is_sampled) agents_before_ = agents_now();
-    by_agent ? rebalance_agents(is_sampled ? coming_compute_s() : compute_s, planned)
-             : rebalance_cells(planned);
-  }
+  if (rebalances) rebalance(compute_s, planned);
   agents_before_ = agents_now();
 
   if (with_tiles)
     planned.tiles = tiles_of(window_->index(), window_->header().grid, window_->now(), holdings_);
-  Phases phases(*window_, policy_->messages, owners_, holdings_, planned);
+  std::optional<Ghosts> ghosts;
+  if (tiles_) std::tie(holdings_, ghosts) = tiles_->halfway(window_->now(), window_->next());
+  Phases phases(*window_, policy_->messages, owners_, holdings_, planned, std::move(ghosts));
   boards_ = phases.totals();
   // The first step's connections belong to the start-up, which is left out.
   std::vector<Stage> start_up;
@@ -165,11 +162,33 @@ void StepPlanner::spread_over_span(std::vector<Stage> row, PlannedStep& planned)
     append_rounds(collective, collective.every_steps == 1 ? 1 : 0, ranks_, row);
   if (ends_in_census_)
     append_collective(std::vector<double>(ranks_, sizeof(CensusHead)), Activity::communication, row);
-  for (const std::uint64_t repeats : {std::uint64_t{1}, span - 2}) {
+  const std::uint64_t cycle_length = cycle_steps();
+  std::vector<Stage> cycle;
+  for (std::uint64_t step = 0; step < cycle_length; ++step) cycle.insert(cycle.end(), row.begin(), row.end());
+  for (const Collective& collective : engine_->each_step)
+    append_rounds(collective, cycle_length > 1 && collective.every_steps == cycle_length ? 1 : 0, ranks_,
+                  cycle);
+  for (const std::uint64_t repeats : {std::uint64_t{1}, (span - 1) / cycle_length - 1}) {
     if (repeats == 0) continue;
-    for (Stage& stage : row) stage.repeats = repeats;
-    planned.stages.insert(planned.stages.end(), row.begin(), row.end());
+    for (Stage& stage : cycle) stage.repeats = repeats;
+    planned.stages.insert(planned.stages.end(), cycle.begin(), cycle.end());
   }
+  for (std::uint64_t step = 0; step < (span - 1) % cycle_length; ++step)
+    planned.stages.insert(planned.stages.end(), row.begin(), row.end());
+}
+
+std::uint64_t StepPlanner::cycle_steps() const {
+  constexpr std::uint64_t longest_cycle_steps = 4;
+  std::uint64_t shortest = UINT64_MAX;
+  for (const Collective& collective : engine_->each_step)
+    shortest = std::min(shortest, collective.every_steps);
+  return shortest <= longest_cycle_steps && shortest < window_->now().span_steps ? shortest : 1;
+}
+
+std::uint64_t StepPlanner::times_in_span(std::uint64_t every_steps) const {
+  return every_steps == 0
+             ? 0
+             : (steps_done_ + window_->now().span_steps) / every_steps - steps_done_ / every_steps;
 }
 
 Placement StepPlanner::partition(const Hypergraph& graph, const Placement& current,
@@ -200,6 +219,25 @@ void StepPlanner::look_up_moved(const Placement& before, const Placement& now, P
   contacts_.connect(lookups_via_home(window_->now(), home, before, now), Activity::migration, planned.stages);
 }
 
+void StepPlanner::rebalance(std::span<const double> compute_s, PlannedStep& planned) {
+  if (tiles_ && engine_->bisects_widest && engine_->balances_agents && policy_->balancer == "rcb")
+    return rebalance_tiles(*tiles_, planned);
+  tiles_.reset();
+  const bool by_agent =
+      balancer_kind(policy_->balancer).sight == Sight::agents && window_->header().follows_agents;
+  const bool is_sampled = window_->header().sampled;
+  if (is_sampled) agents_before_ = agents_now();
+  by_agent ? rebalance_agents(is_sampled ? coming_compute_s() : compute_s, planned)
+           : rebalance_cells(planned);
+}
+
+void StepPlanner::rebalance_tiles(TiledDomain& tiles, PlannedStep& planned) {
+  tiles.bisect(window_->now(), planned.stages);
+  const Holdings before = std::exchange(holdings_, tiles.hold(window_->now()));
+  migrate(plan_agent_migration(window_->now(), before.rank_of_agent, holdings_.rank_of_agent, ranks_),
+          planned);
+}
+
 void StepPlanner::rebalance_cells(PlannedStep& planned) {
   const Header& header = window_->header();
   const Step& before = header.sampled ? window_->now() : window_->before();
@@ -218,6 +256,12 @@ void StepPlanner::rebalance_cells(PlannedStep& planned) {
   }
   weigh(graph, header.sampled ? now.loads : expected_loads(header, before, now), header.boards, boards_,
         policy_->messages);
+  if (const double agents = now.loads.total(Columns::agents); engine_->balances_agents && agents > 0) {
+    const double flops_of_each =
+        std::accumulate(graph.work_flops.begin(), graph.work_flops.end(), 0.0) / agents;
+    for (std::size_t cell = 0; cell < graph.size(); ++cell)
+      graph.work_flops[cell] = flops_of_each * now.loads[cell][Columns::agents];
+  }
   const std::vector<std::size_t> pinned = pinned_cells(header, now);
   for (const std::size_t cell : pinned) graph.work_flops[cell] = 0;
   // The ranks first add up the boards' totals and the links' messages, and then the pins and the work.
@@ -276,7 +320,10 @@ void StepPlanner::append_step_end(Phases& phases, std::size_t first_phase_stage,
   const Header& header = window_->header();
   const Step& now = window_->now();
   std::vector<double> census(ranks_, sizeof(CensusHead));
-  if (const std::optional<Step>& next = window_->next()) {
+  phases.append_rebuilds(times_in_span(engine_->boards.rebuild_steps), stages);
+  if (const std::optional<Step>& next = window_->next(); next && tiles_) {
+    holdings_ = tiles_->hold(*next);
+  } else if (next) {
     Holdings upcoming = owners_.follow(now, holdings_, *next);
     if (ends_in_census_ && keeps_directory(*policy_))
       census = census_bytes(now, holdings_, *next, upcoming, ranks_);
@@ -287,8 +334,9 @@ void StepPlanner::append_step_end(Phases& phases, std::size_t first_phase_stage,
   for (const Collective& collective : engine_->each_step) {
     // The rare ones of a span all come at its end.
     const std::uint64_t every = collective.every_steps;
-    append_rounds(collective, every == 1 ? 1 : (steps_done_ + now.span_steps) / every - steps_done_ / every,
-                  ranks_, stages);
+    append_rounds(collective,
+                  times_in_span(every) - (every == cycle_steps() ? (now.span_steps - 1) / every : 0), ranks_,
+                  stages);
   }
   if (ends_in_census_) append_collective(census, Activity::communication, stages);
 }

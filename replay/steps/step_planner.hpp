@@ -5,7 +5,7 @@
 #include "replay/placement/start.hpp"
 #include "replay/steps/phases.hpp"
 #include "replay/steps/placer.hpp"
-#include "replay/steps/rebalance.hpp"
+#include "replay/steps/tiled_domain.hpp"
 
 namespace ballast {
 
@@ -41,6 +41,8 @@ class StepPlanner {
   StepPlanner(const Policy& policy, StepWindow& window, Placer& placer, const Start& start);
   [[nodiscard]] Holdings hold_first(const Start& start);
 
+  void rebalance(std::span<const double> compute_s, PlannedStep& planned);
+  void rebalance_tiles(TiledDomain& tiles, PlannedStep& planned);
   void rebalance_cells(PlannedStep& planned);
   void rebalance_agents(std::span<const double> compute_s, PlannedStep& planned);
   [[nodiscard]] Placement partition(const Hypergraph& graph, const Placement& current,
@@ -50,6 +52,10 @@ class StepPlanner {
 
   /// Where the step stands for many, appends all but the last of them.
   void spread_over_span(std::vector<Stage> row, PlannedStep& planned) const;
+  /// The steps in which a row of stages comes round, with the collectives that are frequent.
+  [[nodiscard]] std::uint64_t cycle_steps() const;
+  /// How often something that comes every so many steps does so in the window's step.
+  [[nodiscard]] std::uint64_t times_in_span(std::uint64_t every_steps) const;
   void append_hand_over(Phases& phases, const Holdings& upcoming, std::size_t first_phase_stage,
                         std::vector<double>& census, std::vector<Stage>& stages);
   void append_step_end(Phases& phases, std::size_t first_phase_stage, std::vector<Stage>& stages);
@@ -62,6 +68,8 @@ class StepPlanner {
   std::size_t ranks_;
   bool ends_in_census_;
   Owners owners_;
+  /// It takes the place of `owners_`, until a balancer that knows only cells has had its say.
+  std::optional<TiledDomain> tiles_;
   /// Between steps, these are for the one to come.
   Holdings holdings_;
   Contacts contacts_;

@@ -11,7 +11,7 @@ namespace ballast {
 StepWindow::StepWindow(const std::filesystem::path& trace, const EngineDescription& engine,
                        const Policy& policy)
     : reader_(trace),
-      engine_(engine.for_trace(reader_.header())),
+      engine_(engine.for_run(reader_.header(), policy)),
       regridder_(reader_.header().grid, policy.grid_size.value_or(reader_.header().grid.cell_size)),
       header_(reader_.header()),
       trims_messages_(policy.data_aware) {
@@ -26,7 +26,8 @@ StepWindow::StepWindow(const std::filesystem::path& trace, const EngineDescripti
   const bool needs_mail = header_.mail && (policy.messages == Delivery::to_readers ||
                                            engine_.boards.delivery == Delivery::to_readers ||
                                            engine_.boards.reading == Reading::filters);
-  const bool needs_places = header_.places_founders && engine_.first_cuts == Cuts::widened_xy;
+  const bool needs_places = (header_.places_founders && engine_.first_cuts == Cuts::widened_xy) ||
+                            (header_.places_agents && engine_.first_cuts == Cuts::bricks);
   // Cells that are shared out by overlap go by their agents, in a baseline as in a balanced run.
   if (policy.ownership == Ownership::agent || policy.can_rebalance() || !regridder_.exact() || needs_mail ||
       needs_places)

@@ -96,7 +96,7 @@ ImportOptions options_from(const Arguments& arguments, const ImportKind& kind) {
   options.fixed_regions = arguments.has("fixed_regions");
   options.steps_per_snapshot = arguments.count("steps_per_snapshot", 1, most_span_steps);
   options.flops_per_agent = arguments.number("flops_per_agent", {});
-  options.flops_per_pair = arguments.number("flops_per_pair", {}).value_or(0);
+  options.flops_per_pair = arguments.number("flops_per_pair", {});
   options.measured_s = arguments.number("measured_seconds", {1e-12, 1e12});
   if (options.measured_s || arguments.has("reference_speed") || kind.name == "recording")
     options.reference_speed_flops_per_s = reference_speed_from(arguments);

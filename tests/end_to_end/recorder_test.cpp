@@ -38,7 +38,7 @@ int main(int argc, char** argv) {
 };
 
 TEST_F(RecorderLibrary, CountsAddUpTheSameUnderSmpiAndMpirun) {
-  for (const std::string compiler : {"smpicc", "mpicc"}) {
+  for (const std::string compiler : {"smpicc", "mpicc", "mpicc.mpich"}) {
     build_program(compiler, R"(
       ballast_count_agents(recorder, own, strlen(argv[1]), 80);
       ballast_count_flops(recorder, own, 1000 * (step + 1));
@@ -51,8 +51,31 @@ TEST_F(RecorderLibrary, CountsAddUpTheSameUnderSmpiAndMpirun) {
     EXPECT_EQ(info["message_bytes_total"], 96);
     EXPECT_EQ(info["moves_total"], 6);
     EXPECT_EQ(info["costs"], "counted");
+    EXPECT_EQ(info.contains("real_run"), compiler != "smpicc");
+    ballast(fmt::format("export csv {0} -o {0}.csv", compiler));
+    EXPECT_EQ(read(compiler + ".csv"), read("smpicc.csv"));
   }
-  EXPECT_EQ(read("smpicc"), read("mpicc"));
+}
+
+TEST_F(RecorderLibrary, ManySmallCountsAddUpExactly) {
+  build_program("mpicc", "for (int i = 0; i < 20000001; ++i) ballast_count_flops(recorder, own, 1);");
+  EXPECT_EQ(ballast("record --exec './my program' --ranks 1 --cost counted -o t")["flops_total"], 60000003);
+}
+
+TEST_F(RecorderLibrary, AStaleFileIsNamedAsTheCause) {
+  build_program("mpicc.mpich", "ballast_count_flops(recorder, own, 1); if (ranks == 1) ballast_begin_step(recorder);");
+  ASSERT_EQ(shell("for n in 2 1; do mpirun.mpich -n $n ballast-record parts './my program'; done").status, 0);
+  EXPECT_THAT(refusal("import recording parts -o t"), AllOf(HasSubstr("different runs"), HasSubstr("empty folder")));
+}
+
+TEST_F(RecorderLibrary, TheFileOfAProgramLinkedWithTheFirstReleaseIsRead) {
+  EXPECT_GT(number(ballast(fmt::format("import recording '{}' -o t", (source_folder / "tests/fuzz/inputs/recording/one-rank").string())), "/flops_total"), 0);
+}
+
+TEST_F(RecorderLibrary, AHostFileIsReadWhateverItsLineEnds) {
+  write("hosts", "\xEF\xBB\xBFlocalhost slots=1\r\n");
+  EXPECT_EQ(shell("OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl=self ballast calibrate --hostfile hosts -o p.xml").err, "");
+  EXPECT_THAT(read("p.xml"), HasSubstr("core=\"1\""));
 }
 
 TEST_F(RecorderLibrary, FaultsOfTheProgramAreNamed) {

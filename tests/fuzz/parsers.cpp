@@ -10,7 +10,7 @@
 #include "sim/studies/sweep/study.hpp"
 #include "support/choice.hpp"
 #include "support/files.hpp"
-#include "traces/import/importers.hpp"
+#include "traces/import/calls/tasks.hpp"
 #include "traces/regrid.hpp"
 #include "traces/trace_reader.hpp"
 #include "traces/trace_writer.hpp"
@@ -57,6 +57,8 @@ void import_parts(std::string_view bytes, const Path& folder) {
 }
 
 Notes import_any_recording(const ImportOptions& options) { return import_recording(options, std::nullopt); }
+
+Notes import_calls(const ImportOptions& options) { return import_tasks({options.files}, options); }
 
 /// A whole file; or a header and unpacked steps, which get their checksums here so that the decoder sees
 /// them.
@@ -111,7 +113,9 @@ constexpr std::array all_parsers{Parser{"agents", import_parts<import_agents>},
                                  Parser{"lammps", import_parts<import_lammps>},
                                  Parser{"platform", read_platform_xml},
                                  Parser{"recording", import_parts<import_any_recording>},
-                                 Parser{"trace", read_trace},
+                                 Parser{"smpi", import_parts<import_smpi>},
+Parser{"calls", import_parts<import_calls>},
+Parser{"trace", read_trace},
                                  Parser{"vt", import_parts<import_vt>},
                                  Parser{"xmml", read_xmml},
                                  Parser{"yaml", read_any_yaml}};

@@ -79,12 +79,13 @@ TEST_F(ImportFormats, ADumpPredictsWhatLammpsItselfLogs) {
       "oob_tcp_if_include lo -np 4 lmp -log none -var steps 2000 -in '" +
       (source_folder / "examples/lammps/cloud.in").string() + "' ";
   const std::string rows = " | sed -n '/^Step/,/^Loop/p' | grep '^ ' | awk ";
-  const double imbalance = std::stod(
-      shell(lammps + "-var dump a.dump" + rows + "'{ sum += 4 * $3 / $2 } END { print sum / NR }'").out);
+  const double imbalance = std::stod(shell(lammps + "-var limit 1000 -var dump a.dump" + rows +
+                                           "'{ sum += 4 * $3 / $2 } END { print sum / NR }'")
+                                         .out);
   const double rebalances = std::stod(
       shell(lammps + "-var limit 1.1" + rows + "'{ count += $4 != last; last = $4 } END { print count }'")
           .out);
-  ballast("import lammps a.dump --range 2.8 --cell-size 0.5 -o t");
+  ballast("import lammps a.dump --range 2.8 --flops-per-agent 1e4 -o t");
   const Json prediction = ballast(
       "predict t --platform ethernet --ranks 4 --balancer rcb --trigger overload --threshold 0.1 --tolerance "
       "0");

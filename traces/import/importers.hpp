@@ -25,7 +25,7 @@ struct ImportOptions {
   std::optional<std::size_t> steps_per_snapshot;
 
   std::optional<double> flops_per_agent;
-  double flops_per_pair = 0;
+  std::optional<double> flops_per_pair;
   /// What the whole run took on one core.
   std::optional<double> measured_s;
   double reference_speed_flops_per_s = default_reference_speed_flops_per_s;

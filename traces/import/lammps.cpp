@@ -16,6 +16,10 @@ constexpr double nudge_fraction = 1e-9;
 /// A ghost's position goes out in each step, and the force on it comes back.
 constexpr double ghost_bytes = 3 * sizeof(double);
 
+/// Of an atom and of a pair, with their neighbour lists: a line through timings of bulk fluids of five
+/// densities.
+constexpr std::pair lennard_jones_flops{500.0, 180.0};
+
 /// A frame's box. Its edges are the matrix's columns.
 struct Box {
   Point origin{};
@@ -238,6 +242,8 @@ Notes import_lammps(const ImportOptions& options) {
   Snapshots snapshots{.model = "lammps",
                       .engine = "lammps",
                       .message_bytes = ghost_bytes,
+                      .usual_flops = lennard_jones_flops,
+                      .pair_share = PairShare::lower,
                       .namesakes = Namesakes::one_if_in_one_place,
                       .fixed_regions = true,
                       .widest_cuts = true};

@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::size_t most_agents_in_reach = 50'000;
 
-double squared_distance(const Domain& domain, const Matrix& shape, const Point& from, const Point& to) {
+Point offset_between(const Domain& domain, const Matrix& shape, const Point& from, const Point& to) {
   Point offset{};
   for (std::size_t axis = 0; axis < domain.dimensions; ++axis) {
     const Axis& bounds = domain.axes[axis];
@@ -22,8 +22,13 @@ double squared_distance(const Domain& domain, const Matrix& shape, const Point& 
     if (bounds.boundary == Boundary::periodic && std::abs(offset[axis]) > bounds.length() / 2)
       offset[axis] -= std::copysign(bounds.length(), offset[axis]);
   }
-  const Point real = shape * offset;
-  return real[0] * real[0] + real[1] * real[1] + real[2] * real[2];
+  return shape * offset;
+}
+
+std::uint32_t halves_of_pair(const Point& offset, double range, PairShare share) {
+  if (offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2] >= range * range) return 0;
+  if (share == PairShare::both || offset == Point{}) return 1;
+  return std::tuple{offset[2], offset[1], offset[0]} > std::tuple{0.0, 0.0, 0.0} ? 2 : 0;
 }
 
 }  // namespace
@@ -50,7 +55,7 @@ double widest_stretch(const Matrix& shape, std::size_t dimensions) {
 }
 
 std::vector<std::uint32_t> count_neighbours(const Domain& domain, const Matrix& shape,
-                                            std::span<const Point> points, double range) {
+                                            std::span<const Point> points, double range, PairShare share) {
   std::vector<std::uint32_t> counts(points.size());
   if (range == 0) return counts;
   const Grid bins{domain, range * widest_stretch(shape, domain.dimensions)};
@@ -80,7 +85,9 @@ std::vector<std::uint32_t> count_neighbours(const Domain& domain, const Matrix& 
     }
     std::uint32_t near = 0;
     for (const std::uint32_t other : zone)
-      near += other != i && squared_distance(domain, shape, sorted[i], sorted[other]) < range * range ? 1 : 0;
+      near += other != i
+                  ? halves_of_pair(offset_between(domain, shape, sorted[i], sorted[other]), range, share)
+                  : 0;
     counts[order[i].second] = near;
   }
   return counts;

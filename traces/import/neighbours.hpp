@@ -25,8 +25,13 @@ inline constexpr Matrix identity{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 /// How far apart on one axis two points can lie whose true distance is 1, if `shape` makes offsets true.
 [[nodiscard]] double widest_stretch(const Matrix& shape, std::size_t dimensions);
 
-/// For each point, the others that are nearer than `range`. The points lie within the domain.
+/// Who does the work of a pair: each a half, or the one that lies lower on the last axis.
+enum class PairShare { both, lower };
+
+/// For each point, the others that are nearer than `range`, or under `lower` twice those above it. The points
+/// lie within the domain.
 [[nodiscard]] std::vector<std::uint32_t> count_neighbours(const Domain& domain, const Matrix& shape,
-                                                          std::span<const Point> points, double range);
+                                                          std::span<const Point> points, double range,
+                                                          PairShare share = PairShare::both);
 
 }  // namespace ballast

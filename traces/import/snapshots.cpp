@@ -30,6 +30,7 @@ struct Samples {
   /// For each agent, where the trace keeps them.
   std::vector<std::uint32_t> ranks;
   std::vector<std::array<float, 2>> places;
+  std::vector<Point> positions;
 };
 
 void add_placement(const Samples& samples, std::span<const std::uint32_t> rows, Step& step) {
@@ -38,6 +39,9 @@ void add_placement(const Samples& samples, std::span<const std::uint32_t> rows, 
   merge_shares(step.shares);
   step.agents.place.resize(samples.places.size());
   for (std::size_t i = 0; i < samples.places.size(); ++i) step.agents.place[rows[i]] = samples.places[i];
+  step.agents.position.resize(samples.positions.size());
+  for (std::size_t i = 0; i < samples.positions.size(); ++i)
+    step.agents.position[rows[i]] = samples.positions[i];
 }
 
 class SnapshotWriter {
@@ -74,6 +78,7 @@ class SnapshotWriter {
     header_.widest_cuts = snapshots_.widest_cuts;
     header_.engine = options_.fixed_regions && !snapshots_.fixed_regions ? "grid" : snapshots_.engine;
     header_.places_founders = snapshots_.has_ids && snapshots_.engine == "flame";
+    header_.places_agents = snapshots_.has_ids && snapshots_.engine == "lammps";
     header_.extent = snapshots_.extent;
     header_.reference_speed_flops_per_s = options_.reference_speed_flops_per_s;
     header_.grid = {domain, options_.cell_size.value_or(1)};
@@ -165,8 +170,10 @@ class SnapshotWriter {
     const std::vector<AgentRecord> agents = agents_at(time);
     const std::vector<Point> places = places_of(agents);
     Samples samples{std::vector<AgentSample>(agents.size()), std::vector<PhaseSample>(agents.size())};
-    const std::vector<std::uint32_t> neighbours = count_neighbours(
-        header_.grid.domain, shape_at(time), places, options_.flops_per_pair > 0 ? range_ : 0);
+    const std::vector<std::uint32_t> neighbours =
+        count_neighbours(header_.grid.domain, shape_at(time), places, flops_per_pair() > 0 ? range_ : 0,
+                         snapshots_.pair_share);
+    if (header_.places_agents) samples.positions = places;
     double most_flops = 0;
     for (std::size_t i = 0; i < agents.size(); ++i) {
       samples.agents[i] = {agents[i].id,
@@ -177,7 +184,7 @@ class SnapshotWriter {
                            static_cast<std::uint32_t>(options_.agent_bytes())};
       // Each of a pair does half of its work.
       samples.work[i].flops =
-          scale_ * (flops_per_agent() + agents[i].work + options_.flops_per_pair * neighbours[i] / 2);
+          scale_ * (flops_per_agent() + agents[i].work + flops_per_pair() * neighbours[i] / 2);
       most_flops = std::max(most_flops, samples.work[i].flops);
       if (header_.recorded)
         samples.ranks.push_back(rank_of_file_.empty() ? agents[i].part : rank_of_file_[agents[i].part]);
@@ -185,15 +192,24 @@ class SnapshotWriter {
         samples.places.push_back(founder_place(std::isnan(agents[i].position[0]) ? Point{} : places[i]));
     }
     const double effort_per_flop =
-        most_flops > 0 && (snapshots_.has_work || options_.flops_per_pair > 0) ? most_effort / most_flops : 0;
+        most_flops > 0 && (snapshots_.has_work || flops_per_pair() > 0) ? most_effort / most_flops : 0;
     for (PhaseSample& work : samples.work)
       work.effort = static_cast<std::uint64_t>(work.flops * effort_per_flop);
     return samples;
   }
 
+  [[nodiscard]] bool takes_usual_work() const {
+    return options_.range && !snapshots_.has_work && !options_.flops_per_agent && !options_.flops_per_pair;
+  }
+
+  [[nodiscard]] double flops_per_pair() const {
+    return takes_usual_work() ? snapshots_.usual_flops.second : options_.flops_per_pair.value_or(0);
+  }
+
   [[nodiscard]] double flops_per_agent() const {
+    if (takes_usual_work()) return snapshots_.usual_flops.first;
     return options_.flops_per_agent.value_or(
-        snapshots_.has_work || options_.flops_per_pair > 0 ? 0 : usual_flops_per_agent);
+        snapshots_.has_work || flops_per_pair() > 0 ? 0 : usual_flops_per_agent);
   }
 
   void scale_to(double measured_s) {
@@ -213,8 +229,8 @@ class SnapshotWriter {
     std::vector<std::string> parts;
     if (flops_per_agent() > 0 || !snapshots_.has_work)
       parts.push_back(fmt::format("{:.6g} flops for each agent", scale_ * flops_per_agent()));
-    if (options_.flops_per_pair > 0)
-      parts.push_back(fmt::format("{:.6g} flops for each pair in range", scale_ * options_.flops_per_pair));
+    if (flops_per_pair() > 0)
+      parts.push_back(fmt::format("{:.6g} flops for each pair in range", scale_ * flops_per_pair()));
     header_.costs = parts.empty() ? CostKind::counted : CostKind::assumed;
     header_.assumptions = parts.empty() ? "" : fmt::format("A step takes {}. ", join(parts, " and "));
     if (options_.measured_s) {

@@ -51,6 +51,9 @@ struct Snapshots {
   std::string model;
   std::string engine = "grid";
   double message_bytes = usual_message_bytes;
+  /// The work of an agent and of a pair, where the user gives a range and no work.
+  std::pair<double, double> usual_flops{usual_flops_per_agent, 0};
+  PairShare pair_share = PairShare::both;
   Namesakes namesakes = Namesakes::a_fault;
   bool has_ids = true;
   bool has_work = false;

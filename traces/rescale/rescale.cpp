@@ -69,7 +69,7 @@ void check_alike(const Header& small, const Header& large, const Source& source)
 /// Returns what a prediction will miss, in sentences.
 std::string drop_what_is_not_carried(Header& header) {
   std::string lost;
-  header.counts_posts = header.counts_moves = false;
+  header.counts_posts = header.counts_moves = header.places_agents = false;
   if (header.mail && std::ranges::any_of(header.boards, &BoardInfo::global))
     lost +=
         " Its boards go to every rank with agents, even if addressed, and FLAME's copying of those with no "

@@ -37,8 +37,11 @@ TEST_F(Export, StockSmpiAgreesOnASampledTraceWithAllItsStepsWrittenOut) {
 }
 
 TEST_F(Export, StockSmpiAgreesUnderEveryEngine) {
-  for (const std::string engine : {"flame", "grid", "lammps", "tasks"})
-    expect_stock_smpi_agrees("--platform ethernet --ranks 12 --balancer rcb --engine " + engine);
+  const std::string flags = "--platform ethernet --ranks 12 --balancer rcb --engine ";
+  for (const std::string engine : {"flame", "grid", "lammps"}) expect_stock_smpi_agrees(flags + engine);
+  // Each of its messages is a request, and smpirun's time goes with the square of those.
+  ballast("record tumour --agents 200 --steps 4 -o t");
+  expect_stock_smpi_agrees(flags + "tasks");
 }
 
 TEST_F(Export, APajeReaderFindsThePredictedTimes) {

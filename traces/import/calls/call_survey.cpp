@@ -20,7 +20,12 @@ RankCalls::Call call_of(const CallEntry& entry, std::uint32_t name, const RankCa
                                    ? hash_of({site})
                                    : hash_of({site, entry.group, static_cast<std::uint64_t>(entry.peer),
                                               std::bit_cast<std::uint64_t>(bytes)});
-  return {name, site, detail, before.details_so_far + detail, before.work_so_far_s + entry.work_s};
+  return {name,
+          site,
+          detail,
+          before.details_so_far + detail,
+          entry.deed == ballast_complete,
+          before.work_so_far_s + entry.work_s};
 }
 
 }  // namespace

@@ -15,6 +15,7 @@ struct RankCalls {
     std::uint32_t detail = 0;
     /// The sum of `detail` up to and with this call, so that two stretches are quick to compare.
     std::uint32_t details_so_far = 0;
+    bool completes = false;
     /// From the start until this call.
     double work_so_far_s = 0;
   };

@@ -68,6 +68,24 @@ std::vector<std::size_t> anchors_among(const RankCalls& rank, std::span<const Re
   return anchors;
 }
 
+/// Moves each anchor on past the waits that come right after it, so that a step's messages end within it.
+void take_in_waits(std::span<const RankCalls> ranks, Anchors& anchors) {
+  double slight_s = 0;
+  for (std::size_t rank = 0; rank < ranks.size(); ++rank)
+    slight_s += 0.05 * ranks[rank].work_s(anchors[rank].front(), anchors[rank].back()) /
+                static_cast<double>(anchors[rank].size() * ranks.size());
+  for (std::size_t rank = 0; rank < ranks.size(); ++rank) {
+    const RankCalls& own = ranks[rank];
+    for (std::size_t i = 0; i < anchors[rank].size(); ++i) {
+      std::size_t& anchor = anchors[rank][i];
+      const std::size_t end = i + 1 < anchors[rank].size() ? anchors[rank][i + 1] : own.calls.size();
+      while (anchor + 1 < end && own.calls[anchor + 1].completes &&
+             own.work_s(anchor + 1, anchor + 2) < slight_s)
+        ++anchor;
+    }
+  }
+}
+
 /// What lies between one anchor and the next, over all ranks.
 struct Intervals {
   Intervals(std::span<const RankCalls> ranks, const Anchors& anchors) : details(anchors[0].size() - 1) {
@@ -182,17 +200,16 @@ struct Loop {
   double work_s = 0;
 };
 
-std::optional<Loop> loop_of(const CallSurvey& survey, std::span<const CallRange> regions,
-                            const Anchors& anchors) {
+std::optional<Loop> loop_of(const CallSurvey& survey, std::span<const CallRange> regions, Anchors anchors) {
+  take_in_waits(survey.ranks, anchors);
   const Intervals intervals(survey.ranks, anchors);
   const std::optional<std::size_t> period = intervals.period();
   if (!period || anchors[0].size() < 2 * *period) return std::nullopt;
   Loop loop{cut_at(survey.ranks, regions, anchors, *period), anchors[0].size(),
             intervals.work_so_far_s.back()};
   loop.cuts.how = fmt::format(
-      "The calls repeat in {} steps, which on rank 0 end with {}{}; --step-call or MPI_Pcontrol sets others.",
-      loop.cuts.steps(), survey.names.at(survey.ranks[0].calls[anchors[0][0]].name),
-      *period > 1 ? fmt::format(" (one in {} from that place)", *period) : "");
+      "The calls repeat in {} steps, which on rank 0 end with {}; --step-call or MPI_Pcontrol sets others.",
+      loop.cuts.steps(), survey.names.at(survey.ranks[0].calls[loop.cuts.of_rank[0].back().end - 1].name));
   return loop;
 }
 
@@ -232,7 +249,8 @@ std::optional<StepCuts> find_loop(const CallSurvey& survey, std::span<const Call
     Anchors anchors;
     for (std::size_t rank = 0; rank < regions.size(); ++rank)
       anchors.push_back(anchors_among(survey.ranks[rank], with_count(repeats[rank], *count, most), *count));
-    if (std::optional<Loop> loop = loop_of(survey, regions, anchors)) loops.push_back(std::move(*loop));
+    if (std::optional<Loop> loop = loop_of(survey, regions, std::move(anchors)))
+      loops.push_back(std::move(*loop));
   }
   if (loops.empty()) return std::nullopt;
   // Two or three calls may enclose the start-up too, and so set no standard.
