@@ -54,6 +54,7 @@ RunSummary summarise(std::span<const StepRecord> steps) {
     run.migrated_agents += step.ranks.migrated_agents;
     run.migrated_bytes += step.ranks.migrated_bytes;
     run.imbalance_max = std::max(run.imbalance_max, step.imbalance);
+    run.node_memory_bytes = std::max(run.node_memory_bytes, step.node_memory_bytes);
     imbalance_sum += step.imbalance;
     run.sent_bytes += step.ranks.sent_bytes;
     scan_flops += step.ranks.scan_flops;

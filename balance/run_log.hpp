@@ -60,6 +60,8 @@ struct StepRecord {
   double heaviest_cell_share = 0;
   /// The scan flops if every rank had an equal part of the readers and saw no message that it need not.
   double even_scan_flops = 0;
+  /// The most that any host holds. Only a replay knows it.
+  double node_memory_bytes = 0;
 };
 
 /// Fills in the parts of `step` that follow from its ranks.
@@ -77,6 +79,7 @@ struct RunSummary {
   double external_message_share = 0;
   double sent_bytes = 0;
   double scan_share = 0;
+  double node_memory_bytes = 0;
 };
 
 [[nodiscard]] RunSummary summarise(std::span<const StepRecord> steps);

@@ -15,7 +15,7 @@ struct Job {
   ModelRequest model;
   std::vector<Setting> policy;
   CostKind costs = CostKind::counted;
-  double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
+  double reference_speed_flops_per_s = usual_speed_flops_per_s;
   /// Where to record. Without it, the run is timed.
   std::filesystem::path trace;
   /// One for each rank.
@@ -28,6 +28,8 @@ struct Job {
   /// Where a FLAME model writes its states, if anywhere.
   std::filesystem::path snapshots;
   std::size_t snapshot_period = 1;
+  /// For the launcher alone: where a run under the real mpirun goes, if not on this machine.
+  std::filesystem::path host_file;
 };
 
 [[nodiscard]] Model model_of(const Job& job);

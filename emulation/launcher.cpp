@@ -98,9 +98,12 @@ Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const s
   const fs::path& folder = scratch.path();
   write_file(folder / job_file, encode(job));
   write_file(folder / progress_file, "");
-  Command command =
-      platform ? smpi_command(*platform, folder) : launch_command({job.speeds_flops_per_s.size()});
+  Command command = platform ? smpi_command(*platform, folder)
+                             : launch_command({.ranks = job.speeds_flops_per_s.size(),
+                                               .host_file = plain_host_file(job.host_file, folder)});
   if (!platform) {
+    command.arguments.insert(command.arguments.end(), {"-x", job_folder_variable});
+    if (model.foreign) command.arguments.insert(command.arguments.end(), {"-x", user_folder_variable});
     command.arguments.push_back(installed_path("libexec/ballast/engine"));
     command.folder = folder;
   }

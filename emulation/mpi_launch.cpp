@@ -10,6 +10,7 @@
 #include "support/input_error.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
+#include "support/text_reader.hpp"
 
 namespace ballast {
 namespace {
@@ -117,6 +118,14 @@ MpiLibrary mpi_of(const std::filesystem::path& program) {
     }
   }
   return found;
+}
+
+std::filesystem::path plain_host_file(const std::filesystem::path& file,
+                                      const std::filesystem::path& folder) {
+  constexpr std::size_t largest_bytes = 16 << 20;
+  if (file.empty()) return {};
+  write_file(folder / "hosts", with_plain_spaces(read_text(file, largest_bytes)) + "\n");
+  return folder / "hosts";
 }
 
 Command launch_command(const LaunchRequest& request) {

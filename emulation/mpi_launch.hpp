@@ -33,6 +33,11 @@ struct LaunchRequest {
   std::string launcher;
 };
 
+/// Copies a user's host file into `folder`, as the plain text with Unix line ends that Open MPI needs. None
+/// gives none.
+[[nodiscard]] std::filesystem::path plain_host_file(const std::filesystem::path& file,
+                                                    const std::filesystem::path& folder);
+
 /// The program and its arguments are to follow.
 [[nodiscard]] Command launch_command(const LaunchRequest& request);
 

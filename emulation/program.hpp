@@ -13,6 +13,8 @@ struct Program {
   /// Runs it in the present folder, and has it record into `folder`. A failure is an InputError that says
   /// where.
   void run(std::size_t ranks, const std::filesystem::path& folder) const;
+  /// Throws unless the folder holds a run of so many ranks.
+  void check_ranks(std::size_t ranks, const std::filesystem::path& folder) const;
   [[nodiscard]] bool is_for_smpi() const { return mpi.family == MpiLibrary::Family::smpi; }
 
   std::filesystem::path path;
@@ -25,7 +27,6 @@ struct Program {
 
  private:
   [[nodiscard]] Command smpi_command(std::size_t ranks, const std::filesystem::path& scratch) const;
-  void check_ranks(std::size_t ranks, const std::filesystem::path& folder) const;
 };
 
 }  // namespace ballast

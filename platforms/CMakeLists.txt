@@ -1,5 +1,5 @@
 file(MAKE_DIRECTORY ${BALLAST_SHARE_DIR}/platforms)
-file(GLOB platform_files CONFIGURE_DEPENDS *.xml)
+file(GLOB platform_files CONFIGURE_DEPENDS *.xml *.json)
 foreach(platform_file ${platform_files})
   configure_file(${platform_file} ${BALLAST_SHARE_DIR}/platforms/ COPYONLY)
 endforeach()

@@ -2,7 +2,7 @@
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
 <!-- A cluster of mixed speeds: 16 old and 16 newer nodes of 4 cores each, in turn, on one switch, so that
      any run of more than one node has both. It describes no real machine.
-     speed     the cores of ethernet.xml (12 Gflop/s) and of marenostrum3.xml (20.8 Gflop/s).
+     speed     the cores of ethernet.xml (5.4 Gflop/s) and of marenostrum3.xml (7.8 Gflop/s).
      network   that of ethernet.xml. -->
 <platform version="4.1">
   <config>
@@ -10,22 +10,22 @@
     <prop id="network/loopback-lat" value="3e-7"/>
   </config>
   <zone id="mixed" routing="Floyd">
-    <host id="old-0" speed="12Gf" core="4"/> <host id="new-0" speed="20.8Gf" core="4"/>
-    <host id="old-1" speed="12Gf" core="4"/> <host id="new-1" speed="20.8Gf" core="4"/>
-    <host id="old-2" speed="12Gf" core="4"/> <host id="new-2" speed="20.8Gf" core="4"/>
-    <host id="old-3" speed="12Gf" core="4"/> <host id="new-3" speed="20.8Gf" core="4"/>
-    <host id="old-4" speed="12Gf" core="4"/> <host id="new-4" speed="20.8Gf" core="4"/>
-    <host id="old-5" speed="12Gf" core="4"/> <host id="new-5" speed="20.8Gf" core="4"/>
-    <host id="old-6" speed="12Gf" core="4"/> <host id="new-6" speed="20.8Gf" core="4"/>
-    <host id="old-7" speed="12Gf" core="4"/> <host id="new-7" speed="20.8Gf" core="4"/>
-    <host id="old-8" speed="12Gf" core="4"/> <host id="new-8" speed="20.8Gf" core="4"/>
-    <host id="old-9" speed="12Gf" core="4"/> <host id="new-9" speed="20.8Gf" core="4"/>
-    <host id="old-10" speed="12Gf" core="4"/> <host id="new-10" speed="20.8Gf" core="4"/>
-    <host id="old-11" speed="12Gf" core="4"/> <host id="new-11" speed="20.8Gf" core="4"/>
-    <host id="old-12" speed="12Gf" core="4"/> <host id="new-12" speed="20.8Gf" core="4"/>
-    <host id="old-13" speed="12Gf" core="4"/> <host id="new-13" speed="20.8Gf" core="4"/>
-    <host id="old-14" speed="12Gf" core="4"/> <host id="new-14" speed="20.8Gf" core="4"/>
-    <host id="old-15" speed="12Gf" core="4"/> <host id="new-15" speed="20.8Gf" core="4"/>
+    <host id="old-0" speed="5.4Gf" core="4"/> <host id="new-0" speed="7.8Gf" core="4"/>
+    <host id="old-1" speed="5.4Gf" core="4"/> <host id="new-1" speed="7.8Gf" core="4"/>
+    <host id="old-2" speed="5.4Gf" core="4"/> <host id="new-2" speed="7.8Gf" core="4"/>
+    <host id="old-3" speed="5.4Gf" core="4"/> <host id="new-3" speed="7.8Gf" core="4"/>
+    <host id="old-4" speed="5.4Gf" core="4"/> <host id="new-4" speed="7.8Gf" core="4"/>
+    <host id="old-5" speed="5.4Gf" core="4"/> <host id="new-5" speed="7.8Gf" core="4"/>
+    <host id="old-6" speed="5.4Gf" core="4"/> <host id="new-6" speed="7.8Gf" core="4"/>
+    <host id="old-7" speed="5.4Gf" core="4"/> <host id="new-7" speed="7.8Gf" core="4"/>
+    <host id="old-8" speed="5.4Gf" core="4"/> <host id="new-8" speed="7.8Gf" core="4"/>
+    <host id="old-9" speed="5.4Gf" core="4"/> <host id="new-9" speed="7.8Gf" core="4"/>
+    <host id="old-10" speed="5.4Gf" core="4"/> <host id="new-10" speed="7.8Gf" core="4"/>
+    <host id="old-11" speed="5.4Gf" core="4"/> <host id="new-11" speed="7.8Gf" core="4"/>
+    <host id="old-12" speed="5.4Gf" core="4"/> <host id="new-12" speed="7.8Gf" core="4"/>
+    <host id="old-13" speed="5.4Gf" core="4"/> <host id="new-13" speed="7.8Gf" core="4"/>
+    <host id="old-14" speed="5.4Gf" core="4"/> <host id="new-14" speed="7.8Gf" core="4"/>
+    <host id="old-15" speed="5.4Gf" core="4"/> <host id="new-15" speed="7.8Gf" core="4"/>
     <router id="switch"/>
     <link id="old-0" bandwidth="1Gbps" latency="24us" sharing_policy="SPLITDUPLEX"/>
     <link id="new-0" bandwidth="1Gbps" latency="24us" sharing_policy="SPLITDUPLEX"/>

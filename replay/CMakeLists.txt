@@ -25,9 +25,15 @@ add_library(ballast_replay STATIC
   placement/tiling.cpp
   platform/allocation.cpp
   platform/cluster_file.cpp
+  platform/fabric/benchmarks.cpp
+  platform/fabric/fabric.cpp
+  platform/fabric/fabric_fit.cpp
+  platform/fabric/fabric_xml.cpp
+  platform/fabric/named_fabrics.cpp
   platform/host_probe.cpp
   platform/network_settings.cpp
   platform/platform_file.cpp
+  platform/pricing.cpp
   platform/scaled_platform.cpp
   platform/simgrid_loader.cpp
   platform/upgrade.cpp

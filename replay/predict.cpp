@@ -52,6 +52,11 @@ std::vector<std::string> trace_notes(const Header& header, const EngineDescripti
         "The trace is cut short: its run stopped before the end, and these are its finished steps.");
   if (header.costs == CostKind::assumed)
     notes.emplace_back("The trace's costs are assumed, not measured or counted.");
+  if (looks_like_peak(header.flops_per_second()))
+    notes.push_back(fmt::format(
+        "The trace's seconds became flops at {:.3g} Gflop/s, which looks like a peak. Unless the "
+        "platform's speed is one too, computing is about {:.2g} times too slow; record or import it again.",
+        header.flops_per_second() / 1e9, header.flops_per_second() / usual_speed_flops_per_s));
   if (!header.assumptions.empty()) notes.push_back(header.assumptions);
   if (policy.can_rebalance() && !engine.balancing_note.empty()) notes.push_back(engine.balancing_note);
   if (!engine.note.empty()) notes.push_back(engine.note);

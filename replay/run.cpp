@@ -3,6 +3,7 @@
 #include "balance/first_placement.hpp"
 #include "replay/jobs/lap_runner.hpp"
 #include "replay/partition/partitioner.hpp"
+#include "replay/platform/memory.hpp"
 #include "replay/steps/step_planner.hpp"
 #include "replay/timing/free_run.hpp"
 #include "replay/timing/step_ledger.hpp"
@@ -29,6 +30,7 @@ class Replay {
  public:
   Replay(const Scenario& scenario, SharedCache& partitions, const StepSink& sink, const RunWatch& watch)
       : watch_(watch),
+        allocation_(scenario.allocation),
         machine_(scenario),
         window_(scenario.trace, scenario.engine, scenario.policy),
         partitioner_(scenario, scenario.policy, scenario.partitions_in_parallel(), window_, machine_,
@@ -94,6 +96,7 @@ class Replay {
   std::vector<Stage> plan_step() {
     const bool with_tiles = watch_.wants_tiles && is_pictured(window_.index(), window_.steps());
     PlannedStep planned = planner_.plan(fires(), compute_s_, with_tiles);
+    planned.record.node_memory_bytes = fullest_node_bytes(allocation_, planned.data_bytes);
     if (watch_.planned) watch_.planned(planned);
     std::vector<Stage> stages = shown(std::move(planned.stages));
     compute_s_ = work_s_of(stages, Activity::compute, partitioner_.options().speeds_flops_per_s);
@@ -139,6 +142,7 @@ class Replay {
   }
 
   const RunWatch& watch_;
+  const Allocation& allocation_;
   Machine machine_;
   StepWindow window_;
   Partitioner partitioner_;

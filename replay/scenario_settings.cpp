@@ -74,7 +74,8 @@ ScenarioRequest::ScenarioRequest(std::span<const Setting> settings, const Header
 PlatformFile platform_in(const Setting& setting) {
   const std::string name = path_in(setting);
   if (!names_cluster_file(name)) return read_platform(name);
-  std::vector<Candidate> clusters = read_cluster_file(name);
+  Currency currency;
+  std::vector<Candidate> clusters = read_cluster_file(name, currency);
   if (clusters.size() > 1) {
     throw InputError({name}, fmt::format("the file has {} clusters, but a run needs one", clusters.size()),
                      "put that one in a file of its own, or compare them with 'ballast plan'");

@@ -17,9 +17,11 @@ add_library(ballast_sim STATIC
   commands/tune_command.cpp
   commands/validate_command.cpp
   output/advice.cpp
+  output/calibration_output.cpp
   output/export/cells.cpp
   output/export/paje.cpp
   output/export/smpi.cpp
+  output/plan_advice.cpp
   output/plan_output.cpp
   output/prediction_output.cpp
   output/range_output.cpp
@@ -34,15 +36,19 @@ add_library(ballast_sim STATIC
   recording/engine_runs.cpp
   recording/growing_trace.cpp
   studies/case_row.cpp
+  studies/journal.cpp
+  studies/plan/kept_replays.cpp
+  studies/plan/planning.cpp
   studies/plan/sizing.cpp
   studies/real_run/check.cpp
   studies/real_run/fit.cpp
+  studies/remedy.cpp
   studies/sweep/cases.cpp
-  studies/sweep/journal.cpp
   studies/sweep/slurm.cpp
   studies/sweep/study.cpp
   studies/sweep/sweep.cpp
   studies/tune/search.cpp
+  studies/tune/seeds.cpp
   studies/tune/tuning.cpp)
 set_source_files_properties(output/versions.cpp PROPERTIES COMPILE_DEFINITIONS BALLAST_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ballast_sim PUBLIC ballast_emulation ballast_replay)

@@ -95,6 +95,7 @@ int run(int argc, char** argv) {
   if (std::fwrite(output.data(), 1, output.size(), stdout) != output.size() || std::fflush(stdout) != 0) {
     throw std::system_error(errno, std::generic_category(), "cannot print the result");
   }
+  if (answer.stopping_signal != 0) throw Interrupted(answer.stopping_signal);
   return 0;
 }
 

@@ -8,6 +8,7 @@ add_library(ballast_support STATIC
   input_error.cpp
   interrupt.cpp
   json_file.cpp
+  money.cpp
   numbers.cpp
   output_folder.cpp
   progress.cpp

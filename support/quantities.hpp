@@ -31,10 +31,24 @@ inline constexpr auto bandwidth_units = std::to_array<Unit>({{"B/s", 1},
                                                              {"Gbps", 125e6},
                                                              {"gbps", 125e6},
                                                              {"GbE", 125e6},
+                                                             {"Gbit", 125e6},
+                                                             {"Gigabit", 125e6},
+                                                             {"Gb", 125e6},
+                                                             {"G", 125e6},
                                                              {"MB/s", 1e6},
                                                              {"MBps", 1e6},
                                                              {"GB/s", 1e9},
                                                              {"GBps", 1e9}});
+inline constexpr auto clock_units = std::to_array<Unit>({{"Hz", 1}, {"MHz", 1e6}, {"GHz", 1e9}});
+/// Memory comes in powers of two, whatever a quote calls it.
+inline constexpr auto memory_units = std::to_array<Unit>({{"B", 1},
+                                                          {"MB", 0x1p20},
+                                                          {"MiB", 0x1p20},
+                                                          {"GB", 0x1p30},
+                                                          {"GiB", 0x1p30},
+                                                          {"G", 0x1p30},
+                                                          {"TB", 0x1p40},
+                                                          {"TiB", 0x1p40}});
 inline constexpr auto power_units = std::to_array<Unit>({{"W", 1}, {"kW", 1e3}});
 
 /// Whether the text is a number and then one of the units.

@@ -84,6 +84,14 @@ YAML::Node load_document(const std::filesystem::path& path) {
   return documents[0];
 }
 
+/// In braces, YAML takes "price: 11,500" for a price of 11 and a key "500".
+bool continues_number(const YamlValue& map, const YAML::Node& key, const YAML::Node& value) {
+  const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
+  if (map.items.empty() || !value.IsNull() || key.Scalar().empty()) return false;
+  const std::string& before = map.items.back().setting.value;
+  return !before.empty() && is_digit(before.back()) && is_digit(key.Scalar()[0]);
+}
+
 class Unpacker {
  public:
   // NOLINTNEXTLINE(misc-no-recursion): bounded by deepest_nesting.
@@ -98,6 +106,11 @@ class Unpacker {
     for (const auto& entry : node) {
       if (node.IsSequence()) {
         value.items.push_back(unpack(entry, key, {source.file, line_of(entry.Mark())}, depth + 1));
+        continue;
+      }
+      if (continues_number(value, entry.first, entry.second)) {
+        count({.value = entry.first.Scalar(), .source = source}, depth);
+        value.items.back().setting.value += "," + entry.first.Scalar();
         continue;
       }
       const Source place{source.file, line_of(entry.first.Mark())};

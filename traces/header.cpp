@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "support/json.hpp"
+#include "traces/caveats.hpp"
 
 namespace ballast {
 namespace {
@@ -168,6 +169,10 @@ bool PinnedColumns::overlap(const Axis& extent) const {
   const double start = std::fmod(std::floor(extent.low), period);
   return start < static_cast<double>(first) ||
          start + std::ceil(extent.high) - std::floor(extent.low) > static_cast<double>(period);
+}
+
+bool Header::is_timed() const {
+  return costs == CostKind::measured || assumptions.find(scaled_work_phrase) != std::string::npos;
 }
 
 std::int32_t Header::widest_reach() const {

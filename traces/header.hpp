@@ -10,6 +10,7 @@
 #include "support/choice.hpp"
 #include "traces/grid.hpp"
 #include "traces/positions.hpp"
+#include "traces/speed_scale.hpp"
 
 namespace ballast {
 
@@ -22,9 +23,6 @@ inline constexpr std::size_t most_marked_boards = 32;
 [[nodiscard]] inline std::uint32_t mark_of(std::size_t board) {
   return board < most_marked_boards ? 1U << board : 0;
 }
-
-/// The peak rate of a present-day core. It stands where no speed was measured.
-inline constexpr double default_reference_speed_flops_per_s = 40e9;
 
 enum class CostKind { measured, counted, assumed };
 inline constexpr std::array<Choice<CostKind>, 3> cost_kinds{
@@ -112,7 +110,7 @@ struct Header {
   std::vector<std::string> phases;
   std::vector<BoardInfo> boards;
   CostKind costs = CostKind::assumed;
-  double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
+  double reference_speed_flops_per_s = usual_speed_flops_per_s;
   /// Whether the steps hold moves and a row for each agent, or only the cells' totals.
   bool follows_agents = false;
   /// Whether the agent rows say how often each agent posted, since that may be more than once.
@@ -156,6 +154,12 @@ struct Header {
   int format_version = 0;
 
   /// The reach of the widest board, and at least 1: the cells whose ranks deal with each other.
+  /// Whether the flops come from seconds at the reference speed.
+  [[nodiscard]] bool is_timed() const;
+  /// What turns an engine's costs in seconds into flops.
+  [[nodiscard]] double flops_per_second() const {
+    return is_timed() ? reference_speed_flops_per_s : usual_speed_flops_per_s;
+  }
   [[nodiscard]] std::int32_t widest_reach() const;
   [[nodiscard]] bool has_links() const;
 };

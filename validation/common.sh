@@ -6,13 +6,23 @@ ballast="${BALLAST:-$root/build/ballast}"
 results="${RESULTS:-$root/build/validation}"
 mkdir -p "$results"
 
+# use_quick_cores: from here on, these names mean the ready platforms with cores 2.2 and 2.7 times as quick. The cases
+# that set two programs side by side had their work chosen for those.
+use_quick_cores() {
+  mkdir -p "$results/quick-cores"
+  cd "$results/quick-cores" || return
+  for name in ethernet marenostrum3 mixed; do
+    sed 's/"5.4Gf"/"12Gf"/g; s/"7.8Gf"/"20.8Gf"/g' "$root/platforms/$name.xml" >$name
+  done
+}
+
 # keep NAME ARGUMENTS...: runs ballast with --json, unless the result NAME is there already.
 keep() {
   local file="$results/$1.json"
   shift
   [[ -s "$file" ]] && return
   echo "ballast $*" >&2
-  "$ballast" "$@" --json >"$file.partial"
+  "$ballast" --json "$@" >"$file.partial"
   mv "$file.partial" "$file"
 }
 

@@ -12,7 +12,7 @@ varied_among <- function(cases, keys) {
 labels_of <- function(cases, keys) {
   words <- lapply(keys, function(key) {
     values <- shortened(as.character(cases[[key]]))
-    if (key %in% c("trace", "platform", "balancer")) return(values)
+    if (key %in% c("trace", "platform", "balancer", "result")) return(values)
     if (key == "ranks") paste(values, "ranks") else paste(chartr("_", " ", key), values)
   })
   if (length(keys) == 0) rep("balanced", nrow(cases)) else do.call(paste, c(words, sep = ", "))
@@ -22,8 +22,10 @@ labels_of <- function(cases, keys) {
 over_seeds <- function(cases) {
   cases <- cases[!is.na(cases$makespan_s), , drop = FALSE]
   if (nrow(cases) == 0) refuse("Every case has failed", "see the column 'error'")
+  keys <- intersect(c(machine_keys, policy_keys), names(cases))
+  cases <- with_results(cases, c(keys, "seed"))
   cases <- cases[order(cases$makespan_s), , drop = FALSE]
-  group <- group_of(cases[intersect(c(machine_keys, policy_keys), names(cases))])
+  group <- group_of(cases[c(keys, "result")])
   has_range <- tabulate(group)[group] > 1
   cases$makespan_min_s <- ifelse(has_range, stats::ave(cases$makespan_s, group, FUN = min), NA_real_)
   cases$makespan_max_s <- ifelse(has_range, stats::ave(cases$makespan_s, group, FUN = max), NA_real_)

@@ -22,6 +22,8 @@ figure <- function(plot, height_in = 3.6) {
   tag("figure", paste0('<img alt="', escaped(text), '" src="data:image/png;base64,', picture, '">'))
 }
 
+list_of <- function(text) if (length(text) > 0) lines_in("ul", tag("li", escaped(text)))
+
 facts_list <- function(text) {
   text <- unlist(text)
   lines_in("dl", tag("div", paste0(tag("dt", escaped(names(text))), tag("dd", escaped(text)))))
@@ -31,6 +33,7 @@ shown_values <- function(values, column) {
   if (is.logical(values)) return(ifelse(is.na(values), "", ifelse(values, "yes", "no")))
   if (!is.numeric(values)) return(ifelse(is.na(values), "", as.character(values)))
   if (endsWith(column, "_s")) return(show_seconds(values))
+  if (column == "node_memory_bytes") return(show_bytes(values))
   if (column %in% c("gain", "efficiency", "relative_error")) return(show_percent(values))
   if (column %in% policy_keys) return(ifelse(is.na(values), "", as.character(values)))
   ifelse(abs(values) >= 1000 & !is.na(values), show_count(values), show_number(values))
@@ -45,7 +48,7 @@ sortable_table <- function(table) {
     key <- if (is.numeric(values)) ifelse(is.na(values), "", sprintf(' data-value="%.15g"', as.double(values))) else ""
     tag("td", escaped(shown_values(values, column)), key)
   }, table, names(table))
-  names <- chartr("_", " ", sub("_j$", " (J)", sub("_s$", "", names(table))))
+  names <- chartr("_", " ", sub("_j$", " (J)", sub("_s$|(?<=memory)_bytes$", "", names(table), perl = TRUE)))
   side <- ifelse(vapply(table, is.numeric, NA), ' class="number"', "")
   heads <- tag("th", tag("button", escaped(names), ' type="button"'), paste0(' scope="col"', side))
   body <- lines_in("tbody", tag("tr", do.call(paste0, unname(columns))))
@@ -54,6 +57,15 @@ sortable_table <- function(table) {
     lines_in("div", lines_in("table", c(lines_in("thead", lines_in("tr", heads)), body)), ' class="wide"'),
     if (rows > most_table_rows) tag("p", sprintf("These are the first %d of %d rows.", most_table_rows, rows))
   )
+}
+
+# Of columns of text, of which the empty ones are left out.
+plain_table <- function(text, chosen) {
+  text <- Filter(function(values) any(nzchar(values)), text)
+  cells <- lapply(unname(text), function(values) tag("td", escaped(values)))
+  rows <- tag("tr", do.call(paste0, cells), ifelse(chosen, ' class="chosen"', ""))
+  heads <- lines_in("tr", tag("th", escaped(names(text)), ' scope="col"'))
+  lines_in("div", lines_in("table", c(lines_in("thead", heads), lines_in("tbody", rows))), ' class="wide"')
 }
 
 # The page's script draws these frames: for each step and run, the tiles of a slice through the domain.

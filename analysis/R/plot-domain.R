@@ -14,7 +14,7 @@
 #' @export
 plot_domain <- function(cells, colour = c("load", "owner"), steps = NULL, z = NULL) {
   colour <- match.arg(colour)
-  cells <- table_from(cells, read_cells, cell_columns)
+  cells <- with_results(table_from(cells, read_cells, cell_columns), c("run", "step", "x", "y", "z", "rank"))
   steps <- steps %||% spread_of(cells$step, 3)
   if (!all(steps %in% cells$step)) {
     refuse(
@@ -30,8 +30,8 @@ plot_domain <- function(cells, colour = c("load", "owner"), steps = NULL, z = NU
   view <- if (is.null(z)) "Seen along z" else paste("The slice at z =", show_number(z))
   # A row of cells, as tasks make, would be too thin to see.
   sides <- c(diff(range(flat$x)), diff(range(flat$y))) + max(flat$size)
-  ggplot(flat, aes(.data$x, .data$y)) +
-    (if (colour == "load") load_layers() else owner_layers(flat)) +
+  kept_apart(ggplot(flat, aes(.data$x, .data$y)), c("run", "moment")) +
+    (if (colour == "load") load_layers(flat) else owner_layers(flat)) +
     (if (max(sides) < 6 * min(sides)) coord_fixed()) +
     scale_x_continuous(n.breaks = 3, guide = guide_axis(check.overlap = TRUE)) +
     scale_y_continuous(n.breaks = 4) +
@@ -41,21 +41,22 @@ plot_domain <- function(cells, colour = c("load", "owner"), steps = NULL, z = NU
 
 # One tile for each place in the plane.
 flattened <- function(cells, z = NULL) {
+  keys <- intersect(c("result", "run", "step"), names(cells))
   if (!is.null(z)) {
     distance <- abs(cells$z - z - 1e-9 * cells$size)
-    cells <- cells[distance == stats::ave(distance, cells$run, cells$step, FUN = min), ]
+    cells <- cells[distance == stats::ave(distance, group_of(cells[keys]), FUN = min), ]
   }
   cells <- cells[order(-cells$work_flops), ]
-  column <- group_of(cells[c("run", "step", "x", "y")])
+  column <- group_of(cells[c(keys, "x", "y")])
   flat <- cells[!duplicated(column), ]
   flat$work_flops <- rowsum(cells$work_flops, column, reorder = FALSE)[, 1]
   flat
 }
 
-load_layers <- function() {
+load_layers <- function(flat) {
   list(
     geom_tile(aes(fill = .data$work_flops / 1e6, width = .data$size, height = .data$size)),
-    facet_wrap("moment", ncol = 3),
+    if (is_stacked(flat)) result_facets(flat, cols = "moment") else facet_wrap("moment", ncol = 3),
     scale_fill_viridis_c(limits = c(0, NA), labels = show_number, guide = guide_colourbar(barwidth = 14)),
     labs(title = "Where the work is", fill = "Work (Mflop)")
   )
@@ -68,7 +69,7 @@ owner_layers <- function(flat) {
       aes(xend = .data$x_end, yend = .data$y_end), data = borders_of(flat),
       colour = "white", linewidth = if (length(unique(flat$rank)) > 100) 0.1 else 0.4
     ),
-    facet_grid(vars(.data$run), vars(.data$moment)),
+    result_facets(flat, "run", "moment"),
     scale_fill_identity(),
     labs(title = "Which rank holds what")
   )
@@ -79,13 +80,13 @@ owner_colour <- function(rank) safe_colours[(rank + 3 * (rank %/% 8) + 5 * (rank
 
 borders_of <- function(flat) {
   place <- function(dx, dy) {
-    paste(flat$run, flat$step, floor(flat$x / flat$size + dx), floor(flat$y / flat$size + dy))
+    paste(flat$result, flat$run, flat$step, floor(flat$x / flat$size + dx), floor(flat$y / flat$size + dy))
   }
   side <- function(dx, dy) {
     cells <- flat[which(flat$rank[match(place(dx, dy), place(0, 0))] != flat$rank), ]
     half <- cells$size / 2
     data.frame(
-      cells[c("run", "moment")],
+      cells[setdiff(names(cells), c("x", "y"))],
       x = cells$x + (dx - dy) * half, y = cells$y + (dy - dx) * half, x_end = cells$x + half, y_end = cells$y + half
     )
   }

@@ -10,7 +10,7 @@
 #' @export
 plot_gain <- function(cases) {
   cases <- over_seeds(table_from(cases, read_cases, c("threshold", "grid_size", "gain", "makespan_s")))
-  cases$panel <- labels_of(cases, varied_among(cases, c(machine_keys, "balancer")))
+  cases$panel <- labels_of(cases, varied_among(cases, c("result", machine_keys, "balancer")))
   tiles <- least_by(cases, c("panel", "threshold", "grid_size"), cases$makespan_s)
   panels <- unique(tiles$panel)
   tiles <- tiles[tiles$panel %in% utils::head(panels, 6), ]
@@ -52,5 +52,6 @@ plot_gain <- function(cases) {
     ) +
     theme_ballast() +
     theme(panel.grid = element_blank(), panel.background = element_rect(fill = "grey75", colour = NA))
-  if (length(panels) > 1) plot + facet_wrap("panel", ncol = 2, labeller = label_wrap_gen(45)) else plot
+  facets <- if (length(panels) > 1) facet_wrap("panel", ncol = 2, labeller = label_wrap_gen(45))
+  kept_apart(plot + facets, "panel")
 }

@@ -9,16 +9,18 @@
 #' @export
 plot_load <- function(ranks) {
   ranks <- table_from(ranks, read_ranks, c("run", "step", "rank", "compute_s"))
-  step <- group_of(ranks[c("run", "step")])
+  ranks <- with_results(ranks, c("run", "step", "rank"))
+  step <- group_of(ranks[c("result", "run", "step")])
   mean_s <- (rowsum(ranks$compute_s, step)[, 1] / tabulate(step))[step]
   ranks$load <- ifelse(mean_s > 0, ranks$compute_s / mean_s, 1)
   height <- bin_width(ranks$rank, 128)
   width <- bin_width(ranks$step, 150)
   ranks$rank <- bin_start(ranks$rank, height) + (height - 1) / 2
   ranks$step <- bin_start(ranks$step, width) + (width - 1) / 2
-  ggplot(least_by(ranks, c("run", "step", "rank"), -ranks$load), aes(.data$step, .data$rank, fill = .data$load)) +
+  tiles <- least_by(ranks, c("result", "run", "step", "rank"), -ranks$load)
+  kept_apart(ggplot(tiles, aes(.data$step, .data$rank, fill = .data$load)), "run") +
     geom_tile(width = width, height = height) +
-    facet_grid(cols = vars(.data$run)) +
+    result_facets(tiles, cols = "run") +
     scale_fill_viridis_c(limits = c(0, max(2, ranks$load)), guide = guide_colourbar(barwidth = 12)) +
     scale_x_continuous(breaks = whole_breaks, labels = show_count, expand = expansion()) +
     scale_y_continuous(breaks = whole_breaks, labels = show_count, expand = expansion()) +
@@ -45,6 +47,7 @@ plot_load <- function(ranks) {
 plot_gantt <- function(ranks, steps = NULL, most_ranks = 32) {
   check_count(most_ranks, "most_ranks")
   ranks <- table_from(ranks, read_ranks, c("run", "step", "rank", "end_s", activity_columns))
+  ranks <- with_results(ranks, c("run", "step", "rank"))
   ranks <- ranks[ranks$step %in% (steps %||% (min(ranks$step) + 0:29)), ]
   if (nrow(ranks) == 0) refuse("The run has none of these steps", "steps count from 0")
   count <- length(unique(ranks$rank))
@@ -54,16 +57,16 @@ plot_gantt <- function(ranks, steps = NULL, most_ranks = 32) {
   ranks <- ranks[ranks$rank %in% shown, ]
   ranks$start_s <- ranks$end_s - rowSums(ranks[activity_columns])
   order <- c("balancing", "migration", "compute", "idle", "communication")
-  parts <- by_activity(ranks, c("run", "step", "rank", "start_s"), order)
-  parts$end_s <- parts$start_s + stats::ave(parts$time_s, group_of(parts[c("run", "step", "rank")]), FUN = cumsum)
+  parts <- by_activity(ranks, order)
+  parts$end_s <- parts$start_s + stats::ave(parts$time_s, rep(seq_len(nrow(ranks)), length(order)), FUN = cumsum)
   parts$row <- match(parts$rank, shown)
   labelled <- spread_of(seq_along(shown), 5)
-  ggplot(parts, aes(
-    xmin = .data$end_s - .data$time_s, xmax = .data$end_s, ymin = .data$row - 0.43, ymax = .data$row + 0.43,
-    fill = .data$activity
-  )) +
-    geom_rect() +
-    facet_grid(rows = vars(.data$run)) +
+  kept_apart(ggplot(parts), "run") +
+    geom_rect(aes(
+      xmin = .data$end_s - .data$time_s, xmax = .data$end_s, ymin = .data$row - 0.43, ymax = .data$row + 0.43,
+      fill = .data$activity
+    )) +
+    result_facets(parts, rows = "run") +
     scale_fill_manual(values = activity_colours) +
     scale_x_continuous(labels = show_number) +
     scale_y_continuous(breaks = labelled, labels = show_count(shown[labelled])) +

@@ -8,11 +8,11 @@
 #' @export
 plot_real_run <- function(steps) {
   steps <- table_from(steps, read_real_steps, real_step_columns)
-  times <- data.frame(
-    step = steps$step, seconds = c(steps$real_s, steps$predicted_s),
-    run = factor(rep(c("real", "predicted"), each = nrow(steps)), c("real", "predicted"))
-  )
-  ggplot(times, aes(.data$step, .data$seconds, colour = .data$run)) +
+  steps <- with_results(steps, "step")
+  times <- rbind(cbind(steps, seconds = steps$real_s), cbind(steps, seconds = steps$predicted_s))
+  times$run <- factor(rep(c("real", "predicted"), each = nrow(steps)), c("real", "predicted"))
+  kept_apart(ggplot(times, aes(.data$step, .data$seconds, colour = .data$run))) +
+    result_facets(times) +
     (if (nrow(steps) > 1) geom_line() else geom_point()) +
     scale_y_continuous(limits = c(0, NA), labels = show_number) +
     scale_colour_manual(values = unname(run_colours)) +

@@ -15,6 +15,7 @@ plot_scaling <- function(sizes, measure = c("makespan", "efficiency", "cost")) {
   sizes <- if (is.data.frame(sizes)) sizes else read_sizes_or_cases(sizes)
   if (!"run" %in% names(sizes)) sizes <- sizes_of_cases(sizes)
   check_columns(sizes, c(size_columns, if (measure == "cost") "cost"))
+  sizes <- with_results(sizes, c("platform", "nodes", "ranks", "run"))
   sizes$efficiency <- ifelse(sizes$makespan_s > 0, sizes$ideal_makespan_s / sizes$makespan_s, 1)
   sizes$value <- sizes[[if (measure == "makespan") "makespan_s" else measure]]
   sizes <- sizes[!is.na(sizes$value), ]
@@ -24,8 +25,9 @@ plot_scaling <- function(sizes, measure = c("makespan", "efficiency", "cost")) {
   clusters <- unique(sizes$platform[order(!(sizes$recommended %||% logical(nrow(sizes))))])
   sizes <- sizes[sizes$platform %in% utils::head(clusters, 6), ]
   sizes$cluster <- shortened(sizes$platform, 20)
-  lined <- sizes[stats::ave(sizes$size, sizes$cluster, sizes$run, FUN = length) > 1, ]
-  ggplot(sizes, aes(.data$size, .data$value, colour = .data$cluster)) +
+  lined <- sizes[stats::ave(sizes$size, sizes$result, sizes$cluster, sizes$run, FUN = length) > 1, ]
+  kept_apart(ggplot(sizes, aes(.data$size, .data$value, colour = .data$cluster))) +
+    result_facets(sizes) +
     switch(measure, makespan = makespan_layers(sizes), efficiency = efficiency_layers(), cost = cost_layers(sizes)) +
     geom_line(aes(linetype = .data$run), data = lined) +
     geom_point(aes(shape = .data$run), size = 1.8) +
@@ -51,7 +53,7 @@ read_sizes_or_cases <- function(folder) {
 sizes_of_cases <- function(cases) {
   cases <- over_seeds(check_columns(cases, c(setdiff(size_columns, "run"), "baseline_makespan_s")))
   cases$platform <- labels_of(cases, c(varied_among(cases, "trace"), "platform"))
-  best <- least_by(cases, c("platform", "ranks"), cases$makespan_s)
+  best <- least_by(cases, c("result", "platform", "ranks"), cases$makespan_s)
   best$run <- factor("balanced", run_names)
   baseline <- best
   baseline$run[] <- "baseline"
@@ -65,14 +67,18 @@ doubling_breaks <- function(sizes) {
   if (length(powers) < 3) spread_of(sizes, 6) else powers[seq(1, length(powers), ceiling(length(powers) / 10))]
 }
 
-goal_line <- function(goal) if (!is.na(goal)) geom_hline(yintercept = goal, colour = "grey20")
+# Every row has the goal, so that each facet gets its own.
+goal_line <- function(sizes, goal) {
+  rows <- sizes[!is.na(sizes[[goal]] %||% NA), ]
+  if (nrow(rows) > 0) geom_hline(aes(yintercept = .data[[goal]]), rows, colour = "grey20")
+}
 
 makespan_layers <- function(sizes) {
-  deadline_s <- c(sizes$deadline_s, NA)[1]
-  ideal <- least_by(sizes, c("cluster", "size"), sizes$ideal_makespan_s)
+  deadline_s <- unique(stats::na.omit(sizes$deadline_s))
+  ideal <- least_by(sizes, c("result", "cluster", "size"), sizes$ideal_makespan_s)
   ranges <- sizes[!is.na(sizes$makespan_min_s %||% NA), ]
   list(
-    goal_line(deadline_s),
+    goal_line(sizes, "deadline_s"),
     geom_line(
       aes(y = .data$ideal_makespan_s), data = ideal[ideal$cluster %in% ideal$cluster[duplicated(ideal$cluster)], ],
       linewidth = 1.5, alpha = 0.25, show.legend = FALSE
@@ -83,7 +89,7 @@ makespan_layers <- function(sizes) {
       title = "Makespan", y = "Makespan (s)",
       subtitle = paste0(
         "Pale lines are the ideal",
-        if (!is.na(deadline_s)) paste("; the level line is the deadline of", show_seconds(deadline_s))
+        if (length(deadline_s) > 0) paste("; the level line is the deadline of", toString(show_seconds(deadline_s)))
       )
     )
   )
@@ -100,10 +106,10 @@ efficiency_layers <- function() {
 cost_layers <- function(sizes) {
   budget <- c(sizes$budget, NA)[1]
   list(
-    goal_line(budget),
+    goal_line(sizes, "budget"),
     scale_y_continuous(limits = c(0, NA), labels = show_number),
     labs(
-      title = "Cost", subtitle = if (!is.na(budget)) "The level line is the budget", y = "Cost (currency of the prices)"
+      title = "Cost", subtitle = if (!is.na(budget)) "The level line is the budget", y = cost_label(sizes)
     )
   )
 }

@@ -9,11 +9,17 @@
 #' @export
 plot_imbalance <- function(steps) {
   steps <- table_from(steps, read_steps, c("run", "step", "imbalance", "rebalanced"))
-  threshold <- c(steps$threshold, NA)[1]
+  steps <- with_results(steps, c("run", "step"))
+  bands <- steps[!is.na(steps$threshold %||% NA) & !duplicated(steps$result), setdiff(names(steps), "run")]
+  threshold <- unique(bands$threshold)
   rebalances <- steps[steps$rebalanced, ]
-  band <- annotate("rect", xmin = -Inf, xmax = Inf, ymin = 1, ymax = 1 + threshold, fill = "#009E73", alpha = 0.15)
-  ggplot(steps, aes(.data$step, .data$imbalance, colour = .data$run)) +
-    (if (!is.na(threshold)) band) +
+  band <- geom_rect(
+    aes(ymax = 1 + .data$threshold), bands,
+    xmin = -Inf, xmax = Inf, ymin = 1, fill = "#009E73", alpha = 0.15, inherit.aes = FALSE
+  )
+  kept_apart(ggplot(steps, aes(.data$step, .data$imbalance, colour = .data$run))) +
+    result_facets(steps) +
+    (if (nrow(bands) > 0) band) +
     geom_hline(yintercept = 1, linetype = "dotted") +
     (if (length(unique(steps$step)) > 1) geom_line() else geom_point()) +
     (if (nrow(rebalances) <= 60) geom_point(data = rebalances, shape = 17, size = 2, show.legend = FALSE)) +
@@ -25,7 +31,7 @@ plot_imbalance <- function(steps) {
       title = "Imbalance",
       subtitle = paste0(
         if (nrow(rebalances) > 0) "Ticks mark the rebalances" else "There is no rebalance",
-        if (!is.na(threshold)) paste("; the band is within the threshold of", show_percent(threshold, 0))
+        if (nrow(bands) > 0) paste("; the band is within the threshold of", toString(show_percent(threshold, 0)))
       ),
       x = "Step (number)", y = "Slowest / mean (ratio)", colour = NULL
     ) +
@@ -42,19 +48,20 @@ plot_imbalance <- function(steps) {
 #' @export
 plot_utilisation <- function(steps) {
   steps <- table_from(steps, read_steps, c("run", "step", activity_columns))
+  steps <- with_results(steps, c("run", "step"))
   steps$step <- bin_start(steps$step, bin_width(steps$step, 150))
-  spans <- sums_by(steps[order(steps$run, steps$step), ], c("run", "step"), activity_columns)
+  spans <- sums_by(steps[order(steps$run, steps$step), ], c("result", "run", "step"), activity_columns)
   spans$length_s <- rowSums(spans[activity_columns])
-  spans$end_s <- stats::ave(spans$length_s, spans$run, FUN = cumsum)
-  parts <- by_activity(spans, c("run", "step", "end_s", "length_s"))
+  spans$end_s <- stats::ave(spans$length_s, spans$result, spans$run, FUN = cumsum)
+  parts <- by_activity(spans)
   parts$share <- ifelse(parts$length_s > 0, parts$time_s / parts$length_s, 0)
-  parts$top <- stats::ave(parts$share, parts$run, parts$step, FUN = cumsum)
-  ggplot(parts, aes(
-    xmin = .data$end_s - .data$length_s, xmax = .data$end_s, ymin = .data$top - .data$share, ymax = .data$top,
-    fill = .data$activity
-  )) +
-    geom_rect() +
-    facet_grid(rows = vars(.data$run)) +
+  parts$top <- stats::ave(parts$share, parts$result, parts$run, parts$step, FUN = cumsum)
+  kept_apart(ggplot(parts), "run") +
+    geom_rect(aes(
+      xmin = .data$end_s - .data$length_s, xmax = .data$end_s, ymin = .data$top - .data$share, ymax = .data$top,
+      fill = .data$activity
+    )) +
+    result_facets(parts, rows = "run") +
     scale_fill_manual(values = activity_colours) +
     scale_x_continuous(labels = show_number) +
     scale_y_continuous(labels = function(share) show_percent(share, 0), breaks = c(0, 0.5, 1)) +

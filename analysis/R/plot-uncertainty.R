@@ -10,7 +10,9 @@
 plot_uncertainty <- function(ranges) {
   ranges <- table_from(ranges, read_uncertainty, c("source", "gain", "gain_low", "gain_high"))
   ranges$source <- factor(ranges$source, rev(unique(ranges$source)))
-  ggplot(ranges, aes(.data$gain, .data$source)) +
+  ranges <- with_results(ranges, "source")
+  kept_apart(ggplot(ranges, aes(.data$gain, .data$source))) +
+    result_facets(ranges) +
     geom_vline(xintercept = 0, linetype = "dotted") +
     geom_errorbar(aes(xmin = .data$gain_low, xmax = .data$gain_high), width = 0.4, orientation = "y") +
     geom_point(size = 1.2) +

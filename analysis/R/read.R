@@ -184,7 +184,9 @@ size_columns <- c("platform", "ranks", "run", "makespan_s", "ideal_makespan_s")
 read_sizes <- function(folder) {
   summary <- read_summary(folder)
   sizes <- read_table(folder, "sizes.csv", c(size_columns, "nodes"))
-  best <- summary$best
+  # Release 0.1 recommended the best.
+  best <- if ("recommended" %in% names(summary)) summary[["recommended"]] else summary$best
+  sizes$currency <- summary$currency %||% NA_character_
   sizes$deadline_s <- summary$deadline_s %||% NA_real_
   sizes$budget <- summary$budget %||% NA_real_
   sizes$recommended <- sizes$platform %in% best$platform & sizes$nodes %in% best$nodes & sizes$run %in% best$run

@@ -38,7 +38,7 @@ prediction_report <- function(folder, summary) {
       Ideal = show_seconds(summary$ideal_makespan_s)
     ),
     figures = c(
-      figure(plot_makespan(runs), 2.6), uncertainty_figure(folder, summary$uncertainty),
+      figure(plot_makespan(runs), 3), uncertainty_figure(folder, summary$uncertainty),
       figure(plot_imbalance(steps), 3.2), figure(plot_load(ranks)),
       figure(plot_utilisation(steps)), figure(plot_gantt(ranks), 4.6), if (!is.null(cells)) figure(plot_domain(cells))
     ),
@@ -100,7 +100,7 @@ cases_report <- function(cases) {
       Gain = show_percent(best$gain), "Likely gain" = likely_gain(best)
     ),
     figures = c(
-      figure(plot_makespan(cases), 1.9 + min(12, nrow(ran)) * if (length(varied) > 2) 0.42 else 0.3),
+      figure(plot_makespan(cases), 1.9 + min(12, nrow(ran)) * if (length(varied) > 2) 0.48 else 0.42),
       if (any(c("threshold", "grid_size") %in% varied)) figure(plot_gain(cases), 5.4),
       if ("ranks" %in% varied) c(figure(plot_scaling(cases), 4), figure(plot_scaling(cases, "efficiency"), 4))
     ),
@@ -131,29 +131,10 @@ tuning_report <- function(folder, summary) {
   report$title <- title_of("tuning", summary)
   report$answer <- summary$advice
   report$facts[["Likely gain"]] <- likely_gain(summary$uncertainty)
+  report$facts$Recommended <- if (!is.null(summary$recommended)) show_seconds(summary$recommended$makespan_s)
   report$figures <- c(report$figures, uncertainty_figure(folder, summary$uncertainty))
   report$facts$Oracle <- if (!is.null(summary$oracle_makespan_s)) show_seconds(summary$oracle_makespan_s)
   report$facts$Ideal <- show_seconds(summary$ideal_makespan_s)
   report$notes <- sprintf("The search took %d replays, for %d possible cases.", summary$replays, summary$cases)
   report
-}
-
-plan_report <- function(folder, summary) {
-  sizes <- read_sizes(folder)
-  best <- summary$best
-  shown <- function(value, show) if (!is.null(value)) show(value)
-  measures <- c("makespan", "efficiency", if (any(!is.na(sizes$cost))) "cost")
-  list(
-    title = paste("Ballast plan:", summary$model),
-    answer = summary$advice,
-    facts = list(
-      Deadline = shown(summary$deadline_s, show_seconds), Budget = shown(summary$budget, show_count),
-      Cluster = best$platform, Nodes = shown(best$nodes, show_count), Makespan = shown(best$makespan_s, show_seconds),
-      "Likely makespan" = likely_makespan(best),
-      Cost = shown(best$cost, show_count), "Nodes saved" = shown(summary$nodes_saved, show_count)
-    ),
-    figures = vapply(measures, function(measure) figure(plot_scaling(sizes, measure), 4.2), ""),
-    table = sizes[c("platform", "nodes", "ranks", "run", "makespan_s", "efficiency", "cost", "energy_j", "meets_goal")],
-    policy = unlist(summary$policy)
-  )
 }

@@ -21,11 +21,12 @@ write_report <- function(folder, file) {
     lines_in("header", c(
       tag("p", escaped(c(report$title, setup_of(summary)))), tag("h1", escaped(report$answer)), facts_list(report$facts)
     )),
+    if (!is.null(report$first_page)) lines_in("div", report$first_page, ' class="first-page"'),
     report$figures,
     section("The partition, step by step", report$slider),
     section("The cases", sortable_table(report$table)),
     section("What the figures rest on", c(
-      lines_in("ul", tag("li", escaped(c(assumptions_of(summary), report$notes)))),
+      list_of(c(assumptions_of(summary), report$notes)),
       if (length(report$policy) > 0) facts_list(stats::setNames(report$policy, chartr("_", " ", names(report$policy))))
     )),
     section("To make them again", c(
@@ -50,15 +51,19 @@ setup_of <- function(summary) {
   if (!is.null(summary[["engine"]])) sprintf("Engine: %s. Start: %s.", summary[["engine"]], summary[["start"]])
 }
 
-assumptions_of <- function(summary) {
+cost_basis_of <- function(summary) {
   costs <- c(
     counted = "The work was counted: operations times coefficients.",
     measured = "The work was measured as CPU time, and scaled by the speeds of the cores."
   )
+  costs[intersect(prediction_in(summary)$costs, names(costs))]
+}
+
+assumptions_of <- function(summary) {
   c(
-    costs[intersect(prediction_in(summary)$costs, names(costs))],
+    cost_basis_of(summary),
     unique(c(unlist(summary$notes), unlist(summary[["predicted"]]$notes))),
     "Time is flops over a host's speed, and messages as SimGrid times them on the platform.",
-    "Memory, caches, input and output, start-up, noise and failures are not modelled."
+    "The speed of memory, caches, input and output, start-up, noise and failures are not modelled."
   )
 }

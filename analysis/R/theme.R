@@ -43,6 +43,18 @@ show_seconds <- function(seconds) {
   ifelse(is.na(seconds), "", text)
 }
 
+show_money <- function(amount, currency = NULL) {
+  digits <- ifelse(amount < 99.5, show_number(amount), show_count(amount))
+  signs <- c(EUR = "\u20AC", GBP = "\u00A3", USD = "$", "$" = "$")
+  text <- if (isTRUE(currency %in% names(signs))) paste0(signs[currency], digits) else trimws(paste(digits, currency))
+  ifelse(is.na(amount), "", text)
+}
+
+show_bytes <- function(bytes) {
+  unit <- findInterval(bytes, c(1e3, 1e6, 1e9, 1e12))
+  ifelse(is.na(bytes), "", paste(show_number(bytes / 1000^unit), c("B", "kB", "MB", "GB", "TB")[unit + 1]))
+}
+
 whole_breaks <- function(limits) {
   breaks <- unique(round(pretty(limits)))
   breaks[breaks >= 0]
@@ -75,10 +87,12 @@ group_of <- function(table) {
   group
 }
 
-# For each group, its keys and the sums of the columns.
+# For each group, its first row with the sums of the columns.
 sums_by <- function(table, keys, columns) {
   group <- group_of(table[keys])
-  cbind(table[!duplicated(group), keys, drop = FALSE], rowsum(table[columns], group, reorder = FALSE))
+  sums <- table[!duplicated(group), , drop = FALSE]
+  sums[columns] <- rowsum(table[columns], group, reorder = FALSE)
+  sums
 }
 
 # For each group, the row with the least value.
@@ -88,8 +102,8 @@ least_by <- function(table, keys, values) {
 }
 
 # A row for each row and activity.
-by_activity <- function(table, keys, order = activities) {
-  long <- table[rep(seq_len(nrow(table)), length(order)), keys, drop = FALSE]
+by_activity <- function(table, order = activities) {
+  long <- table[rep(seq_len(nrow(table)), length(order)), , drop = FALSE]
   long$activity <- factor(rep(order, each = nrow(table)), activities)
   long$time_s <- unlist(table[paste0(order, "_s")], use.names = FALSE)
   long

@@ -1,6 +1,7 @@
 #include "emulation/calibration/core_speed.hpp"
 
 #include <chrono>
+#include <ctime>
 
 #include "emulation/model/board.hpp"
 #include "emulation/model/random.hpp"
@@ -17,16 +18,19 @@ double measure_core_speed_flops_per_s(double duration_s) {
   for (std::uint64_t i = 0; i < messages; ++i)
     board.messages().add({i, {random.uniform(), random.uniform(), random.uniform()}});
 
-  // The mean, not the best: a real run pays for whatever else slows the core too.
+  // By processor time, as recorded work is, so that a busy machine does not lower it.
+  const auto processor_s = [] {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+  };
   std::vector<std::uint32_t> found;
   double looks = 0;
-  double elapsed_s = 0;
-  for (const Clock::time_point start = Clock::now(); elapsed_s < duration_s;
-       elapsed_s = Seconds(Clock::now() - start).count()) {
+  const double start_s = processor_s();
+  for (const Clock::time_point start = Clock::now();
+       looks == 0 || Seconds(Clock::now() - start).count() < duration_s; looks += messages)
     board.scan(board.messages().head(random.bits() % messages).position, found);
-    looks += messages;
-  }
-  return counted_scan_flops * looks / elapsed_s;
+  return counted_scan_flops * looks / (processor_s() - start_s);
 }
 
 }  // namespace ballast

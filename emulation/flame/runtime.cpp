@@ -198,9 +198,7 @@ class Runtime : public ForeignCode {
     return has_died;
   }
 
-  [[nodiscard]] double measured_effort() {
-    return std::round(meter_.lap_s() * default_reference_speed_flops_per_s);
-  }
+  [[nodiscard]] double measured_effort() { return std::round(meter_.lap_s() * usual_speed_flops_per_s); }
 
   void find_visible() {
     for (const Input& input : running_->inputs) mailboxes_[input.message].find_visible(*turn_);

@@ -18,6 +18,11 @@ std::string family_of(const Scenario& scenario) {
   return family + scenario.engine.checksum + family_of_policy(scenario.policy) + scenario.trace.string();
 }
 
+std::string key_of(std::string family, double threshold_fraction) {
+  append_bytes(family, threshold_fraction);
+  return family;
+}
+
 /// The replay has a process of its own, which leaves this one's SimGrid for the energy.
 std::string total_up(const Scenario& scenario, const Allowance& allowance, bool meters_energy,
                      ReplayCommons& commons) {
@@ -91,6 +96,10 @@ void ReplayPool::submit(Scenario scenario, Done done) {
     if (other.family == family && other.threshold_fraction == scenario.policy.threshold_fraction)
       return other.listeners.push_back(std::move(done));
   }
+  if (options_.recall && known(scenario) == nullptr) {
+    if (const auto totals = options_.recall(key_of(family, scenario.policy.threshold_fraction)))
+      finished_.emplace(family, Figures{*totals});
+  }
   if (known(scenario) == nullptr) wait_for_a_core();
   if (const Figures* figures = known(scenario)) return done(*figures);
   launch(scenario, {}, family, std::move(done));
@@ -146,6 +155,8 @@ void ReplayPool::wait_until(const std::function<bool()>& is_over) {
     const Figures figures = figures_from(ended->child, ended->threshold_fraction);
     if (!ended->family.empty())
       finished_.emplace(ended->family, Figures{figures.totals, {}, figures.error, figures.input_fault});
+    if (options_.keep && !ended->family.empty() && figures.error.empty())
+      options_.keep(key_of(ended->family, ended->threshold_fraction), figures.totals);
     const std::vector<Done> listeners = std::move(ended->listeners);
     running_.erase(ended);
     for (const Done& done : listeners) done(figures);

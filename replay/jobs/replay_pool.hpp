@@ -52,6 +52,10 @@ class ReplayPool {
     bool meters_energy = false;
     /// Called many times a second.
     std::function<void()> while_waiting;
+    /// What an earlier command found for a run, and where this one keeps what it finds. The key leaves out
+    /// what the trace holds.
+    std::function<std::optional<Figures::Totals>(const std::string& key)> recall;
+    std::function<void(const std::string& key, const Figures::Totals&)> keep;
   };
 
   explicit ReplayPool(Options options);

@@ -13,6 +13,7 @@
 #include "support/child_process.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
+#include "traces/speed_scale.hpp"
 
 namespace ballast {
 namespace {
@@ -154,6 +155,15 @@ Allocation allocate(const PlatformFile& platform, const RankRequest& request) {
     allocation.notes.push_back(
         fmt::format("Host {} is {:.3g} times slower than {}; check that it is meant to compute.",
                     slowest.name, fastest.speed_flops_per_s / slowest.speed_flops_per_s, fastest.name));
+  }
+  if (platform.origin != PlatformFile::Origin::calibrated && looks_like_peak(fastest.speed_flops_per_s)) {
+    allocation.notes.insert(allocation.notes.begin(),
+                            fmt::format("A core of {:.3g} Gflop/s looks like a peak rate: on Ballast's scale "
+                                        "a present-day one does about {:g}, so "
+                                        "computing may be {:.2g} times too quick. Give its 'clock', or "
+                                        "measure it with 'ballast calibrate'.",
+                                        fastest.speed_flops_per_s / 1e9, usual_speed_flops_per_s / 1e9,
+                                        fastest.speed_flops_per_s / usual_speed_flops_per_s));
   }
   return allocation;
 }

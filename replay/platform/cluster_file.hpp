@@ -3,7 +3,8 @@
 // Clusters that are described in YAML.
 
 #include "replay/platform/platform_file.hpp"
-#include "support/yaml_settings.hpp"
+#include "replay/platform/pricing.hpp"
+#include "support/money.hpp"
 
 namespace ballast {
 
@@ -11,9 +12,7 @@ namespace ballast {
 struct Candidate {
   std::string name;
   PlatformFile platform;
-  /// Of a node: to buy it or, if `hourly`, to rent it for an hour.
-  std::optional<double> price;
-  bool hourly = false;
+  Pricing pricing;
   /// In place of what the platform's hosts say, if it is not empty.
   std::string wattage;
   std::optional<std::size_t> most_nodes;
@@ -22,10 +21,16 @@ struct Candidate {
 [[nodiscard]] bool names_cluster_file(const std::filesystem::path& path);
 
 /// Reads one cluster or a list of them, in the few keys that docs/platforms.md gives.
-[[nodiscard]] std::vector<Candidate> read_cluster_file(const std::filesystem::path& path);
+[[nodiscard]] std::vector<Candidate> read_cluster_file(const std::filesystem::path& path, Currency& currency);
 
 /// SimGrid's form of a node's power. With no figure for an idle node, it draws the same all the time.
 [[nodiscard]] std::string wattage_of(const Setting& watts, const Setting* idle_watts);
-[[nodiscard]] double price_in(const Setting& price);
+[[nodiscard]] double years_in(const Setting& years);
+/// As in "64" or "2x32".
+[[nodiscard]] std::size_t cores_in(const Setting& cores);
+
+/// From whichever is given, with a note on what that assumes.
+[[nodiscard]] double core_speed_flops_per_s(const Setting* speed, const Setting* clock,
+                                            std::vector<std::string>& notes);
 
 }  // namespace ballast

@@ -68,10 +68,8 @@ std::size_t hosts_in_range(std::string_view radical, const Source& source) {
 /// Walks the user's XML once, checking and upgrading each element and writing it out for SimGrid.
 class Rewriter {
  public:
-  Rewriter(const fs::path& path, PlatformFile& platform)
-      : platform_(platform),
-        folder_(fs::absolute(path).parent_path()),
-        text_(read_text(path, largest_file_bytes)) {}
+  Rewriter(fs::path folder, std::string text, PlatformFile& platform)
+      : platform_(platform), folder_(std::move(folder)), text_(std::move(text)) {}
 
   void run() {
     pugi::xml_document document;
@@ -82,10 +80,7 @@ class Rewriter {
                        fmt::format("this is not valid XML: {}", parsed.description()),
                        "mend it there, or name a SimGrid platform file");
     }
-    if (const std::size_t phrase = text_.find(fitted_platform_phrase); phrase != std::string::npos)
-      platform_.fitted_to = trim(std::string_view(text_).substr(phrase + fitted_platform_phrase.size(), 33));
-    if (text_.find("Measured by ballast calibrate") != std::string::npos || !platform_.fitted_to.empty())
-      platform_.origin = PlatformFile::Origin::calibrated;
+    read_comments();
     pugi::xml_node root = document.document_element();
     const double version = check_root(root);
     root.attribute("version").set_value("4.1");
@@ -109,6 +104,29 @@ class Rewriter {
   }
 
  private:
+  /// `ballast calibrate` says in them where the figures come from.
+  void read_comments() {
+    constexpr std::size_t most_notes = 8;
+    constexpr std::size_t longest_note_bytes = 400;
+    const std::string_view text = text_;
+    const auto has = [&](std::string_view phrase) { return text.find(phrase) != std::string::npos; };
+    if (has(fitted_platform_phrase))
+      platform_.fitted_to =
+          trim(text.substr(text.find(fitted_platform_phrase) + fitted_platform_phrase.size(), 33));
+    if (has(benchmarked_platform_phrase)) {
+      platform_.origin = PlatformFile::Origin::quoted;
+      platform_.network_error_factor = fitted_network_error_factor;
+    }
+    if (has(measured_platform_phrase) || has(fitted_platform_phrase))
+      platform_.origin = PlatformFile::Origin::calibrated;
+    platform_.was_unsteady = has(unsteady_platform_phrase);
+    for (std::size_t at = 0; (at = text.find(platform_note_phrase, at)) != std::string::npos &&
+                             platform_.notes.size() < most_notes;) {
+      const std::string_view note = text.substr(at += platform_note_phrase.size(), longest_note_bytes);
+      platform_.notes.emplace_back(trim(note.substr(0, note.find("-->"))));
+    }
+  }
+
   /// Offsets must not go back from one call to the next.
   Source source_at(std::ptrdiff_t offset) {
     const std::size_t end =
@@ -261,7 +279,13 @@ PlatformFile read_platform(const std::string& platform) {
   PlatformFile file{.name = platform};
   const fs::path path = locate(platform);
   if (path != platform) file.origin = PlatformFile::Origin::ready;
-  Rewriter(path, file).run();
+  Rewriter(fs::absolute(path).parent_path(), read_text(path, largest_file_bytes), file).run();
+  return file;
+}
+
+PlatformFile platform_from_xml(const std::string& name, std::string xml) {
+  PlatformFile file{.name = name};
+  Rewriter({}, std::move(xml), file).run();
   return file;
 }
 

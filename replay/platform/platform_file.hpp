@@ -15,6 +15,17 @@ inline constexpr std::size_t most_hosts = 100'000;
 /// In a comment, before the checksum of that run's trace.
 inline constexpr std::string_view fitted_platform_phrase = "Fitted by ballast calibrate to the run";
 
+/// These stand in comments too.
+inline constexpr std::string_view measured_platform_phrase = "Measured by ballast calibrate";
+inline constexpr std::string_view benchmarked_platform_phrase = "Fitted by ballast calibrate to benchmarks";
+/// Before what every result is to say of the platform, up to the comment's end.
+inline constexpr std::string_view platform_note_phrase = "<!-- Note for Ballast: ";
+inline constexpr std::string_view unsteady_platform_phrase = "The machine was busy or unsteady";
+
+/// How far the time of messages may be off on a network that was fitted to benchmarks, and on an assumed one.
+inline constexpr double fitted_network_error_factor = 2;
+inline constexpr double assumed_network_error_factor = 3;
+
 /// A SimGrid platform, checked and brought up to date. The user's file is only read.
 struct PlatformFile {
   std::string name;
@@ -29,9 +40,14 @@ struct PlatformFile {
   bool has_profiles = false;
   bool has_speed_profiles = false;
   std::vector<std::string> notes;
-  /// Where its figures come from: the user's XML, one of ours, a cluster in YAML, or `ballast calibrate`.
+  /// Where its figures come from: the user's XML, one of ours, a cluster in YAML or its benchmarks, or a run
+  /// on it.
   enum class Origin { given, ready, quoted, calibrated };
   Origin origin = Origin::given;
+  double network_error_factor = assumed_network_error_factor;
+  /// While it was calibrated.
+  bool was_unsteady = false;
+  std::optional<double> node_memory_bytes;
   /// The checksum of the trace that its speeds were fitted to, if any.
   std::string fitted_to;
 
@@ -43,5 +59,7 @@ struct PlatformFile {
 
 /// `platform` is a file, or the name of a ready platform.
 [[nodiscard]] PlatformFile read_platform(const std::string& platform);
+/// For XML that Ballast wrote itself.
+[[nodiscard]] PlatformFile platform_from_xml(const std::string& name, std::string xml);
 
 }  // namespace ballast

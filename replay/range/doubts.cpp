@@ -24,11 +24,6 @@ struct Adder {
   }
 };
 
-bool is_timed(const Header& header) {
-  return header.costs == CostKind::measured ||
-         header.assumptions.find(scaled_work_phrase) != std::string::npos;
-}
-
 void add_seed(const Policy& policy, std::vector<Doubt>& doubts) {
   const Adder seed{doubts, seed_source, seed_remedy};
   if (policy.initial_placement == InitialPlacement::phg)
@@ -72,11 +67,11 @@ void add_work(const Header& header, std::vector<Doubt>& doubts) {
   if (header.costs == CostKind::assumed) {
     Adder{doubts, "assumed work", "give each agent's measured work with --work-column"}(part::work, 1.05,
                                                                                         Reach::each_apart);
-    if (!is_timed(header))
+    if (!header.is_timed())
       Adder{doubts, "assumed work", "time a run on one core, and import with --measured-seconds"}(part::work,
                                                                                                   5);
   }
-  if (is_timed(header))
+  if (header.is_timed())
     Adder{doubts, "timed work", "record again on an idle machine, and compare"}(part::work, 1.2);
   if (header.assumptions.find(unaccounted_phrase) != std::string::npos)
     doubts.push_back({"calls that are not accounted for",
@@ -91,25 +86,34 @@ void add_work(const Header& header, std::vector<Doubt>& doubts) {
 /// With counted costs, a platform's XML is the very machine that is asked about.
 void add_platform(const Scenario& scenario, const Header& header, std::vector<Doubt>& doubts) {
   using Origin = PlatformFile::Origin;
-  const Origin origin = scenario.platform.origin;
-  if (header.costs == CostKind::counted && origin != Origin::quoted) return;
+  const PlatformFile& platform = scenario.platform;
+  const Origin origin = platform.origin;
+  if (header.costs == CostKind::counted && origin != Origin::quoted && !platform.was_unsteady) return;
   if (origin == Origin::calibrated) {
     const Adder drift{doubts, "the machine's own noise", "calibrate again on an idle machine, and compare"};
-    drift(part::work, 1.1);
-    drift(part::network, 1.3);
+    drift(part::work, platform.was_unsteady ? 1.5 : 1.1);
+    drift(part::network, platform.was_unsteady ? 3 : 1.3);
     return;
   }
   const char* source = "an uncalibrated platform";
   const char* remedy = "measure the machine with 'ballast calibrate'";
-  Adder{doubts, source, remedy}(part::network, origin == Origin::given ? 1.3 : 2);
+  Adder{doubts, source, remedy}(part::network, origin == Origin::given ? 1.3 : platform.network_error_factor);
+  const std::vector<UsedHost>& hosts = scenario.allocation.hosts;
   const bool keeps_seconds =
-      is_timed(header) && std::ranges::all_of(scenario.allocation.hosts, [&](const UsedHost& host) {
+      header.is_timed() && std::ranges::all_of(hosts, [&](const UsedHost& host) {
         return std::abs(host.speed_flops_per_s / header.reference_speed_flops_per_s - 1) < 1e-3;
       });
-  if (keeps_seconds) return;
-  // A data sheet gives a peak, which code seldom comes near.
+  if (keeps_seconds && origin == Origin::given) return;
+  const auto excess = [](double speed_flops_per_s) {
+    return looks_like_peak(speed_flops_per_s) ? std::min(speed_flops_per_s / usual_speed_flops_per_s, 5.0)
+                                              : 1;
+  };
+  const double overstated =
+      hosts.empty() ? 1 : excess(hosts[0].speed_flops_per_s) / excess(header.flops_per_second());
+  constexpr double speed_error_factor = 1.5;
   doubts.push_back({source, remedy, part::work | part::partitioning | part::packing,
-                    origin == Origin::given ? 1 / 1.5 : 0.8, origin == Origin::given ? 1.5 : 4});
+                    std::min(1.0, overstated) / speed_error_factor,
+                    std::max(1.0, overstated) * speed_error_factor});
 }
 
 }  // namespace

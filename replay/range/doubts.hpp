@@ -40,7 +40,7 @@ struct Doubt {
 };
 
 inline constexpr const char* seed_source = "the partitioner's seed";
-inline constexpr const char* seed_remedy = "try several seeds with --repeats 5";
+inline constexpr const char* seed_remedy = "replay several seeds with --repeats 5";
 
 /// With `has_seeds`, the caller has replayed several, so their spread need not be assumed.
 [[nodiscard]] std::vector<Doubt> doubts_about(const Scenario& scenario, const Header& header, bool is_folded,

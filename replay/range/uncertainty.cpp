@@ -78,9 +78,8 @@ Effect effect_of_seeds(std::span<const SeedResult> seeds, double baseline_s, dou
           ends([&](const SeedResult& one) { return of_baseline(one) - of_balanced(one); })};
 }
 
-std::vector<Effect> effects_of(std::span<const Doubt> doubts, RunFigures baseline, RunFigures balanced) {
-  // With no rebalance the two runs have the same placement, and so the same errors.
-  const bool differ = balanced.summary.rebalances > 0;
+std::vector<Effect> effects_of(std::span<const Doubt> doubts, RunFigures baseline, RunFigures balanced,
+                               bool differ) {
   std::vector<Effect> effects;
   for (const Doubt& doubt : doubts) {
     const auto ends = [&](RunFigures run) {
@@ -109,9 +108,10 @@ Uncertainty uncertainty_of(const Scenario& scenario, const Header& header, RunFi
                            RunFigures balanced, std::span<const SeedResult> seeds) {
   const double baseline_s = baseline.summary.makespan_s;
   const double balanced_s = balanced.summary.makespan_s;
+  // With no rebalance the two runs have the same placement, and so the same errors.
   std::vector<Effect> effects = effects_of(
       doubts_about(scenario, header, baseline.facts.folded || balanced.facts.folded, seeds.size() > 1),
-      baseline, balanced);
+      baseline, balanced, balanced.summary.rebalances > 0);
   if (seeds.size() > 1 && baseline_s > 0 && balanced_s > 0)
     effects.push_back(effect_of_seeds(seeds, baseline_s, balanced_s));
 
@@ -135,6 +135,14 @@ Uncertainty uncertainty_of(const Scenario& scenario, const Header& header, RunFi
   }
   std::ranges::stable_sort(uncertainty.sources, std::greater{}, weight);
   return uncertainty;
+}
+
+double tie_factor(const Scenario& scenario, const Header& header, RunFigures yardstick) {
+  Spreads all;
+  for (const Effect& effect :
+       effects_of(doubts_about(scenario, header, yardstick.facts.folded, false), yardstick, yardstick, true))
+    all.add(effect);
+  return std::exp(all.ratio.down);
 }
 
 }  // namespace ballast

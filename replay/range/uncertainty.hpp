@@ -58,4 +58,8 @@ struct RunFigures {
 [[nodiscard]] Uncertainty uncertainty_of(const Scenario& scenario, const Header& header, RunFigures baseline,
                                          RunFigures balanced, std::span<const SeedResult> seeds = {});
 
+/// How many times as long as `yardstick` another run of the same trace may be predicted to take, and yet be
+/// as quick. What is wrong in both alike does not count.
+[[nodiscard]] double tie_factor(const Scenario& scenario, const Header& header, RunFigures yardstick);
+
 }  // namespace ballast

@@ -13,6 +13,8 @@ using CollectiveKind = CallOrder::Collective::Kind;
 
 /// From about here, MPI libraries split a reduction's data among the ranks.
 constexpr double least_split_bytes = 8192;
+/// And from this much in all, they gather round a ring, which crosses between hosts least.
+constexpr double least_ring_bytes = 512 * 1024;
 
 /// One collective among the ranks that hold its members, counted from its root's.
 class GroupCollective {
@@ -37,6 +39,7 @@ class GroupCollective {
     if (size < 2) return;
     const std::size_t levels = std::bit_width(size - 1);
     if (kind == CollectiveKind::alltoall) return add_all_pairs();
+    if (kind == CollectiveKind::allgather && bytes_before_[size] >= least_ring_bytes) return add_ring();
     const bool is_split = kind == CollectiveKind::allreduce && largest_bytes_ >= least_split_bytes;
     if (kind == CollectiveKind::allreduce && !is_split)
       return add_rounds(allreduce_rounds(size, largest_bytes_));
@@ -92,6 +95,15 @@ class GroupCollective {
   void add_rounds(const Rounds& among_parts) {
     for (std::size_t round = 0; round < among_parts.size(); ++round) {
       for (const Message& message : among_parts[round]) send(round, message.from, message.to, message.bytes);
+    }
+  }
+
+  /// The parts follow each other closely, so one round stands for all.
+  void add_ring() {
+    const std::size_t size = parts_.size();
+    for (std::size_t i = 0; i < size; ++i) {
+      send(0, i, i + 1, bytes_before_[size] - parts_[(i + 1) % size].bytes);
+      rounds_[0].back().count = static_cast<double>(size - 1);
     }
   }
 

@@ -164,6 +164,20 @@ std::vector<Message> Phases::packets() const {
   return all;
 }
 
+std::vector<double> Phases::data_bytes() const {
+  std::vector<double> bytes(loads_.rows());
+  for (Rank rank = 0; rank < bytes.size(); ++rank) bytes[rank] = loads_[rank][Columns::state_bytes];
+  // A recorded rank's size has its buffers in it.
+  for (std::size_t board = 0; board < rounds_of_board_.size() && !window_.header().orders_calls; ++board) {
+    for (Rank rank = 0; rank < bytes.size(); ++rank)
+      bytes[rank] += loads_[rank][loads_.columns().message_bytes(board)];
+    for (const std::vector<Message>& round : rounds_of_board_[board]) {
+      for (const Message& packet : round) bytes[packet.to] += packet.bytes;
+    }
+  }
+  return bytes;
+}
+
 std::vector<Message> Phases::neighbours() {
   return with_borders(neighbourhood(window_.header().widest_reach()).pairs());
 }

@@ -27,6 +27,8 @@ class Phases {
   [[nodiscard]] const std::vector<BoardTotals>& totals() const { return totals_; }
   /// All that the boards send.
   [[nodiscard]] std::vector<Message> packets() const;
+  /// What each rank holds: its agents, its boards, and what others send it.
+  [[nodiscard]] std::vector<double> data_bytes() const;
   /// An empty message for each pair of ranks that hand agents to each other, in order.
   [[nodiscard]] std::vector<Message> neighbours();
   /// No stage of them refers to one before the first.

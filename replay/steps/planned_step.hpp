@@ -12,6 +12,8 @@ struct PlannedStep {
   std::vector<Stage> stages;
   StepRecord record;
   std::vector<RankRecord> ranks;
+  /// The most data that each rank holds: in its phases, or while agents migrate.
+  std::vector<double> data_bytes;
   /// If they were asked for.
   std::vector<Tile> tiles;
   bool is_last = false;

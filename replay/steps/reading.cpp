@@ -59,7 +59,7 @@ double cross_fraction(const Header& header, std::size_t board, const Step& step)
 double filtered_look_flops(const EngineCosts& costs, const Header& header, std::size_t board,
                            const Step& step) {
   const BoardInfo& info = header.boards[board];
-  const double speed = header.reference_speed_flops_per_s;
+  const double speed = header.flops_per_second();
   if (info.global) return info.addressed_by.empty() ? 0 : costs.tested_message_s * speed;
   if (info.filter == Filter::box) return cross_fraction(header, board, step) * costs.tree_visit_s * speed;
   const LoopCost loop = step.loops.empty() ? LoopCost{} : step.loops[board];
@@ -83,7 +83,7 @@ void cost_global_boards(const EngineCosts& costs, const Header& header, std::siz
   std::vector<double> flops(effort.size());
   for (std::size_t row = 0; row < effort.size(); ++row) {
     const std::uint32_t cell = step.agents.cell[row];
-    flops[row] = handed[row] * costs.handed_message_s * header.reference_speed_flops_per_s;
+    flops[row] = handed[row] * costs.handed_message_s * header.flops_per_second();
     if (effort[row] > sifting[row])
       flops[row] +=
           step.loads[cell][Columns::flops(phase)] * (effort[row] - sifting[row]) / cell_effort[cell];
@@ -129,7 +129,7 @@ double reading_flops(const EngineDescription& engine, const Header& header, cons
       seen.readers == 0 || seen.visible < 1)
     return linear_flops;
   const EngineCosts& costs = engine.costs;
-  const double speed = header.reference_speed_flops_per_s;
+  const double speed = header.flops_per_second();
   const double inverse_dimensions = 1 / static_cast<double>(header.grid.domain.dimensions);
   // Of a part of the domain, the cross takes up more.
   const double visits_flops =

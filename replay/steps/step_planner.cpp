@@ -60,8 +60,7 @@ StepPlanner::StepPlanner(const Policy& policy, StepWindow& window, Placer& place
       owners_(window.header(), policy.ownership, engine_->agents,
               first_cuts(window.header(), window.now(), *engine_, start, ranks_), ranks_),
       holdings_(hold_first(start)),
-      contacts_(engine_->costs, window.header().reference_speed_flops_per_s, placer.options().network,
-                ranks_),
+      contacts_(engine_->costs, window.header().flops_per_second(), placer.options().network, ranks_),
       boards_(window.header().boards.size()) {
   if (engine_->looks_up_via_home)
     homes_ = std::make_shared<Homes>(Homes{window.now().cells, holders(window.now(), holdings_)});
@@ -120,6 +119,7 @@ void StepPlanner::add_heads(std::vector<Stage>& stages) const {
 PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s, bool with_tiles) {
   PlannedStep planned{.record = {.rebalanced = rebalances},
                       .ranks = std::vector<RankRecord>(ranks_),
+                      .data_bytes = std::vector<double>(ranks_),
                       .is_last = !window_->next()};
   append_exchange(std::exchange(late_hand_over_, {}), Activity::communication, 0, planned.stages);
   if (rebalances) rebalance(compute_s, planned);
@@ -131,6 +131,8 @@ PlannedStep StepPlanner::plan(bool rebalances, std::span<const double> compute_s
   if (tiles_) std::tie(holdings_, ghosts) = tiles_->halfway(window_->now(), window_->next());
   Phases phases(*window_, policy_->messages, owners_, holdings_, planned, std::move(ghosts));
   boards_ = phases.totals();
+  std::ranges::transform(phases.data_bytes(), planned.data_bytes, planned.data_bytes.begin(),
+                         std::ranges::max);
   // The first step's connections belong to the start-up, which is left out.
   std::vector<Stage> start_up;
   if (contacts_.matter())
@@ -204,9 +206,11 @@ Placement StepPlanner::partition(const Hypergraph& graph, const Placement& curre
 }
 
 void StepPlanner::migrate(MigrationPlan plan, PlannedStep& planned) {
+  for (Rank rank = 0; rank < ranks_; ++rank)
+    planned.data_bytes[rank] = std::max(planned.data_bytes[rank],
+                                        plan.bytes_before[rank] + plan.bytes_out[rank] + plan.bytes_in[rank]);
   contacts_.connect(plan.messages, Activity::migration, planned.stages);
-  append_migration(std::move(plan),
-                   engine_->costs.moved_object_s * window_->header().reference_speed_flops_per_s,
+  append_migration(std::move(plan), engine_->costs.moved_object_s * window_->header().flops_per_second(),
                    planned.stages, planned.ranks);
 }
 

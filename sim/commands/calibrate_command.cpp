@@ -2,27 +2,30 @@
 
 #include "emulation/calibration/calibration.hpp"
 #include "emulation/launcher.hpp"
+#include "replay/platform/cluster_file.hpp"
 #include "replay/scenario_settings.hpp"
 #include "sim/commands/command.hpp"
+#include "sim/output/calibration_output.hpp"
 #include "sim/output/real_run_output.hpp"
-#include "sim/output/units.hpp"
+#include "traces/import/importers.hpp"
+#include "traces/trace_reader.hpp"
 
 namespace ballast {
 namespace {
 
-void describe_path(const char* key, const char* label, const MeasuredPath& path, Answer& answer) {
-  answer.json[key] = nullptr;
-  if (path.seconds_by_bytes.empty()) return;
-  answer.json[key] = {{"latency_s", path.latency_s()}, {"bandwidth_bytes_per_s", path.bytes_per_s()}};
-  answer.text += fmt::format("  {}: {} latency, {}/s\n", label, show_seconds(path.latency_s()),
-                             show_bytes(path.bytes_per_s()));
+void refuse_flags(const Arguments& arguments, std::initializer_list<const char*> names,
+                  std::string_view way) {
+  for (const char* name : names) {
+    if (arguments.has(name))
+      throw InputError({}, fmt::format("{} means nothing {}", flag_of(name), way), "leave it out");
+  }
 }
 
 Answer fit_to_run(const Arguments& arguments) {
-  for (const char* name : {"hostfile", "ranks"}) {
-    if (arguments.has(name))
-      throw InputError({}, "--from measures nothing, so " + flag_of(name) + " means nothing", "leave it out");
-  }
+  refuse_flags(arguments, {"hostfile", "ranks", "nodes", "cores_per_node", "speed", "clock"},
+               "when a trace is fitted");
+  if (arguments.list("from").size() > 1)
+    throw InputError({}, "--from has a trace among other files", "give one trace, or benchmarks alone");
   const RecordedRun run(arguments.text("from"));
   refuse_to_overwrite(run.trace, arguments.text("output"));
   std::optional<PlatformFile> start;
@@ -37,39 +40,80 @@ Answer fit_to_run(const Arguments& arguments) {
   return describe_fit(run, fitted, arguments.text("output"));
 }
 
-Answer run_calibrate(const Arguments& arguments) {
-  if (arguments.has("from")) return fit_to_run(arguments);
-  if (arguments.has("platform"))
-    throw InputError({}, "--platform names what --from is to fit", "give both, or neither");
+Answer fit_to_benchmarks(const Arguments& arguments) {
+  std::vector<BenchmarkTable> tables;
+  for (const std::filesystem::path& file : files_named(arguments.list("from"), {".out", ".txt", ".log"})) {
+    refuse_to_overwrite(file, arguments.text("output"));
+    std::ranges::move(read_benchmarks(file), std::back_inserter(tables));
+  }
+  refuse_flags(arguments, {"hostfile", "ranks", "platform"}, "when benchmarks are fitted");
+  if (arguments.has("speed")) refuse_flags(arguments, {"clock"}, "beside --speed");
+  if (!arguments.has("nodes") || !arguments.has("cores_per_node"))
+    throw InputError({}, "benchmarks do not say how large the cluster is",
+                     "add --nodes N and --cores-per-node C");
+  const std::size_t count = arguments.count("nodes", 1, most_hosts).value_or(1);
+  const std::size_t cores = cores_in({"--cores-per-node", arguments.text("cores_per_node")});
+  const auto setting = [&](const char* name) {
+    return Setting{flag_of(name), arguments.has(name) ? arguments.text(name) : ""};
+  };
+  const Setting speed = setting("speed");
+  const Setting clock = setting("clock");
+
+  FittedFabric fitted = fit_fabric(tables, count, cores);
+  const std::vector<Node> nodes =
+      equal_nodes(count, cores,
+                  core_speed_flops_per_s(arguments.has("speed") ? &speed : nullptr,
+                                         arguments.has("clock") ? &clock : nullptr, fitted.assumptions));
+  OutputFile platform(arguments.text("output"));
+  platform.write(fabric_xml(fitted.fabric, nodes, benchmarked_platform_phrase, fitted.assumptions));
+  platform.commit();
+  return describe_calibration(arguments.text("output"), nodes, fitted, true);
+}
+
+Answer measure(const Arguments& arguments) {
+  refuse_flags(arguments, {"platform", "nodes", "cores_per_node", "speed", "clock"}, "without --from");
   const std::string host_file = arguments.has("hostfile") ? arguments.text("hostfile") : "";
   refuse_to_overwrite(host_file, arguments.text("output"));
   OutputFile platform(arguments.text("output"));
-  const Calibration calibration = calibrate(arguments.count("ranks", 1, most_ranks).value_or(0), host_file);
-  platform.write(platform_xml(calibration));
+  const Calibration measured = calibrate(arguments.count("ranks", 1, most_ranks).value_or(0), host_file);
+  std::vector<Node> nodes;
+  nodes.reserve(measured.hosts.size());
+  for (const MeasuredHost& host : measured.hosts)
+    nodes.push_back({host.name, host.cores, std::round(host.speed_flops_per_s)});
+  FittedFabric fitted{fabric_of_ping_pongs(measured.within_host, measured.between_hosts)};
+  if (!measured.disturbances.empty())
+    fitted.assumptions.push_back(fmt::format("{} while it was measured: {}. Calibrate again when it is idle.",
+                                             unsteady_platform_phrase, join(measured.disturbances, "; ")));
+  if (const double largest = fitted.fabric.one_way_s.back().first; largest < 1 << 20)
+    fitted.assumptions.push_back(
+        fmt::format("The network is so slow that only messages up to {:.0f} bytes were timed.", largest));
+  platform.write(fabric_xml(fitted.fabric, nodes, measured_platform_phrase, fitted.assumptions));
   platform.commit();
+  return describe_calibration(arguments.text("output"), nodes, fitted, !measured.within_host.empty());
+}
 
-  Answer answer{{{"platform", arguments.text("output")}, {"hosts", Json::array()}},
-                arguments.text("output") + ":\n"};
-  for (const MeasuredHost& host : calibration.hosts) {
-    answer.json["hosts"].push_back(
-        {{"name", host.name}, {"cores", host.cores}, {"speed_flops_per_s", host.speed_flops_per_s}});
-    answer.text += fmt::format("  {}: {} of {}/s\n", host.name, count_of(host.cores, "core"),
-                               show_flops(host.speed_flops_per_s));
-  }
-  describe_path("within_host", "within a host", calibration.within_host, answer);
-  describe_path("between_hosts", "between hosts", calibration.between_hosts, answer);
-  return answer;
+Answer run_calibrate(const Arguments& arguments) {
+  if (!arguments.has("from")) return measure(arguments);
+  return std::ranges::any_of(arguments.list("from"), is_trace) ? fit_to_run(arguments)
+                                                               : fit_to_benchmarks(arguments);
 }
 
 }  // namespace
 
 CommandSpec calibrate_command() {
   return {"calibrate",
-          "Measure this machine or a cluster with real MPI, and write its platform file",
-          "ballast calibrate -o here.xml",
+          "Write a platform file from this machine, from a cluster's benchmarks or from a real run",
+          "ballast calibrate -o here.xml\n  ballast calibrate --from osu_latency.out osu_bw.out --nodes 16 "
+          "--cores-per-node 64 -o cluster.xml",
           {{"output", "The platform file to write", Option::Kind::required},
-           {"from", "In place of measuring, the trace of a real run to fit the speeds to"},
-           {"platform", "With --from, the platform to fit (default: one of the run's hosts)"},
+           {"from",
+            "In place of measuring: output of the OSU or Intel MPI Benchmarks, or the trace of a real run",
+            Option::Kind::list},
+           {"nodes", "With benchmarks, the nodes of the cluster"},
+           {"cores_per_node", "With benchmarks, the cores of a node"},
+           {"clock", "With benchmarks, the cores' base clock, as in 2.6GHz"},
+           {"speed", "Or a core's speed, as calibrate measures it on one node"},
+           {"platform", "With a trace, the platform to fit (default: one of the run's hosts)"},
            {"hostfile",
             "An Open MPI host file, to measure a cluster (default: this machine, or a batch job's nodes)"},
            {"ranks", "Cores to measure at once (default: all)"}},

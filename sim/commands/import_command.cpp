@@ -66,7 +66,7 @@ std::vector<Option> import_options() {
                                         usual_flops_per_agent)},
         {"flops_per_pair", "Work of each pair of agents in range, in a step"},
         {"measured_seconds", "Scale the work to what the whole run took on one core"},
-        {"reference_speed", "Flop/s of the cores that were timed (default: this machine's; 40e9 for vt)"},
+        {"reference_speed", "Flop/s of the cores that were timed (default: this machine's; 12e9 for vt)"},
         {"state_bytes",
          fmt::format("Size of an agent (default {}), or of an MPI rank's task (default: its memory)",
                      usual_state_bytes)},

@@ -91,7 +91,7 @@ Scenario live_scenario_from(const Arguments& arguments) {
 
 Scenario native_scenario_from(const Arguments& arguments) {
   const std::size_t ranks = arguments.count("ranks", 1, most_ranks).value_or(1);
-  const UsedHost host{"localhost", default_reference_speed_flops_per_s, usable_cores(), ranks};
+  const UsedHost host{"localhost", usual_speed_flops_per_s, usable_cores(), ranks};
   Scenario scenario{{.platform = {.name = "this machine"}, .allocation = {{host}}}};
   scenario.engine = engine_in({"engine", std::string(own_engine)});
   scenario.policy = policy_from(policy_settings_from(arguments));

@@ -7,7 +7,7 @@
 #include "sim/output/result_folder.hpp"
 #include "sim/output/setup.hpp"
 #include "sim/studies/case_row.hpp"
-#include "support/progress.hpp"
+#include "support/interrupt.hpp"
 #include "support/quantities.hpp"
 #include "support/value_lists.hpp"
 #include "traces/summary.hpp"
@@ -15,11 +15,13 @@
 namespace ballast {
 namespace {
 
-Goal goal_from(const Arguments& arguments) {
+Goal goal_from(const Arguments& arguments, Currency& currency, bool is_rented) {
   Goal goal;
   if (arguments.has("deadline"))
     goal.deadline_s = read_quantity({"--deadline", arguments.text("deadline")}, time_units, {1e-9, 1e12});
-  if (arguments.has("budget")) goal.budget = price_in({"--budget", arguments.text("budget")});
+  if (arguments.has("budget"))
+    goal.budget = currency.amount_in({"--budget", arguments.text("budget")},
+                                     is_rented ? MoneyKind::rate : MoneyKind::sum);
   if (!goal.deadline_s && !goal.budget)
     throw InputError({}, "plan needs a goal", "give --deadline SECONDS, --budget AMOUNT or both");
   return goal;
@@ -40,20 +42,49 @@ std::optional<Setting> value_for_platform(const Arguments& arguments, const std:
   return Setting{flag_of(flag), values[values.size() == 1 ? 0 : platform]};
 }
 
-std::vector<Candidate> candidates_from(const Arguments& arguments) {
+/// Energy costs the same whichever cluster draws it, so one offer's lines serve all.
+void price_energy(const Arguments& arguments, Currency& currency, std::vector<Candidate>& candidates,
+                  std::vector<std::string>& notes) {
+  std::optional<double> price;
+  std::optional<double> years;
+  for (const Candidate& candidate : candidates) {
+    if (!price) price = candidate.pricing.kilowatt_hour;
+    if (!years) years = candidate.pricing.years;
+  }
+  if (arguments.has("energy_price"))
+    price = currency.amount_in({"--energy-price", arguments.text("energy_price")}, MoneyKind::rate);
+  if (arguments.has("years")) years = years_in({"--years", arguments.text("years")});
+  if (!price && !years) return;
+  if (!price || !years)
+    throw InputError({}, "the cost of energy needs both its price and the years of use",
+                     "give --energy-price for a kWh and --years, or those keys in the offers");
+  for (Candidate& candidate : candidates) {
+    Pricing& pricing = candidate.pricing;
+    if (pricing.hourly)
+      throw InputError({}, fmt::format("{} is rented, so its energy is paid for", quote(candidate.name)),
+                       "leave out --energy-price and --years");
+    if (!pricing.kilowatt_hour || arguments.has("energy_price")) pricing.kilowatt_hour = price;
+    if (!pricing.years || arguments.has("years")) pricing.years = years;
+  }
+  notes.emplace_back(
+      "Costs include the energy of running this all the time for the years of use, but not that of switches "
+      "or cooling.");
+}
+
+std::vector<Candidate> candidates_from(const Arguments& arguments, Currency& currency) {
   std::vector<Candidate> candidates;
   const std::vector<std::string> names = arguments.list("platform");
   for (std::size_t i = 0; i < names.size(); ++i) {
     std::vector<Candidate> more(1, {.name = names[i]});
     if (names_cluster_file(names[i])) {
-      more = read_cluster_file(names[i]);
+      more = read_cluster_file(names[i], currency);
     } else {
       more[0].platform = read_platform(names[i]);
     }
     const std::optional<Setting> price = value_for_platform(arguments, "price", i);
     const std::optional<Setting> watts = value_for_platform(arguments, "watts", i);
     for (Candidate& candidate : more) {
-      if (price && !candidate.price) candidate.price = price_in(*price);
+      if (price && !candidate.pricing.node) candidate.pricing.node = currency.amount_in(*price);
       if (watts && candidate.wattage.empty()) candidate.wattage = wattage_of(*watts, nullptr);
       if (std::ranges::count(candidates, candidate.name, &Candidate::name) > 0)
         candidate.name += fmt::format(" ({})", candidates.size() + 1);
@@ -66,7 +97,7 @@ std::vector<Candidate> candidates_from(const Arguments& arguments) {
 void check_prices(const std::vector<Candidate>& candidates, const Goal& goal,
                   std::vector<std::string>& notes) {
   const auto priced =
-      std::ranges::find_if(candidates, [](const Candidate& one) { return one.price.has_value(); });
+      std::ranges::find_if(candidates, [](const Candidate& one) { return one.pricing.node.has_value(); });
   if (priced == candidates.end()) {
     if (goal.budget)
       throw InputError({}, "there is a budget, but no cluster has a price",
@@ -77,10 +108,10 @@ void check_prices(const std::vector<Candidate>& candidates, const Goal& goal,
     return;
   }
   for (const Candidate& candidate : candidates) {
-    if (!candidate.price) {
+    if (!candidate.pricing.node) {
       notes.push_back(
           fmt::format("{} has no price, so it cannot be the choice; --price gives one.", candidate.name));
-    } else if (candidate.hourly != priced->hourly) {
+    } else if (candidate.pricing.hourly != priced->pricing.hourly) {
       throw InputError({},
                        fmt::format("of {} and {}, one is bought and one is rented", quote(priced->name),
                                    quote(candidate.name)),
@@ -101,8 +132,13 @@ std::vector<UsedHost> hosts_of(const Candidate& candidate, const RankRequest& re
   }
   std::vector<std::string> own = candidate.platform.notes;
   own.insert(own.end(), all.notes.begin(), all.notes.end());
-  if (candidate.wattage.empty() && !has_wattage({hosts}))
+  if (candidate.wattage.empty() && !has_wattage({hosts})) {
+    if (candidate.pricing.years)
+      throw InputError(
+          {}, fmt::format("energy has a price, but the power of {} is not known", quote(candidate.name)),
+          "give it 'watts', or add --watts");
     own.emplace_back("Its power is not known; --watts gives that of a node.");
+  }
   for (const std::string& note : own) notes.push_back(candidate.name + ": " + note);
   return hosts;
 }
@@ -116,7 +152,7 @@ std::vector<std::size_t> listed_sizes(const Arguments& arguments) {
 }
 
 /// Throws if no size of any cluster could be replayed.
-void note_gaps(const std::vector<Sizing>& sizings, std::span<const std::size_t> listed,
+void note_gaps(std::span<const Sizing> sizings, std::span<const std::size_t> listed,
                std::vector<std::string>& notes) {
   const bool any =
       std::ranges::any_of(sizings, [](const Sizing& sizing) { return !sizing.offers().empty(); });
@@ -141,35 +177,35 @@ bool partitions_serially(const Sizing& sizing, Scenario scenario) {
   });
 }
 
-/// Returns the number of replays.
-std::size_t search(std::vector<Sizing>& sizings, const Scenario& scenario, const Goal& goal, double flops,
-                   std::size_t cores) {
-  // How many rounds there will be is not known, so the bar only closes in on its end.
-  Progress progress("Planning");
-  double rounds = 0;
-  ReplayPool pool({cores, true, [&] { progress.show(rounds / (rounds + 8)); }});
-  for (const Goal& aim : {goal, goal.with_margin()}) {
-    for (bool busy = true; busy; ++rounds) {
-      busy = false;
-      for (Sizing& sizing : sizings) busy |= sizing.advance(scenario, aim, flops, pool);
-      pool.finish();
-    }
+/// Returns the signal that stopped it, or 0.
+int search(Planning& planning, std::size_t cores, KeptReplays* kept, std::vector<std::string>& notes) {
+  try {
+    planning.search(cores, kept);
+    return 0;
+  } catch (const Interrupted& interrupt) {
+    if (std::ranges::all_of(planning.sizings(), [](const Sizing& one) { return one.offers().empty(); }))
+      throw;
+    notes.insert(notes.begin(),
+                 fmt::format("The search was stopped, so a better size may be missing. {}",
+                             kept ? "The same command resumes it." : "With -o it can be resumed."));
+    return interrupt.signal_number;
   }
-  return pool.replays();
 }
 
 Answer run_plan(const Arguments& arguments) {
-  const Goal goal = goal_from(arguments);
   const std::vector<Setting> settings = scenario_settings_from(arguments);
   const TraceSummary trace = summarise(arguments.text("trace"));
   const ScenarioRequest request(settings, &trace.header);
   Scenario scenario = request.scenario;
   scenario.trace = arguments.text("trace");
   const std::vector<std::size_t> listed = listed_sizes(arguments);
-  const std::vector<Candidate> candidates = candidates_from(arguments);
+  Currency currency;
+  std::vector<Candidate> candidates = candidates_from(arguments, currency);
+  const Goal goal = goal_from(arguments, currency, candidates[0].pricing.hourly);
 
   std::vector<std::string> notes = trace_notes(trace.header, scenario.engine, scenario.policy);
   check_prices(candidates, goal, notes);
+  price_energy(arguments, currency, candidates, notes);
   std::optional<OutputFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
 
@@ -185,19 +221,26 @@ Answer run_plan(const Arguments& arguments) {
                          listed);
   }
 
-  const std::size_t replays = search(sizings, scenario, goal, trace.flops_total, cores_from(arguments));
-  note_gaps(sizings, listed, notes);
-  if (std::ranges::any_of(sizings, [&](const Sizing& one) { return partitions_serially(one, scenario); }))
+  Planning planning(scenario, trace.header, trace.flops_total, goal, std::move(sizings));
+  std::optional<KeptReplays> kept;
+  if (folder) kept.emplace(folder->path(), scenario);
+  const int signal = search(planning, cores_from(arguments), kept ? &*kept : nullptr, notes);
+  note_gaps(planning.sizings(), listed, notes);
+  if (std::ranges::any_of(planning.sizings(),
+                          [&](const Sizing& one) { return partitions_serially(one, scenario); }))
     notes.push_back("At the larger sizes: " + serial_note(scenario.policy));
 
-  Answer answer = describe_plan(sizings, goal, notes);
+  Answer answer = describe_plan(planning, currency.code(), notes);
+  answer.stopping_signal = signal;
   answer.json.update(setup_of(scenario, trace.header));
   answer.text.insert(0, show_setup(answer.json) + "\n");
   answer.json.update(Json{{"model", trace.header.model},
                           {"trace", scenario.trace},
                           {"policy", policy_columns(scenario.policy, trace.header.grid.cell_size)},
-                          {"replays", replays}});
-  if (folder) write_table(*folder, "plan", answer.json, "sizes.csv", answer.json.at("sizes"));
+                          {"replays", planning.replays()},
+                          {"costs", name_of(cost_kinds, trace.header.costs)},
+                          {"stopped", signal != 0}});
+  if (folder && signal == 0) write_table(*folder, "plan", answer.json, "sizes.csv", answer.json.at("sizes"));
   return answer;
 }
 
@@ -212,16 +255,19 @@ CommandSpec plan_command() {
                    {"platform", "The candidates: platform files, ready platforms, or YAML files of clusters",
                     Option::Kind::list},
                    {"deadline", "The longest makespan, in seconds or as 20min or 3h"},
-                   {"budget", "The most to spend, in the unit of the prices"},
+                   {"budget", "The most to spend, as in 20,000"},
                    {"price", "Of a node, where a file gives none: one for all platforms, or one for each",
                     Option::Kind::list},
                    {"watts", "A node's power, likewise", Option::Kind::list},
+                   {"energy_price", "Of a kWh, to count energy in the costs"},
+                   {"years", "The years of use, likewise"},
                    {"nodes", "Try only these sizes, as in 2,4,8 or 1..16"},
                    {"ranks_per_host", "Ranks on each node (default: one for each core)"}},
                   {engine_option()},
                   policy,
                   replay_options(),
-                  {cores_option(), {"output", "A folder for the summary and sizes.csv"}}}),
+                  {cores_option(),
+                   {"output", "A folder for the summary and sizes.csv, from which a stopped plan resumes"}}}),
           run_plan};
 }
 

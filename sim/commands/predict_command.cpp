@@ -37,7 +37,7 @@ Answer run_predict(const Arguments& arguments) {
   const Prediction prediction = predict(scenario, {repeats_from(arguments), folder.has_value()});
   std::optional<Prediction> filtered;
   if (could_filter_by_range(scenario, prediction.header)) filtered = predict_filtered(scenario, prediction);
-  Answer answer = describe_prediction(scenario, prediction, filtered);
+  Answer answer = describe_prediction(scenario, prediction, filtered, try_remedy(scenario, prediction));
   if (scenario.policy.data_aware) add_data_aware_saving(scenario, prediction, answer);
   if (folder) write_prediction(*folder, scenario.allocation, prediction, answer.json);
   return answer;

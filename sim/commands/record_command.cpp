@@ -30,6 +30,7 @@ Notes run_and_join(const Program& program, std::size_t ranks, const ImportOption
   } catch (const std::exception&) {
     forget_interrupt();
     try {
+      program.check_ranks(ranks, folder.path());
       join_parts(folder.path(), options, costs);
     } catch (const InputError&) {  // It finished no step, and its own fault says more.
     }

@@ -18,6 +18,7 @@ constexpr std::size_t most_default_ranks = 128;
 /// A default leaves each rank at least this many cells.
 constexpr std::size_t least_cells_per_rank = 4;
 
+constexpr std::array<double, 6> grid_multiples{1, 2, 3, 4, 6, 8};
 constexpr const char* default_balancers = "rcb,hsfc,rib,phg,phg-refine,graph,refine-comm,diffusion";
 constexpr const char* default_thresholds = "0.02,0.05,0.1,0.15,0.2,0.3,0.4,0.5,0.75,1,2";
 constexpr const char* default_periods = "1,2,3,5,10,20,30,50,100";
@@ -31,7 +32,7 @@ bool is_searched(const Setting& setting) {
 /// Multiples of the recorded size, since those are exact.
 std::string default_grid_sizes(const TraceSummary& trace, std::size_t ranks) {
   std::vector<std::string> sizes;
-  for (const double multiple : {1, 2, 3, 4, 6, 8}) {
+  for (const double multiple : grid_multiples) {
     // Cells that lie apart do not merge, so this counts as if they lay in a plane.
     if (multiple > 1 && static_cast<double>(trace.cells_max) <
                             multiple * multiple * static_cast<double>(least_cells_per_rank * ranks))
@@ -111,7 +112,13 @@ Answer run_tune(const Arguments& arguments) {
   std::optional<OutputFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
 
-  Answer answer = describe_tuning(scenario, trace, tune(scenario, policies, options), cases);
+  Searched searched{cases, policies};
+  if (!arguments.has("grid_size") && values[1].size() < grid_multiples.size())
+    searched.notes.push_back(
+        fmt::format("No --grid-size above {} was searched, as a rank would have under {} cells; nor any "
+                    "below the recorded one.",
+                    values[1].back().value, least_cells_per_rank));
+  Answer answer = describe_tuning(scenario, trace, tune(scenario, policies, options), searched);
   if (folder) write_table(*folder, "tuning", answer.json, "tried.csv", answer.json.at("tried"));
   return answer;
 }

@@ -110,7 +110,11 @@ std::string add_data_aware_saving(Job job, Scenario scenario, const std::filesys
 Answer validate_model(const Arguments& arguments) {
   if (!arguments.has("ranks")) throw InputError({}, "--ranks is required", "see 'ballast validate --help'");
   const bool native = arguments.has("native");
-  const Job job = job_from(arguments, native ? CostKind::measured : CostKind::counted);
+  Job job = job_from(arguments, native ? CostKind::measured : CostKind::counted);
+  if (arguments.has("hostfile")) {
+    if (!native) throw InputError({}, "--hostfile is for a run under the real mpirun", "add --native");
+    job.host_file = arguments.text("hostfile");
+  }
   Scenario scenario = live_scenario_from(arguments);
   const std::size_t repeats = repeats_from(arguments);
   check_engine_ranks(scenario.allocation.ranks());
@@ -190,6 +194,7 @@ CommandSpec validate_command() {
                   replay_options(),
                   {{"repeats",
                     "Predict with N seeds and, where time is measured, run N times; medians are compared"},
+                   {"hostfile", "With --native, the Open MPI host file of the cluster to run on"},
                    {"native", "Compare with the real mpirun; give the platform that calibrate wrote",
                     Option::Kind::flag},
                    {"output", "A folder for the summary and the CSV files"}}}),

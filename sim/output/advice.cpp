@@ -1,57 +1,13 @@
 #include "sim/output/advice.hpp"
 
-#include <algorithm>
+#include <fmt/format.h>
 
-#include "balance/balancer.hpp"
+#include "replay/platform/memory.hpp"
 #include "sim/output/range_output.hpp"
 #include "sim/output/units.hpp"
 
 namespace ballast {
 namespace {
-
-/// A smaller gain is not worth a balancer.
-constexpr double telling_gain = 0.01;
-
-/// Whether the trigger fired at nearly every chance; it rests for a step after each rebalance.
-bool fires_for_ever(const Run& run, const Policy& policy) {
-  const bool reacts = policy.trigger == "threshold" || policy.trigger == "overload";
-  const double chances =
-      (static_cast<double>(run.steps.size()) - static_cast<double>(policy.warmup_steps) - 1) / 2;
-  return reacts && run.summary.rebalances >= 2 &&
-         static_cast<double>(run.summary.rebalances) >= 0.8 * chances;
-}
-
-/// Why rebalancing cannot bring the ranks within the threshold, if there is such a reason.
-std::optional<std::string> obstacle(const Run& run, const Policy& policy) {
-  std::size_t heavy = 0;
-  std::size_t with_empty_ranks = 0;
-  double heaviest_share = 0;
-  for (const StepRecord& step : run.steps) {
-    if (!step.rebalanced) continue;
-    heavy += step.heaviest_cell_share > 1 + policy.threshold_fraction ? 1 : 0;
-    with_empty_ranks += step.empty_ranks > 0 ? 1 : 0;
-    heaviest_share = std::max(heaviest_share, step.heaviest_cell_share);
-  }
-  if (2 * heavy > run.summary.rebalances) {
-    return fmt::format(
-        "one cell is heavier than a rank's share ({:.2g} times), so use a smaller grid size or fewer ranks",
-        heaviest_share);
-  }
-  if (!fires_for_ever(run, policy)) return std::nullopt;
-  if (balancer_kind(policy.balancer).uses_tolerance &&
-      policy.threshold_fraction < policy.tolerance_fraction) {
-    return fmt::format(
-        "the trigger keeps firing because the threshold ({}) is below the partitioner's tolerance ({}), so "
-        "raise it",
-        policy.threshold_fraction, policy.tolerance_fraction);
-  }
-  if (policy.trigger == "threshold" && 2 * with_empty_ranks > run.summary.rebalances) {
-    return "the trigger keeps firing because some ranks are left empty, so use a smaller grid size, fewer "
-           "ranks or --trigger overload";
-  }
-  return fmt::format("the trigger fires at nearly every chance, so try a higher threshold or --trigger {}",
-                     policy.trigger == "threshold" ? "overload" : "periodic");
-}
 
 std::string without_rebalances(const Prediction& prediction, const Policy& policy) {
   const RunSummary& run = prediction.baseline.summary;
@@ -78,20 +34,37 @@ std::string why_no_gain(const RunSummary& baseline, const RunSummary& balanced) 
                      count_of(balanced.rebalances, "rebalance"), show_seconds(saved_s));
 }
 
+/// The obstacle and what its remedy brought, or nothing.
+std::string way_round(const Prediction& prediction, const Scenario& scenario,
+                      const std::optional<TriedRemedy>& remedy) {
+  const std::optional<Obstacle> obstacle = obstacle_in(prediction, scenario);
+  if (!obstacle) return "";
+  if (!remedy) return obstacle->cause;
+  const double to_beat_s =
+      std::min(prediction.baseline.summary.makespan_s, prediction.balanced.summary.makespan_s);
+  return gain_of(to_beat_s, remedy->makespan_s) >= telling_gain
+             ? fmt::format("{}. With {} it takes {}, which is better than both", obstacle->cause,
+                           remedy->flags, show_seconds(remedy->makespan_s))
+             : fmt::format("{}. With {} it takes {}, which is no better than {}", obstacle->cause,
+                           remedy->flags, show_seconds(remedy->makespan_s), show_seconds(to_beat_s));
+}
+
 }  // namespace
 
-std::string advise(const Prediction& prediction, const Policy& policy) {
+std::string advise(const Prediction& prediction, const Scenario& scenario,
+                   const std::optional<TriedRemedy>& remedy) {
   const RunSummary& baseline = prediction.baseline.summary;
   const RunSummary& balanced = prediction.balanced.summary;
-  if (balanced.rebalances == 0) return without_rebalances(prediction, policy);
+  if (balanced.rebalances == 0) return without_rebalances(prediction, scenario.policy);
+  if (!fits_in_memory(scenario.platform, balanced.node_memory_bytes))
+    return fmt::format("The balanced run does not fit in memory: a node would need {}, so use more nodes.",
+                       show_bytes(balanced.node_memory_bytes));
 
   const double gain = prediction.gain();
+  const std::string way = way_round(prediction, scenario, remedy);
+  if (prediction.uncertainty && prediction.uncertainty->gain.holds(0))
+    return too_close_to_call(*prediction.uncertainty) + (way.empty() ? "" : ". Also, " + way) + ".";
   std::string advice;
-  if (prediction.uncertainty && prediction.uncertainty->gain.holds(0)) {
-    advice = too_close_to_call(*prediction.uncertainty);
-    const std::optional<std::string> cause = obstacle(prediction.balanced, policy);
-    return cause ? fmt::format("{}. Also, {}.", advice, *cause) : advice + ".";
-  }
   if (gain >= telling_gain) {
     advice = fmt::format("Balance this run: it gains {} ({}) with {}", show_percent(gain),
                          show_seconds(baseline.makespan_s - balanced.makespan_s),
@@ -105,14 +78,8 @@ std::string advise(const Prediction& prediction, const Policy& policy) {
     advice = fmt::format("Balancing gains too little to be worth it ({}), as {}", show_percent(gain),
                          why_no_gain(baseline, balanced));
   }
-  if (const std::optional<std::string> cause = obstacle(prediction.balanced, policy))
-    return fmt::format("{}; {}.", advice, *cause);
-  if (gain < telling_gain && baseline.time[Activity::communication] >
-                                 baseline.time[Activity::compute] + baseline.time[Activity::idle]) {
-    return advice +
-           "; most of the time goes to communication, so fewer ranks or a faster network would help more.";
-  }
-  return advice + (gain >= telling_gain ? "." : "; keep the first placement, or rebalance less often.");
+  if (!way.empty()) return fmt::format("{}; {}.", advice, way);
+  return advice + (gain >= telling_gain ? "." : "; keep the first placement.");
 }
 
 }  // namespace ballast

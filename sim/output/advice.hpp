@@ -4,11 +4,12 @@
 
 #include <string>
 
-#include "replay/predict.hpp"
+#include "sim/studies/remedy.hpp"
 
 namespace ballast {
 
-/// One sentence: whether to balance, and the likeliest way to do better.
-[[nodiscard]] std::string advise(const Prediction& prediction, const Policy& policy);
+/// Whether to balance, and what is in the way. It suggests no change that was not replayed.
+[[nodiscard]] std::string advise(const Prediction& prediction, const Scenario& scenario,
+                                 const std::optional<TriedRemedy>& remedy = std::nullopt);
 
 }  // namespace ballast

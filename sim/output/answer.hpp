@@ -13,6 +13,8 @@ namespace ballast {
 struct Answer {  // NOLINT(bugprone-exception-escape): a Json allocates while it is destroyed.
   Json json;
   std::string text;
+  /// If not 0, this signal cut the work short, and ends the command once the answer is printed.
+  int stopping_signal = 0;
 };
 
 /// "--grid-size" for "grid_size".

@@ -1,6 +1,7 @@
 #include "sim/output/plan_output.hpp"
 
 #include "replay/predict.hpp"
+#include "sim/output/plan_advice.hpp"
 #include "sim/output/range_output.hpp"
 #include "sim/output/units.hpp"
 #include "sim/studies/case_row.hpp"
@@ -13,48 +14,9 @@ Json or_null(const std::optional<Value>& value) {
   return value ? Json(*value) : Json();
 }
 
-std::string show_cost(double cost) { return cost < 999.5 ? fmt::format("{:.3g}", cost) : show_count(cost); }
-
-struct Pick {
-  const Sizing* sizing = nullptr;
-  const Offer* offer = nullptr;
-
-  /// Where no cluster has a price, the one with fewer cores counts as cheaper.
-  [[nodiscard]] double expense() const { return offer->cost.value_or(static_cast<double>(offer->cores)); }
-  [[nodiscard]] const Offer& run(bool balanced) const {
-    return sizing->offers().at(offer->nodes)[balanced ? 1 : 0];
-  }
-  [[nodiscard]] std::string text() const {
-    return fmt::format("{} of {} {} balancing: {}{}", count_of(offer->nodes, "node"),
-                       sizing->candidate().name, offer->balanced ? "with" : "without",
-                       show_seconds(offer->makespan_s()),
-                       offer->cost ? ", at a cost of " + show_cost(*offer->cost) : "");
-  }
-};
-
-/// Of those that meet the goal, the cheapest or, with no deadline, the quickest. A tie goes to not balancing.
-Pick best_for(std::span<const Sizing> sizings, const Goal& goal) {
-  const bool any_priced =
-      std::ranges::any_of(sizings, [](const Sizing& one) { return one.candidate().price.has_value(); });
-  const auto merit = [&](const Pick& pick) {
-    return goal.deadline_s ? std::pair{pick.expense(), pick.offer->makespan_s()}
-                           : std::pair{pick.offer->makespan_s(), pick.expense()};
-  };
-  Pick best;
-  for (const Sizing& sizing : sizings) {
-    if (any_priced && !sizing.candidate().price) continue;
-    for (const auto& [nodes, both] : sizing.offers()) {
-      for (const Offer& offer : both) {
-        if (offer.meets(goal) && (best.offer == nullptr || merit({&sizing, &offer}) < merit(best)))
-          best = {&sizing, &offer};
-      }
-    }
-  }
-  return best;
-}
-
 Json row_of(const Pick& pick, const Goal& goal) {
   const Offer& offer = *pick.offer;
+  const std::optional<Cost>& cost = offer.cost;
   return {{"platform", pick.sizing->candidate().name},
           {"nodes", offer.nodes},
           {"ranks", offer.ranks},
@@ -62,7 +24,7 @@ Json row_of(const Pick& pick, const Goal& goal) {
           {"makespan_s", offer.makespan_s()},
           {"ideal_makespan_s", offer.efficiency * offer.makespan_s()},
           {"efficiency", offer.efficiency},
-          {"cost", or_null(offer.cost)},
+          {"cost", cost ? Json(cost->total()) : Json()},
           {"energy_j", or_null(offer.run.energy_j)},
           {"rebalances", offer.run.summary.rebalances},
           {"meets_goal", offer.meets(goal)},
@@ -70,91 +32,98 @@ Json row_of(const Pick& pick, const Goal& goal) {
           {"scan_share", offer.run.summary.scan_share},
           {"unused_ranks", offer.run.facts.unused_ranks},
           {"makespan_low_s", offer.likely_s().low},
-          {"makespan_high_s", offer.likely_s().high}};
+          {"makespan_high_s", offer.likely_s().high},
+          {"node_memory_bytes", json_count(std::round(offer.run.summary.node_memory_bytes))},
+          {"fits", offer.fits},
+          {"purchase_cost", cost ? Json(cost->purchase) : Json()},
+          {"energy_cost", cost && pick.sizing->candidate().pricing.years ? Json(cost->energy) : Json()}};
 }
 
 std::string table_of(const Sizing& sizing, const Goal& goal) {
-  std::vector<std::vector<std::string>> rows{{"nodes", "ranks", "unbalanced", "efficiency", "cost", "energy",
-                                              "balanced", "efficiency", "cost", "energy"}};
+  std::vector<std::vector<std::string>> rows{{"nodes", "ranks", "baseline", "efficiency", "cost", "energy",
+                                              "balanced", "efficiency", "cost", "energy", "memory"}};
   for (const auto& [nodes, both] : sizing.offers()) {
     rows.push_back({std::to_string(nodes), std::to_string(both[0].ranks)});
     for (const Offer& offer : both) {
-      rows.back().insert(rows.back().end(),
-                         {(offer.meets(goal) ? "* " : "") + show_seconds(offer.makespan_s()),
-                          show_percent(offer.efficiency), offer.cost ? show_cost(*offer.cost) : "-",
-                          offer.run.energy_j ? show_energy(*offer.run.energy_j) : "-"});
+      rows.back().insert(
+          rows.back().end(),
+          {(offer.meets(goal) ? "* " : (offer.fits ? "" : "! ")) + show_seconds(offer.makespan_s()),
+           show_percent(offer.efficiency), offer.cost ? show_money(offer.cost->total(), "") : "-",
+           offer.run.energy_j ? show_energy(*offer.run.energy_j) : "-"});
     }
+    rows.back().push_back(
+        show_bytes(std::max(both[0].run.summary.node_memory_bytes, both[1].run.summary.node_memory_bytes)));
   }
   return fmt::format("{}\n{}\n", sizing.candidate().name, show_table(rows));
 }
 
-/// The fewest nodes that meet the deadline, each way.
-Json needs_of(const Sizing& sizing, const Goal& goal) {
-  const Offer* baseline = goal.deadline_s ? sizing.smallest({goal.deadline_s}, false) : nullptr;
-  const Offer* balanced = goal.deadline_s ? sizing.smallest({goal.deadline_s}, true) : nullptr;
-  Json saved;
-  if (baseline && balanced) saved = static_cast<long>(baseline->nodes) - static_cast<long>(balanced->nodes);
-  return {{"platform", sizing.candidate().name},
-          {"baseline_nodes", baseline ? Json(baseline->nodes) : Json()},
-          {"balanced_nodes", balanced ? Json(balanced->nodes) : Json()},
-          {"nodes_saved", saved}};
+/// What it needs for the deadline, what was quoted, and the size that it puts forward.
+Json cluster_to_json(const Planning& planning, const Sizing& sizing) {
+  const Needs needs(planning, sizing, planning.goal());
+  const Candidate& candidate = sizing.candidate();
+  Pick own;
+  for (const Goal& goal :
+       {planning.standard(), planning.goal(), Goal{.budget = planning.goal().budget}, Goal{}}) {
+    if (!own) own = best_for({&sizing, 1}, goal);
+  }
+  return {{"platform", candidate.name},
+          {"baseline_nodes", needs.baseline ? Json(needs.baseline->nodes) : Json()},
+          {"balanced_nodes", needs.balanced ? Json(needs.balanced->nodes) : Json()},
+          {"nodes_saved", or_null(needs.nodes_saved())},
+          {"recut_nodes", needs.recut ? Json(needs.recut->offer.nodes) : Json()},
+          {"node_price", or_null(candidate.pricing.node)},
+          {"is_rented", candidate.pricing.hourly},
+          {"years", or_null(candidate.pricing.years)},
+          {"memory_bytes", or_null(candidate.platform.node_memory_bytes)},
+          {"choice", own ? row_of(own, planning.goal()) : Json()}};
 }
 
-std::string what_balancing_saves(const Pick& pick, const Goal& goal) {
-  const Json needs = needs_of(*pick.sizing, goal);
-  const double gain = gain_of(pick.run(false).makespan_s(), pick.run(true).makespan_s());
-  if (goal.deadline_s && needs.at("baseline_nodes").is_null())
-    return "Without balancing, no size of it that was tried meets the deadline.";
-  if (needs.at("nodes_saved") > 0) {
-    return fmt::format("Balancing saves {}: without it, the deadline needs {}.",
-                       count_of(needs.at("nodes_saved"), "node"), needs.at("baseline_nodes").dump());
-  }
-  return fmt::format("At this size balancing gains {} ({}){}.", show_percent(gain),
-                     show_gains(pick.offer->uncertainty.gain), goal.deadline_s ? ", and saves no node" : "");
-}
-
-std::string advice_on(std::span<const Sizing> sizings, const Goal& goal, const Pick& best) {
-  if (!best.offer) {
-    if (const Pick dear = goal.deadline_s ? best_for(sizings, {goal.deadline_s}) : Pick{}; dear.offer)
-      return fmt::format("Nothing meets the deadline within the budget. The cheapest that meets it is {}.",
-                         dear.text());
-    const Pick quickest = best_for(sizings, {});
-    if (!goal.deadline_s || !quickest.offer) return "Nothing is within the budget.";
-    return fmt::format("Nothing meets the deadline. The quickest is {}.", quickest.text());
-  }
-  if (!goal.deadline_s)
-    return fmt::format("The quickest within the budget is {}. {}", best.text(),
-                       what_balancing_saves(best, goal));
-
-  std::string advice = fmt::format("The cheapest that meets the deadline is {}. {}", best.text(),
-                                   what_balancing_saves(best, goal));
-  const Goal safe = goal.with_margin();
-  if (best.offer->meets(safe)) return advice;
-  advice += fmt::format(" It has only {} to spare, which is within a prediction's error",
-                        show_percent(1 - best.offer->makespan_s() / *goal.deadline_s));
-  const Pick safer = best_for(sizings, safe);
-  return advice + (safer.offer ? fmt::format("; a safe choice is {}.", safer.text()) : ".");
+/// The gravest gaps first.
+std::vector<std::string> never_checked(const Pick& pick) {
+  const PlatformFile& platform = pick.sizing->candidate().platform;
+  std::vector<std::string> gaps;
+  if (platform.origin != PlatformFile::Origin::calibrated)
+    gaps.emplace_back(
+        "The speed of these processors on this program. Ask for a sample node, and run 'ballast calibrate' "
+        "on it.");
+  if (platform.fitted_to.empty())
+    gaps.emplace_back(
+        "This program against a real run of itself. 'ballast validate' does that on a machine that you "
+        "have.");
+  if (pick.offer->nodes > 1 && platform.origin != PlatformFile::Origin::calibrated)
+    gaps.emplace_back("This network under this program's traffic, and with other jobs on it.");
+  gaps.emplace_back(platform.node_memory_bytes
+                        ? "The memory that the program needs beyond its agents and messages."
+                        : "Whether the run fits in memory, as the offer does not say what a node has.");
+  gaps.emplace_back(
+      "Cores that slow each other through memory, and the time for input, output and start-up.");
+  return gaps;
 }
 
 }  // namespace
 
-Answer describe_plan(std::span<const Sizing> sizings, const Goal& goal, std::vector<std::string> notes) {
+Answer describe_plan(const Planning& planning, const std::string& currency, std::vector<std::string> notes) {
+  const Goal& goal = planning.goal();
   Json rows = Json::array();
-  Json needs = Json::array();
+  Json clusters = Json::array();
   std::string text;
   bool folded = false;
-  for (const Sizing& sizing : sizings) {
+  bool all_fit = true;
+  for (const Sizing& sizing : planning.sizings()) {
     for (const auto& [nodes, both] : sizing.offers()) {
       for (const Offer& offer : both) rows.push_back(row_of({&sizing, &offer}, goal));
       folded |= both[0].run.facts.folded || both[1].run.facts.folded;
+      all_fit &= both[0].fits && both[1].fits;
     }
-    needs.push_back(needs_of(sizing, goal));
+    clusters.push_back(cluster_to_json(planning, sizing));
     text += table_of(sizing, goal);
   }
   if (folded) notes.emplace_back(folding_note);
 
-  const Pick best = best_for(sizings, goal);
-  if (const Pick shown = best.offer ? best : best_for(sizings, {}); shown.offer) {
+  const Pick best = planning.best();
+  const Pick recommended = planning.recommended();
+  const Pick shown = recommended ? recommended : (best ? best : best_for(planning.sizings(), {}));
+  if (shown) {
     const Offer& baseline = shown.run(false);
     std::vector<std::string> more = baseline_notes(baseline.run.summary, baseline.run.facts, baseline.ranks);
     for (std::string& note : more)
@@ -162,24 +131,27 @@ Answer describe_plan(std::span<const Sizing> sizings, const Goal& goal, std::vec
                          note);
     notes.insert(notes.begin(), more.begin(), more.end());
   }
-  if (best.offer != nullptr && best.offer->likely_s().high > goal.deadline_s.value_or(HUGE_VAL)) {
-    const Uncertainty::Source& first = best.offer->uncertainty.sources.at(0);
-    notes.insert(
-        notes.begin(),
-        fmt::format("The chosen size may take up to {}, which is past the deadline. Least sure is {}: {}.",
-                    show_seconds(best.offer->likely_s().high), first.name, first.remedy));
-  }
-  const std::string advice = advice_on(sizings, goal, best);
-  text += fmt::format("* meets the goal\n{}\n{}{}", advice,
-                      best.offer ? describe_uncertainty(best.offer->uncertainty) : "", show_notes(notes));
+  const PlanAdvice advice(planning, currency);
+  const std::string headline = advice.recommendation();
+  const std::string reasons = advice.reasons();
+  const Json saving = advice.saving();
+  text += fmt::format("* meets the goal{}\n\n{}\n", all_fit ? "" : "; ! does not fit in memory", headline);
+  if (recommended)
+    text += saving["text"].get<std::string>() + "\n" + describe_uncertainty(recommended.offer->uncertainty);
+  text += (best ? reasons + "\n" : "") + show_notes(notes);
   return {{{"deadline_s", or_null(goal.deadline_s)},
            {"budget", or_null(goal.budget)},
-           {"best", best.offer ? row_of(best, goal) : Json()},
-           {"nodes_saved", best.offer ? needs_of(*best.sizing, goal).at("nodes_saved") : Json()},
-           {"uncertainty", best.offer ? uncertainty_to_json(best.offer->uncertainty) : Json()},
-           {"advice", advice},
+           {"currency", currency.empty() ? Json() : Json(currency)},
+           {"recommendation", headline},
+           {"recommended", recommended ? row_of(recommended, goal) : Json()},
+           {"balancing_saves", saving},
+           {"best", best ? row_of(best, goal) : Json()},
+           {"nodes_saved", best ? or_null(Needs(planning, *best.sizing, goal).nodes_saved()) : Json()},
+           {"uncertainty", best ? uncertainty_to_json(best.offer->uncertainty) : Json()},
+           {"advice", best ? headline + " " + reasons : headline},
            {"notes", notes},
-           {"clusters", needs},
+           {"never_checked", shown ? never_checked(shown) : std::vector<std::string>{}},
+           {"clusters", clusters},
            {"sizes", rows}},
           text};
 }

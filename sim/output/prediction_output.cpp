@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "replay/platform/memory.hpp"
 #include "sim/output/advice.hpp"
 #include "sim/output/range_output.hpp"
 #include "sim/output/setup.hpp"
@@ -48,6 +49,8 @@ std::string side_by_side(const RunSummary& baseline, const RunSummary& balanced)
       [](const RunSummary& run) { return show_percent(run.external_message_share); });
   row("bytes sent", [](const RunSummary& run) { return show_bytes(run.sent_bytes); });
   row("scanning, of compute", [](const RunSummary& run) { return show_percent(run.scan_share); });
+  if (baseline.node_memory_bytes > 0)
+    row("memory, fullest node", [](const RunSummary& run) { return show_bytes(run.node_memory_bytes); });
   return table;
 }
 
@@ -94,9 +97,21 @@ std::string describe_filtering(const Json& filtering, bool balances) {
       balances ? ", and with balancing too " + outcome("makespan_s", "gain_with_balancing") : "");
 }
 
+std::optional<std::string> memory_note(const PlatformFile& platform, const RunSummary& run,
+                                       std::string_view subject) {
+  if (fits_in_memory(platform, run.node_memory_bytes)) return std::nullopt;
+  return fmt::format("{} does not fit in memory: its fullest node needs {} and has {}.", subject,
+                     show_bytes(run.node_memory_bytes), show_bytes(platform.node_memory_bytes.value_or(0)));
+}
+
 std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& prediction) {
   std::vector<std::string> notes =
       baseline_notes(prediction.baseline.summary, prediction.baseline.facts, scenario.allocation.ranks());
+  for (const Run* run : {&prediction.balanced, &prediction.baseline}) {
+    if (const auto note = memory_note(scenario.platform, run->summary,
+                                      run == &prediction.baseline ? "The baseline" : "The balanced run"))
+      notes.insert(notes.begin(), *note);
+  }
   for (const auto* more : {&scenario.platform.notes, &scenario.allocation.notes, &prediction.notes}) {
     notes.insert(notes.end(), more->begin(), more->end());
   }
@@ -110,11 +125,12 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
 }  // namespace
 
 Answer describe_prediction(const Scenario& scenario, const Prediction& prediction,
-                           const std::optional<Prediction>& filtered) {
+                           const std::optional<Prediction>& filtered,
+                           const std::optional<TriedRemedy>& remedy) {
   const Allocation& allocation = scenario.allocation;
   const std::size_t ranks = allocation.ranks();
   const double ideal_s = prediction.ideal_makespan_s(allocation);
-  const std::string advice = advise(prediction, scenario.policy);
+  const std::string advice = advise(prediction, scenario, remedy);
   const std::vector<std::string> notes = all_notes(scenario, prediction);
   Policy policy = scenario.policy;
   policy.grid_size = policy.grid_size.value_or(prediction.header.grid.cell_size);
@@ -154,6 +170,7 @@ Answer describe_prediction(const Scenario& scenario, const Prediction& predictio
     json["uncertainty"] = uncertainty_to_json(*uncertainty);
     text += describe_uncertainty(*uncertainty);
   }
+  if (remedy) json["tried"] = {{"flags", remedy->flags}, {"makespan_s", remedy->makespan_s}};
   if (prediction.seeds.size() > 1) text += describe_range(json["range"] = range_to_json(prediction));
   if (policy.trigger == "oracle" && prediction.balanced.summary.rebalances > 0)
     text += fmt::format("the oracle's run is --trigger schedule --schedule {}\n",

@@ -30,7 +30,8 @@ std::string field_of(const Json& value) {
 Json in_column_order(Json row) {
   for (const char* key :
        {"engine", "start", "sent_bytes", "scan_share", "unused_ranks", "makespan_low_s", "makespan_high_s",
-        "gain_low", "gain_high", "baseline_makespan_low_s", "baseline_makespan_high_s"}) {
+        "gain_low", "gain_high", "baseline_makespan_low_s", "baseline_makespan_high_s", "node_memory_bytes",
+        "fits", "purchase_cost", "energy_cost"}) {
     if (!row.contains(key)) continue;
     Json value = row[key];
     row.erase(key);

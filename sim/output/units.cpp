@@ -42,6 +42,11 @@ std::string show_energy(double joules) {
   return joules < 3600 ? with_prefix(joules, "J") : with_prefix(joules / 3600, "Wh");
 }
 
+std::string show_money(double amount, const std::string& currency) {
+  const std::string digits = amount < 99.5 ? fmt::format("{:.3g}", amount) : show_count(amount);
+  return currency.empty() ? digits : (currency == "$" ? currency + digits : digits + " " + currency);
+}
+
 std::string show_value(const Json& value) {
   if (value.is_string()) return value;
   return value.is_number_float() ? fmt::format("{}", value.get<double>())

@@ -16,6 +16,7 @@ namespace ballast {
 /// Rounded, with commas between the thousands.
 [[nodiscard]] std::string show_count(double count);
 [[nodiscard]] std::string show_energy(double joules);
+[[nodiscard]] std::string show_money(double amount, const std::string& currency);
 /// A setting or a message from a row.
 [[nodiscard]] std::string show_value(const Json& value);
 

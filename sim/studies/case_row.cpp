@@ -20,7 +20,9 @@ Json run_to_json(const RunSummary& run) {
                    {"imbalance_max", run.imbalance_max},
                    {"external_message_share", run.external_message_share},
                    {"sent_bytes", json_count(run.sent_bytes)},
-                   {"scan_share", run.scan_share}});
+                   {"scan_share", run.scan_share},
+                   {"node_memory_bytes",
+                    run.node_memory_bytes > 0 ? json_count(std::round(run.node_memory_bytes)) : Json()}});
   return json;
 }
 

@@ -1,5 +1,8 @@
+#include <thread>
+
 #include "balance/balancer.hpp"
-#include "emulation/calibration/calibration.hpp"
+#include "replay/platform/fabric/fabric_fit.hpp"
+#include "replay/platform/fabric/fabric_xml.hpp"
 #include "tests/helpers/fixture.hpp"
 #include "traces/trace_reader.hpp"
 
@@ -158,15 +161,27 @@ TEST_F(Calibrating, ThisMachineBecomesAPlatformThatPredictsAndValidates) {
       1, 1e-3);
 }
 
+TEST_F(Calibrating, ABusyMachineIsNoticedAndEveryPredictionSaysSo) {
+  // More ranks than cores keep each other from them.
+  const Json measured =
+      ballast("calibrate -o busy.xml --ranks " + std::to_string(std::thread::hardware_concurrency() + 2));
+  EXPECT_THAT(measured["notes"].dump(), AllOf(HasSubstr("busy"), HasSubstr("% of a core")));
+  import_row_of_cells({{1e9, 1e9}});
+  const Json prediction = ballast("predict load.trace --platform busy.xml --ranks 2");
+  EXPECT_THAT(prediction["notes"].dump(), HasSubstr("busy"));
+  EXPECT_GT(number(prediction, "/uncertainty/makespan_high_s"),
+            1.4 * number(prediction, "/balanced/makespan_s"));
+}
+
 TEST_F(Calibrating, AMessageTakesItsMeasuredTimeOnTheClusterThatIsWritten) {
-  const MeasuredPath network{{{16, 1e-4}, {1e6, 5e-2}, {4e6, 4e-2 + 1e-4}}};
-  write("cluster.xml", platform_xml({.hosts = {{"a&b", 1, 1e9}, {"c", 1, 2e9}}, .between_hosts = network}));
+  const Fabric fabric = fabric_of_ping_pongs({}, {{16, 1e-4}, {1e6, 1e-2 + 1e-4}, {4e6, 4e-2 + 1e-4}});
+  write("cluster.xml", fabric_xml(fabric, {{"a&b", 1, 1e9}, {"c", 1, 2e9}}, "A test", {}));
   import_row_of_cells({{0, 0}}, 1e6);
   const Json prediction = ballast("predict load.trace --platform cluster.xml --ranks 2");
   EXPECT_EQ(prediction["hosts"][0]["name"], "a&b");
   EXPECT_EQ(prediction["hosts"][1]["speed_flops_per_s"], 2e9);
   // Each way loses 5% to the other's acknowledgements, and the census takes two more latencies.
-  EXPECT_NEAR(number(prediction, "/baseline/makespan_s"), 1.05 * 5e-2 + 2e-4, 1e-4);
+  EXPECT_NEAR(number(prediction, "/baseline/makespan_s"), 1.05 * 1e-2 + 3e-4, 2e-5);
 }
 
 }  // namespace

@@ -97,6 +97,11 @@ TEST_F(StoredFiles, TracesOfVersionTwoOpenWithTheirMailAndRanks) {
   EXPECT_EQ(predict("version-2-mail.trace")["baseline"]["sent_bytes"], 2 * (20 * 8 + 2));
   // Rank 0 holds one of four equal agents.
   EXPECT_EQ(predict("version-2-ranks.trace")["baseline"]["imbalance_mean"], 1.5);
+  // Each of two recorded ranks swaps 8 bytes with the other in each of 3 steps, and their run took time.
+  EXPECT_EQ(predict("version-2-calls.trace")["baseline"]["sent_bytes"], 3 * 2 * 8);
+  EXPECT_GT(ballast("validate --platform laptop '" +
+                    (source_folder / "tests/data/version-2-calls.trace").string() + "'")["real_makespan_s"],
+            0);
 }
 
 TEST_F(StoredFiles, AResultFolderOfVersionOneIsPlotted) {

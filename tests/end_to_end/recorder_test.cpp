@@ -63,18 +63,26 @@ TEST_F(RecorderLibrary, ManySmallCountsAddUpExactly) {
 }
 
 TEST_F(RecorderLibrary, AStaleFileIsNamedAsTheCause) {
-  build_program("mpicc.mpich", "ballast_count_flops(recorder, own, 1); if (ranks == 1) ballast_begin_step(recorder);");
+  build_program("mpicc.mpich",
+                "ballast_count_flops(recorder, own, 1); if (ranks == 1) ballast_begin_step(recorder);");
   ASSERT_EQ(shell("for n in 2 1; do mpirun.mpich -n $n ballast-record parts './my program'; done").status, 0);
-  EXPECT_THAT(refusal("import recording parts -o t"), AllOf(HasSubstr("different runs"), HasSubstr("empty folder")));
+  EXPECT_THAT(refusal("import recording parts -o t"),
+              AllOf(HasSubstr("different runs"), HasSubstr("empty folder")));
 }
 
 TEST_F(RecorderLibrary, TheFileOfAProgramLinkedWithTheFirstReleaseIsRead) {
-  EXPECT_GT(number(ballast(fmt::format("import recording '{}' -o t", (source_folder / "tests/fuzz/inputs/recording/one-rank").string())), "/flops_total"), 0);
+  EXPECT_GT(number(ballast(fmt::format("import recording '{}' -o t",
+                                       (source_folder / "tests/fuzz/inputs/recording/one-rank").string())),
+                   "/flops_total"),
+            0);
 }
 
 TEST_F(RecorderLibrary, AHostFileIsReadWhateverItsLineEnds) {
   write("hosts", "\xEF\xBB\xBFlocalhost slots=1\r\n");
-  EXPECT_EQ(shell("OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl=self ballast calibrate --hostfile hosts -o p.xml").err, "");
+  EXPECT_EQ(
+      shell("OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl=self ballast calibrate --hostfile hosts -o p.xml")
+          .err,
+      "");
   EXPECT_THAT(read("p.xml"), HasSubstr("core=\"1\""));
 }
 

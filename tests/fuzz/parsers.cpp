@@ -6,6 +6,8 @@
 #include "emulation/model/catalogue.hpp"
 #include "replay/engine/description.hpp"
 #include "replay/platform/cluster_file.hpp"
+#include "replay/platform/fabric/fabric_fit.hpp"
+#include "replay/platform/fabric/fabric_xml.hpp"
 #include "replay/platform/platform_file.hpp"
 #include "sim/studies/sweep/study.hpp"
 #include "support/choice.hpp"
@@ -97,9 +99,15 @@ void read_platform_xml(std::string_view bytes, const Path& folder) {
 void read_any_yaml(std::string_view bytes, const Path& folder) {
   const Path file = saved(bytes, folder / "file.yaml");
   if (bytes.starts_with("model")) return static_cast<void>(make_model(request_model(file)));
-  if (!bytes.starts_with("trace")) return static_cast<void>(read_cluster_file(file));
+  if (Currency currency; !bytes.starts_with("trace"))
+    return static_cast<void>(read_cluster_file(file, currency));
   const Study study(file);
   static_cast<void>(study.settings_of(study.cases() - 1));
+}
+
+void fit_benchmarks(std::string_view bytes, const Path& folder) {
+  const Fabric fabric = fit_fabric(read_benchmarks(saved(bytes, folder / "output")), 2, 4).fabric;
+  static_cast<void>(platform_from_xml("fitted", fabric_xml(fabric, equal_nodes(2, 4, 1e9), "", {})));
 }
 
 void read_engine_yaml(std::string_view bytes, const Path& folder) {
@@ -107,6 +115,7 @@ void read_engine_yaml(std::string_view bytes, const Path& folder) {
 }
 
 constexpr std::array all_parsers{Parser{"agents", import_parts<import_agents>},
+                                 Parser{"benchmarks", fit_benchmarks},
                                  Parser{"engine", read_engine_yaml},
                                  Parser{"cells", import_parts<import_cells>},
                                  Parser{"flame", import_parts<import_flame>},
@@ -114,8 +123,8 @@ constexpr std::array all_parsers{Parser{"agents", import_parts<import_agents>},
                                  Parser{"platform", read_platform_xml},
                                  Parser{"recording", import_parts<import_any_recording>},
                                  Parser{"smpi", import_parts<import_smpi>},
-Parser{"calls", import_parts<import_calls>},
-Parser{"trace", read_trace},
+                                 Parser{"calls", import_parts<import_calls>},
+                                 Parser{"trace", read_trace},
                                  Parser{"vt", import_parts<import_vt>},
                                  Parser{"xmml", read_xmml},
                                  Parser{"yaml", read_any_yaml}};

@@ -130,6 +130,16 @@ TEST_F(Replay, EachStartHasItsOwnBaseline) {
   EXPECT_NEAR(step_s("phg"), 80 / 4.0, 1e-6);
 }
 
+TEST_F(Replay, WhatTheAdviceSuggestsHasBeenReplayed) {
+  import_row_of_cells(std::vector(12, std::vector(41, 1e9)));
+  const Json advised = predict({.link_latency_s = 0.01}, "--ranks 2 --threshold 0.01");
+  const std::string flags = advised["tried"]["flags"];
+  EXPECT_THAT(advised["advice"], HasSubstr("With " + flags + " it takes"));
+  EXPECT_EQ(predict({.link_latency_s = 0.01}, "--ranks 2 " + flags)["balanced"]["makespan_s"],
+            advised["tried"]["makespan_s"]);
+  EXPECT_LT(advised["tried"]["makespan_s"], advised["balanced"]["makespan_s"]);
+}
+
 TEST_F(Replay, TheAdviceNamesWhatKeepsTheTriggerFiring) {
   import_row_of_cells(std::vector(12, std::vector{9e9, 1e9, 1e9, 1e9}));
   EXPECT_THAT(predict({}, "--ranks 2")["advice"].get<std::string>(),

@@ -23,7 +23,8 @@ class ImportSmpi : public Sandbox {
     write("run.txt", list);
   }
 
-  Json import_run(int ranks, const std::function<std::string(int)>& actions_of, const std::string& flags = "") {
+  Json import_run(int ranks, const std::function<std::string(int)>& actions_of,
+                  const std::string& flags = "") {
     write_run(ranks, actions_of);
     return ballast("import smpi run.txt -o t " + flags);
   }
@@ -35,16 +36,22 @@ class ImportSmpi : public Sandbox {
   }
 
   static std::string ring(int rank, int ranks, int bytes) {
-    return fmt::format("irecv {0} 0 {2};isend {1} 0 {2};waitall;", (rank + ranks - 1) % ranks, (rank + 1) % ranks, bytes);
+    return fmt::format("irecv {0} 0 {2};isend {1} 0 {2};waitall;", (rank + ranks - 1) % ranks,
+                       (rank + 1) % ranks, bytes);
   }
 
   double baseline_s(int ranks) {
-    return number(ballast(fmt::format("predict t --platform p.xml --balancer none --ranks {}", ranks)), "/baseline/makespan_s");
+    return number(ballast(fmt::format("predict t --platform p.xml --balancer none --ranks {}", ranks)),
+                  "/baseline/makespan_s");
   }
 
   double stock_smpi_s(int ranks) {
-    const std::string log = shell(fmt::format("smpirun -np {} -platform p.xml -replay run.txt --cfg=smpi/allreduce:rdb "
-                                              "--cfg=smpi/bcast:binomial_tree --cfg=smpi/reduce:binomial --cfg=smpi/barrier:ompi_bruck", ranks)).err;
+    const std::string log =
+        shell(fmt::format(
+                  "smpirun -np {} -platform p.xml -replay run.txt --cfg=smpi/allreduce:rdb "
+                  "--cfg=smpi/bcast:binomial_tree --cfg=smpi/reduce:binomial --cfg=smpi/barrier:ompi_bruck",
+                  ranks))
+            .err;
     const std::size_t time = log.find("Simulation time ");
     return time == std::string::npos ? 0 : std::stod(log.substr(time + 16));
   }
@@ -52,35 +59,50 @@ class ImportSmpi : public Sandbox {
 
 TEST_F(ImportSmpi, TheLoopIsFoundAndTheStartUpLeftOut) {
   const std::string start_up = times(300, "compute 10;bcast 1;") + "compute 9e9;";
-  const Json work_first = import_run(4, [&](int rank) { return start_up + times(7, "compute 1e6;" + ring(rank, 4, 8) + "allreduce 1 0;"); });
+  const Json work_first = import_run(
+      4, [&](int rank) { return start_up + times(7, "compute 1e6;" + ring(rank, 4, 8) + "allreduce 1 0;"); });
   EXPECT_EQ(work_first["steps"], 7);
   EXPECT_EQ(work_first["flops_total"], 4 * 7 * 1e6);
   EXPECT_THAT(work_first["assumptions"], HasSubstr("7 steps, which on rank 0 end with MPI_Allreduce"));
 
-  const Json work_last = import_run(4, [&](int rank) { return "barrier;" + times(7, ring(rank, 4, 8) + "compute 1e6;") + "reduce 1 0;"; });
+  const Json work_last = import_run(
+      4, [&](int rank) { return "barrier;" + times(7, ring(rank, 4, 8) + "compute 1e6;") + "reduce 1 0;"; });
   EXPECT_EQ(work_last["steps"], 7);
   EXPECT_EQ(work_last["flops_total"], 4 * 7 * 1e6);
   EXPECT_EQ(work_last["messages_total"], 4 * 7);
 }
 
 TEST_F(ImportSmpi, CallsThatComeTwiceInAStepOrRarelyDoNotChangeItsLength) {
-  const auto steps_of = [&](const std::function<std::string(int)>& actions_of) { return import_run(3, actions_of)["steps"]; };
+  const auto steps_of = [&](const std::function<std::string(int)>& actions_of) {
+    return import_run(3, actions_of)["steps"];
+  };
   EXPECT_EQ(steps_of([](int rank) { return times(12, "compute 1e6;" + times(3, ring(rank, 3, 8))); }), 12);
-  EXPECT_EQ(steps_of([](int rank) { return times(4, times(10, "compute 1e6;" + ring(rank, 3, 8)) + "compute 3e6;gather 1 1;"); }), 40);
-  EXPECT_EQ(steps_of([](int rank) { return ring(rank, 3, 8) + times(9, ring(rank, 3, 8) + "compute 1e6;allreduce 1 0;"); }), 9);
+  EXPECT_EQ(steps_of([](int rank) {
+              return times(4, times(10, "compute 1e6;" + ring(rank, 3, 8)) + "compute 3e6;gather 1 1;");
+            }),
+            40);
+  EXPECT_EQ(steps_of([](int rank) {
+              return ring(rank, 3, 8) + times(9, ring(rank, 3, 8) + "compute 1e6;allreduce 1 0;");
+            }),
+            9);
 }
 
 TEST_F(ImportSmpi, AStepCallSettlesTheSteps) {
-  const auto actions_of = [](int rank) { return times(4, times(5, "compute 1e6;" + ring(rank, 2, 8)) + "barrier;"); };
+  const auto actions_of = [](int rank) {
+    return times(4, times(5, "compute 1e6;" + ring(rank, 2, 8)) + "barrier;");
+  };
   EXPECT_EQ(import_run(2, actions_of, "--step-call barrier")["steps"], 4);
   EXPECT_EQ(import_run(2, actions_of, "--step-call MPI_Waitall:2")["steps"], 10);
-  EXPECT_THAT(refusal("import smpi run.txt -o t --step-call MPI_Barier"), AllOf(HasSubstr("never calls"), HasSubstr("MPI_Barrier")));
-  EXPECT_THAT(import_run(2, [](int) { return "compute 5;barrier;"; })["assumptions"], HasSubstr("is one step"));
+  EXPECT_THAT(refusal("import smpi run.txt -o t --step-call MPI_Barier"),
+              AllOf(HasSubstr("never calls"), HasSubstr("MPI_Barrier")));
+  EXPECT_THAT(import_run(2, [](int) { return "compute 5;barrier;"; })["assumptions"],
+              HasSubstr("is one step"));
 }
 
 TEST_F(ImportSmpi, APipelineFillsOnceAndThenRunsAtItsSlowestStage) {
   import_run(4, [](int rank) {
-    return times(6, (rank > 0 ? fmt::format("recv {} 0 8;", rank - 1) : "") + fmt::format("compute {}e9;", rank == 1 ? 2 : 1) +
+    return times(6, (rank > 0 ? fmt::format("recv {} 0 8;", rank - 1) : "") +
+                        fmt::format("compute {}e9;", rank == 1 ? 2 : 1) +
                         (rank < 3 ? fmt::format("send {} 0 8;", rank + 1) : ""));
   });
   write_cluster("p.xml", {});
@@ -92,7 +114,8 @@ TEST_F(ImportSmpi, TasksThatSkipAnExchangeStillWorkBesideTheOthers) {
   // Ranks 0 and 1 exchange twice before their work and twice after it; 2 and 3 only once before and after.
   import_run(4, [](int rank) {
     const std::string swap = fmt::format("irecv {0} 0 8;send {0} 0 8;waitall;", rank ^ 1);
-    return times(5, times(rank < 2 ? 2 : 1, swap) + "compute 1e9;" + times(rank < 2 ? 2 : 1, swap) + "barrier;");
+    return times(5,
+                 times(rank < 2 ? 2 : 1, swap) + "compute 1e9;" + times(rank < 2 ? 2 : 1, swap) + "barrier;");
   });
   const Step step = TraceReader(path("t")).next().value();
   ASSERT_EQ(step.order.work.size(), 4);
@@ -100,13 +123,16 @@ TEST_F(ImportSmpi, TasksThatSkipAnExchangeStillWorkBesideTheOthers) {
 }
 
 TEST_F(ImportSmpi, BalancingMovesWholeRanks) {
-  import_run(8, [](int rank) { return times(10, fmt::format("compute {}e9;allreduce 1 0;", rank < 4 ? 3 : 1)); }, "--state-bytes 500");
+  import_run(
+      8, [](int rank) { return times(10, fmt::format("compute {}e9;allreduce 1 0;", rank < 4 ? 3 : 1)); },
+      "--state-bytes 500");
   write_cluster("p.xml", {});
   const Json run = ballast("predict t --platform p.xml --ranks 2 --balancer greedy");
   EXPECT_NEAR(number(run, "/baseline/makespan_s"), 10 * 12, 1e-3);
   EXPECT_NEAR(number(run, "/balanced/makespan_s"), 12 + 9 * 8, 1e-2);
   EXPECT_EQ(run["balanced"]["migrated_bytes"], 4 * 500);
-  EXPECT_THAT(ballast("predict t --platform p.xml --ranks 3")["notes"].dump(), AllOf(HasSubstr("record on 12 or more"), HasSubstr("share out evenly")));
+  EXPECT_THAT(ballast("predict t --platform p.xml --ranks 3")["notes"].dump(),
+              AllOf(HasSubstr("record on 12 or more"), HasSubstr("share out evenly")));
 }
 
 TEST_F(ImportSmpi, RandomProgramsTakeAsLongAsInStockSmpi) {
@@ -123,13 +149,18 @@ TEST_F(ImportSmpi, RandomProgramsTakeAsLongAsInStockSmpi) {
         const std::string up = rank + 1 < ranks ? fmt::format("send {} 1 {};", rank + 1, bytes) : "";
         const std::string down = rank > 0 ? fmt::format("recv {} 1 {};", rank - 1, bytes) : "";
         const std::array<std::string, 6> parts{
-            work + ring(rank, ranks, static_cast<int>(bytes)), down + work + up, work + up + down,
-            fmt::format("irecv {0} 2 {2};isend {1} 2 {2};{3}waitall;", (rank + 1) % ranks, (rank + ranks - 1) % ranks, bytes, work),
-            work + "allreduce 64 0;", work + "barrier;"};
+            work + ring(rank, ranks, static_cast<int>(bytes)),
+            down + work + up,
+            work + up + down,
+            fmt::format("irecv {0} 2 {2};isend {1} 2 {2};{3}waitall;", (rank + 1) % ranks,
+                        (rank + ranks - 1) % ranks, bytes, work),
+            work + "allreduce 64 0;",
+            work + "barrier;"};
         body[rank] += parts[kind];
       }
     }
-    import_run(ranks, [&](int rank) { return times(5, body[rank] + "scan 0 0;"); }, "--step-call scan");
+    import_run(
+        ranks, [&](int rank) { return times(5, body[rank] + "scan 0 0;"); }, "--step-call scan");
     EXPECT_NEAR(baseline_s(ranks) / stock_smpi_s(ranks), 1, 0.03) << "seed " << seed;
   }
 }
@@ -152,28 +183,36 @@ int main(int argc, char** argv) {
   return MPI_Finalize();
 })");
   write_cluster("p.xml", {});
-  ASSERT_EQ(shell("smpicc main.c -o main && smpirun -np 3 -platform p.xml -trace-ti --cfg=tracing/filename:run.txt "
-                  "--cfg=smpi/simulate-computation:no ./main && mkdir moved && mv run.txt* moved").status, 0);
+  ASSERT_EQ(
+      shell("smpicc main.c -o main && smpirun -np 3 -platform p.xml -trace-ti --cfg=tracing/filename:run.txt "
+            "--cfg=smpi/simulate-computation:no ./main && mkdir moved && mv run.txt* moved")
+          .status,
+      0);
   const Json info = ballast("import smpi moved/run.txt -o t");
   EXPECT_EQ(info["steps"], 5);
   EXPECT_EQ(info["flops_total"], 3 * 5 * 1e6);
   EXPECT_EQ(info["message_bytes_total"], 3 * 5 * (20 + 16));
-  const std::vector<CallOrder::Collective> collectives = TraceReader(path("t")).next().value().order.collectives;
+  const std::vector<CallOrder::Collective> collectives =
+      TraceReader(path("t")).next().value().order.collectives;
   ASSERT_EQ(collectives.size(), 2);
   EXPECT_EQ(collectives[0].root, 1);
-  EXPECT_THAT(collectives[0].members, ElementsAre(CallOrder::Member{0, 16}, CallOrder::Member{1, 16}, CallOrder::Member{2, 16}));
-  EXPECT_THAT(collectives[1].members, ElementsAre(CallOrder::Member{0, 8}, CallOrder::Member{1, 16}, CallOrder::Member{2, 24}));
+  EXPECT_THAT(collectives[0].members,
+              ElementsAre(CallOrder::Member{0, 16}, CallOrder::Member{1, 16}, CallOrder::Member{2, 16}));
+  EXPECT_THAT(collectives[1].members,
+              ElementsAre(CallOrder::Member{0, 8}, CallOrder::Member{1, 16}, CallOrder::Member{2, 24}));
 }
 
 TEST_F(ImportSmpi, WhatCannotBeAccountedForIsNamedWithItsCount) {
   const Json info = import_run(2, [](int) { return times(3, "compute 9;Win_fence;sleep 1;barrier;"); });
   EXPECT_THAT(info["assumptions"], HasSubstr("MPI_Win_fence (6), sleep (6)"));
-  EXPECT_THAT(ballast("predict t --platform laptop --ranks 1")["uncertainty"].dump(), HasSubstr("not accounted for"));
+  EXPECT_THAT(ballast("predict t --platform laptop --ranks 1")["uncertainty"].dump(),
+              HasSubstr("not accounted for"));
 }
 
 TEST_F(ImportSmpi, FaultsAreNamed) {
   write("a.txt", "0 init\n0 send 3 0 8\n");
-  EXPECT_THAT(refusal("import smpi a.txt -o t"), HasSubstr("a.txt:2: the action names rank 3, but the files hold 1 rank"));
+  EXPECT_THAT(refusal("import smpi a.txt -o t"),
+              HasSubstr("a.txt:2: the action names rank 3, but the files hold 1 rank"));
   write("a.txt", "0 init\n2 init\n");
   EXPECT_THAT(refusal("import smpi a.txt -o t"), HasSubstr("no actions of rank 1"));
   write("a.txt", "gone/rank-1.txt\n");

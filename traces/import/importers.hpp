@@ -28,7 +28,7 @@ struct ImportOptions {
   std::optional<double> flops_per_pair;
   /// What the whole run took on one core.
   std::optional<double> measured_s;
-  double reference_speed_flops_per_s = default_reference_speed_flops_per_s;
+  double reference_speed_flops_per_s = usual_speed_flops_per_s;
   std::optional<double> state_bytes;
   std::optional<double> message_bytes;
 

@@ -5,7 +5,7 @@ test_that("every plot draws without a word, takes layers and has units on its ax
     plot_imbalance(prediction), plot_utilisation(prediction), plot_load(prediction), plot_gantt(prediction),
     plot_domain(prediction), plot_domain(prediction, "owner", z = 0), plot_scaling(ballast_example("plan")),
     plot_scaling(ballast_example("plan"), "efficiency"), plot_scaling(ballast_example("plan"), "cost"),
-    plot_validation(ballast_example("validation"))
+    plot_validation(ballast_example("validation")), plot_offers(ballast_example("plan"))
   )
   for (plot in plots) {
     expect_silent(ggplot2::ggplot_build(plot + ggplot2::labs(caption = "mine")))
@@ -62,4 +62,49 @@ test_that("the gain's range is drawn for all sources together, and for each", {
   bars <- ggplot2::layer_data(plot_uncertainty(ballast_example("prediction")), 2)
   expect_equal(bars$xmin, c(summary$uncertainty$gain_low, summary$uncertainty$sources$gain_low))
   expect_equal(max(bars$xmax), summary$uncertainty$gain_high)
+})
+
+test_that("a bar's time stands at its own end, and stacked results get bars of their own", {
+  runs <- read_runs(ballast_example("prediction"))
+  expect_setequal(drawn(plot_makespan(runs), "GeomText")$x, runs$makespan_s)
+  bars <- drawn(plot_makespan(rbind(runs, runs)), "GeomCol")
+  expect_equal(sort(as.vector(tapply(bars$xmax, bars$y, max))), sort(rep(runs$makespan_s, 2)))
+})
+
+test_that("the offers' plot rings the recommendation, and has the deadline", {
+  summary <- read_summary(ballast_example("plan"))
+  plot <- plot_offers(ballast_example("plan"))
+  expect_equal(10^unlist(drawn(plot, "GeomPoint", 2)[c("x", "y")], use.names = FALSE),
+               c(summary$recommended$cost, summary$recommended$makespan_s))
+  expect_equal(10^drawn(plot, "GeomHline")$yintercept, summary$deadline_s)
+})
+
+test_that("under rbind and a user's facets, each result is drawn as it would be alone", {
+  prediction <- ballast_example("prediction")
+  plots <- list(
+    list(plot_makespan, read_runs(prediction), "GeomCol", "xmax"),
+    list(plot_makespan, read_cases(ballast_example("sweep"))[1:4, ], "GeomCol", "xmax"),
+    list(plot_gain, read_cases(ballast_example("sweep")), "GeomTile", "x"),
+    list(plot_imbalance, read_steps(prediction), "GeomLine", "y"),
+    list(plot_utilisation, read_steps(prediction), "GeomRect", "xmax"),
+    list(plot_load, read_ranks(prediction), "GeomTile", "y"),
+    list(plot_gantt, read_ranks(prediction), "GeomRect", "xmax"),
+    list(plot_domain, read_cells(prediction), "GeomTile", "x"),
+    list(function(cells) plot_domain(cells, "owner"), read_cells(prediction), "GeomSegment", "x"),
+    list(plot_scaling, read_sizes(ballast_example("plan")), "GeomPoint", "y"),
+    list(plot_offers, read_sizes(ballast_example("plan")), "GeomPoint", "y"),
+    list(plot_uncertainty, read_uncertainty(prediction), "GeomErrorbar", "xmax"),
+    list(plot_real_run, data.frame(step = 0:2, predicted_s = 1:3, real_s = 2:4), "GeomLine", "y")
+  )
+  for (one in plots) {
+    by_panel <- function(plot) {
+      layer <- drawn(plot, one[[3]])
+      sort(as.vector(tapply(as.numeric(layer[[one[[4]]]]), as.character(layer$PANEL), sum)))
+    }
+    table <- one[[2]]
+    alone <- by_panel(one[[1]](table))
+    tagged <- one[[1]](rbind(cbind(table, site = "a"), cbind(table, site = "b")))
+    expect_equal(by_panel(tagged + ggplot2::facet_wrap(~site)), rep(alone, each = 2))
+    expect_equal(sum(by_panel(one[[1]](rbind(table, table)))), 2 * sum(alone))
+  }
 })

@@ -174,10 +174,10 @@ struct Machine::State {
       fat_bytes_per_s = std::min(fat_bytes_per_s, use_links(back, settings.cross_traffic_fraction, path));
     }
     route.contended = platform.has_profiles || !path.shared_links.empty();
-    route.can_merge =
-        !platform.has_profiles && std::ranges::any_of(path.shared_links, [&](const Path::Use& use) {
-          return use.bytes_per_s <= use.fraction * fat_bytes_per_s;
-        });
+    route.can_merge = has_own_solver || (!platform.has_profiles &&
+                                         std::ranges::any_of(path.shared_links, [&](const Path::Use& use) {
+                                           return use.bytes_per_s <= use.fraction * fat_bytes_per_s;
+                                         }));
     route.bytes_per_s = fat_bytes_per_s;
     double penalty = route.latency_s;
     for (const s4u::Link* link : links) {

@@ -16,8 +16,8 @@ struct Route {
   double sharing_penalty = 1;
   /// False if no link on it is ever shared or changes, as with a host's loopback.
   bool contended = true;
-  /// False if a FATPIPE link is the slowest, which would hold a merged flow to the rate of one message. A
-  /// profile would upset its share too.
+  /// False if a FATPIPE link is the slowest, where SimGrid would hold a merged flow to the rate of one
+  /// message. A profile would upset its share too.
   bool can_merge = true;
 };
 

@@ -5,17 +5,23 @@
 #include <cmath>
 #include <set>
 
+#include "replay/platform/memory.hpp"
+
 namespace ballast {
 namespace {
 
 /// Every size up to 16, and then eight for each doubling: 18, 20, ... 32, 36, ...
 bool is_round(std::size_t nodes) { return nodes % std::max<std::size_t>(1, std::bit_floor(nodes) / 8) == 0; }
 
+double mean_power_w(const Figures::Totals& run) {
+  return run.summary.makespan_s > 0 ? run.energy_j.value_or(0) / run.summary.makespan_s : 0;
+}
+
 }  // namespace
 
 bool Offer::meets(const Goal& goal) const {
-  return (!goal.deadline_s || makespan_s() <= *goal.deadline_s) &&
-         (!goal.budget || (cost && *cost <= *goal.budget * (1 + 1e-12)));
+  return fits && (!goal.deadline_s || time_s(goal) <= *goal.deadline_s) &&
+         (!goal.budget || (cost && cost->total() <= *goal.budget * (1 + 1e-12)));
 }
 
 Sizing::Sizing(const Header& header, Candidate candidate, std::vector<UsedHost> hosts,
@@ -38,14 +44,27 @@ const Offer* Sizing::smallest(const Goal& goal, bool balanced) const {
 
 /// With a deadline too, larger sizes still tell what balancing saves, and what meeting it would cost.
 std::size_t Sizing::affordable_nodes(const Goal& goal) const {
-  if (!goal.budget || goal.deadline_s || !candidate_.price || candidate_.hourly) return hosts_.size();
-  const double nodes = std::floor(*goal.budget / *candidate_.price * (1 + 1e-12));
-  return static_cast<std::size_t>(std::clamp(nodes, 1.0, static_cast<double>(hosts_.size())));
+  if (!goal.budget || goal.deadline_s || !candidate_.pricing.node || candidate_.pricing.hourly)
+    return hosts_.size();
+  // A node draws about as much in any size, so the least that was seen bounds its energy.
+  double power_w = offers_.empty() ? 0 : HUGE_VAL;
+  for (const auto& [nodes, both] : offers_) {
+    for (const Offer& offer : both)
+      power_w = std::min(power_w, mean_power_w(offer.run) / static_cast<double>(nodes));
+  }
+  const auto is_affordable = [&](std::size_t nodes) {
+    return candidate_.pricing.cost(nodes, 0, static_cast<double>(nodes) * power_w).value_or(Cost{}).total() <=
+           *goal.budget * (1 + 1e-12);
+  };
+  std::size_t nodes = 1;
+  while (nodes < hosts_.size() && is_affordable(nodes + 1)) ++nodes;
+  return nodes;
 }
 
 std::size_t Sizing::next_doubling(const Goal& goal) const {
   const std::size_t most = affordable_nodes(goal);
   std::array<double, 2> quickest_s{HUGE_VAL, HUGE_VAL};
+  std::array<double, 2> least_bytes{HUGE_VAL, HUGE_VAL};
   std::size_t futile_doublings = 0;
   for (std::size_t nodes = 1; futile_doublings < 2; nodes = std::min(2 * nodes, most)) {
     if (!tried(nodes)) return nodes;
@@ -54,7 +73,11 @@ std::size_t Sizing::next_doubling(const Goal& goal) const {
     if (!offers_.contains(nodes)) continue;
 
     for (const std::size_t run : {0, 1}) {
-      const double makespan_s = offers_.at(nodes)[run].makespan_s();
+      const Offer& offer = offers_.at(nodes)[run];
+      const double makespan_s = offer.fits ? offer.time_s(goal) : HUGE_VAL;
+      // More nodes may make it fit, as long as each then holds less.
+      if (!offer.fits && offer.run.summary.node_memory_bytes < 0.99 * least_bytes[run]) futile_doublings = 0;
+      least_bytes[run] = std::min(least_bytes[run], offer.run.summary.node_memory_bytes);
       if (makespan_s < quickest_s[run] && quickest_s[run] > goal.deadline_s.value_or(0)) futile_doublings = 0;
       quickest_s[run] = std::min(quickest_s[run], makespan_s);
     }
@@ -67,14 +90,16 @@ const Offer* Sizing::quickest_for(const Goal& goal, bool balanced) const {
   const Offer* quickest = nullptr;
   for (const auto& [nodes, both] : offers_) {
     const Offer& offer = both[balanced ? 1 : 0];
-    if ((goal.deadline_s || offer.meets(goal)) && (!quickest || offer.makespan_s() < quickest->makespan_s()))
+    if ((goal.deadline_s ? offer.fits : offer.meets(goal)) &&
+        (!quickest || offer.makespan_s() < quickest->makespan_s()))
       quickest = &offer;
   }
   return quickest;
 }
 
 std::size_t Sizing::next_between(const Goal& goal, double flops, bool balanced) const {
-  const Offer* enough = goal.deadline_s ? smallest({goal.deadline_s}, balanced) : nullptr;
+  const Goal in_time{goal.deadline_s, std::nullopt, goal.is_sure};
+  const Offer* enough = goal.deadline_s ? smallest(in_time, balanced) : nullptr;
   const Offer* quickest = quickest_for(goal, balanced);
   if (!quickest) return 0;
 
@@ -88,8 +113,11 @@ std::size_t Sizing::next_between(const Goal& goal, double flops, bool balanced) 
   for (std::size_t nodes = 1; nodes <= last; ++nodes) {
     speed_flops_per_s += static_cast<double>(hosts_[nodes - 1].ranks) * hosts_[nodes - 1].speed_flops_per_s;
     if (nodes < first || flops > target_s * speed_flops_per_s) continue;
-    const bool open =
-        !tried(nodes) && (balanced || !scouted_s_.contains(nodes) || scouted_s_.at(nodes) <= target_s);
+    const auto scouted = scouted_.find(nodes);
+    const bool is_ruled_out =
+        !balanced && scouted != scouted_.end() &&
+        !scouted->second.value_or(Offer{.fits = false}).meets({target_s, std::nullopt, goal.is_sure});
+    const bool open = !tried(nodes) && !is_ruled_out;
     if (is_round(nodes) && open) return nodes;
     if (is_round(nodes)) untried_before_enough = 0;
     if (open && untried_before_enough == 0) untried_before_enough = nodes;
@@ -98,13 +126,12 @@ std::size_t Sizing::next_between(const Goal& goal, double flops, bool balanced) 
 }
 
 bool Sizing::advance(Scenario scenario, const Goal& goal, double flops, ReplayPool& pool) {
-  scenario.platform = candidate_.platform;
   std::set<std::size_t> sizes(listed_.begin(), listed_.end());
   if (listed_.empty()) sizes = {next_doubling(goal)};
   bool scouts = false;
   if (sizes.contains(0)) {
     const std::size_t unbalanced = next_between(goal, flops, false);
-    scouts = unbalanced > 0 && goal.deadline_s && !scouted_s_.contains(unbalanced);
+    scouts = unbalanced > 0 && goal.deadline_s && !scouted_.contains(unbalanced);
     if (scouts) scout(at_size(scenario, unbalanced), pool);
     sizes = {scouts ? 0 : unbalanced, next_between(goal, flops, true)};
   }
@@ -115,38 +142,47 @@ bool Sizing::advance(Scenario scenario, const Goal& goal, double flops, ReplayPo
 }
 
 Scenario Sizing::at_size(Scenario scenario, std::size_t nodes) const {
+  scenario.platform = candidate_.platform;
   scenario.allocation.hosts.assign(hosts_.begin(), hosts_.begin() + static_cast<std::ptrdiff_t>(nodes));
   return scenario;
 }
 
-void Sizing::scout(Scenario scenario, ReplayPool& pool) {
+Offer Sizing::offer_of(const Scenario& scenario, const Figures& run, const Uncertainty& uncertainty) const {
+  Offer offer{
+      .nodes = scenario.allocation.hosts.size(), .ranks = scenario.allocation.ranks(), .run = run.totals};
+  for (const UsedHost& host : scenario.allocation.hosts) offer.cores += host.cores;
+  offer.cost = candidate_.pricing.cost(offer.nodes, run.makespan_s(), mean_power_w(run.totals));
+  offer.fits = fits_in_memory(candidate_.platform, run.totals.summary.node_memory_bytes);
+  offer.uncertainty = uncertainty;
+  return offer;
+}
+
+void Sizing::scout(const Scenario& balanced, ReplayPool& pool) {
+  Scenario scenario = balanced;
   scenario.policy = scenario.policy.baseline();
-  pool.submit(scenario, [this, nodes = scenario.allocation.hosts.size()](const Figures& baseline) {
-    scouted_s_[nodes] = baseline.error.empty() ? baseline.makespan_s() : HUGE_VAL;
+  pool.submit(scenario, [this, scenario](const Figures& baseline) {
+    std::optional<Offer>& offer = scouted_[scenario.allocation.hosts.size()];
+    const RunFigures figures = baseline.totals.figures();
+    if (baseline.error.empty())
+      offer = offer_of(scenario, baseline, uncertainty_of(scenario, *header_, figures, figures));
   });
 }
 
 void Sizing::submit(const Scenario& scenario, ReplayPool& pool) {
-  Offer size{.nodes = scenario.allocation.hosts.size(), .ranks = scenario.allocation.ranks()};
-  for (const UsedHost& host : scenario.allocation.hosts) size.cores += host.cores;
-
   pool.submit_with_baseline(
       scenario, *header_,
-      [this, size](const Figures& baseline, const Figures& balanced, const Uncertainty& uncertainty) {
+      [this, scenario](const Figures& baseline, const Figures& balanced, const Uncertainty& uncertainty) {
+        const std::size_t nodes = scenario.allocation.hosts.size();
         if (!baseline.error.empty() || !balanced.error.empty()) {
-          failures_[size.nodes] = baseline.error.empty() ? balanced : baseline;
+          failures_[nodes] = baseline.error.empty() ? balanced : baseline;
           return;
         }
         const double ideal_s = std::min(baseline.totals.ideal_makespan_s, balanced.totals.ideal_makespan_s);
         for (const bool balances : {false, true}) {
-          Offer& offer = offers_[size.nodes][balances ? 1 : 0] = size;
+          Offer& offer = offers_[nodes][balances ? 1 : 0] =
+              offer_of(scenario, balances ? balanced : baseline, uncertainty);
           offer.balanced = balances;
-          offer.uncertainty = uncertainty;
-          offer.run = (balances ? balanced : baseline).totals;
           offer.efficiency = offer.makespan_s() > 0 ? ideal_s / offer.makespan_s() : 1;
-          if (!candidate_.price) continue;
-          offer.cost = static_cast<double>(size.nodes) * *candidate_.price *
-                       (candidate_.hourly ? offer.makespan_s() / 3600 : 1);
         }
       });
 }

@@ -2,6 +2,7 @@
 
 // How many nodes of a cluster a goal needs.
 
+#include <algorithm>
 #include <map>
 
 #include "replay/jobs/replay_pool.hpp"
@@ -14,10 +15,8 @@ struct Goal {
   std::optional<double> deadline_s;
   std::optional<double> budget;
 
-  /// With room for the largest error of a replay that the validation allows.
-  [[nodiscard]] Goal with_margin() const {
-    return {deadline_s ? std::optional(*deadline_s / 1.05) : std::nullopt, budget};
-  }
+  /// Whether the deadline must hold at the slow end of the range.
+  bool is_sure = false;
 };
 
 /// One size of a cluster, run one way.
@@ -30,13 +29,17 @@ struct Offer {
   /// The ideal makespan over the makespan.
   double efficiency = 0;
   /// If the cluster has a price.
-  std::optional<double> cost;
+  std::optional<Cost> cost;
+  bool fits = true;
   /// Of both runs at this size.
   Uncertainty uncertainty;
 
   [[nodiscard]] double makespan_s() const { return run.summary.makespan_s; }
   [[nodiscard]] const Range& likely_s() const {
     return balanced ? uncertainty.makespan_s : uncertainty.baseline_makespan_s;
+  }
+  [[nodiscard]] double time_s(const Goal& goal) const {
+    return goal.is_sure ? likely_s().high : makespan_s();
   }
   [[nodiscard]] bool meets(const Goal& goal) const;
 };
@@ -53,6 +56,14 @@ class Sizing {
   /// placement can save, so a size that cannot do it by the deadline is not tried.
   bool advance(Scenario scenario, const Goal& goal, double flops, ReplayPool& pool);
 
+  [[nodiscard]] Scenario at_size(Scenario scenario, std::size_t nodes) const;
+  [[nodiscard]] Offer offer_of(const Scenario& scenario, const Figures& run,
+                               const Uncertainty& uncertainty) const;
+  /// Those that the user asked for, of those that can be had.
+  [[nodiscard]] std::size_t listed_sizes() const {
+    return std::ranges::count_if(listed_, [&](std::size_t nodes) { return nodes <= hosts_.size(); });
+  }
+  [[nodiscard]] std::size_t sizes_done() const { return offers_.size() + failures_.size(); }
   [[nodiscard]] const Candidate& candidate() const { return candidate_; }
   [[nodiscard]] std::size_t most_nodes() const { return hosts_.size(); }
   /// By size: without balancing, and with it.
@@ -70,10 +81,9 @@ class Sizing {
   [[nodiscard]] std::size_t next_doubling(const Goal& goal) const;
   /// The least untried size that could beat what is known, or 0.
   [[nodiscard]] std::size_t next_between(const Goal& goal, double flops, bool balanced) const;
-  [[nodiscard]] Scenario at_size(Scenario scenario, std::size_t nodes) const;
   void submit(const Scenario& scenario, ReplayPool& pool);
   /// A baseline alone is quick to replay, and most of those that are tried are too slow to be of interest.
-  void scout(Scenario scenario, ReplayPool& pool);
+  void scout(const Scenario& balanced, ReplayPool& pool);
 
   const Header* header_;
   Candidate candidate_;
@@ -81,8 +91,8 @@ class Sizing {
   std::vector<std::size_t> listed_;
   std::map<std::size_t, std::array<Offer, 2>> offers_;
   std::map<std::size_t, Figures> failures_;
-  /// The baseline's makespan, by size.
-  std::map<std::size_t, double> scouted_s_;
+  /// By size, a baseline alone.
+  std::map<std::size_t, std::optional<Offer>> scouted_;
 };
 
 }  // namespace ballast

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "emulation/calibration/calibration.hpp"
+#include "replay/platform/fabric/fabric_xml.hpp"
 #include "support/checksum.hpp"
 
 namespace ballast {
@@ -17,15 +17,12 @@ constexpr double telling_network_fraction = 0.02;
 
 /// Figures of a present-day cluster, which the fit then scales.
 std::string usual_platform_xml(const RecordedRun& run) {
-  const auto path = [](double latency_s, double bytes_per_s) {
-    constexpr double large_bytes = 1 << 22;
-    return MeasuredPath{{{0, latency_s}, {large_bytes, latency_s + large_bytes / bytes_per_s}}};
-  };
-  Calibration usual{.within_host = path(0.4e-6, 8e9)};
-  if (run.machine.hosts.size() > 1) usual.between_hosts = path(2e-6, 5e9);
+  constexpr double bytes_per_s = 5e9;
+  std::vector<Node> nodes;
+  nodes.reserve(run.machine.hosts.size());
   for (const RealRun::Host& host : run.machine.hosts)
-    usual.hosts.push_back({host.name, host.ranks, run.header.reference_speed_flops_per_s});
-  return platform_xml(usual);
+    nodes.push_back({host.name, host.ranks, run.header.reference_speed_flops_per_s});
+  return fabric_xml({plain_curve(2e-6, bytes_per_s, 16384), bytes_per_s}, nodes, "A usual cluster", {});
 }
 
 /// Where a rising function, which is nearly a straight line, meets the target.
@@ -49,11 +46,7 @@ double solve(Function function, double target, double least, double most) {
 }  // namespace
 
 FittedPlatform fit_platform(const RecordedRun& run, const std::optional<PlatformFile>& start) {
-  const TemporaryDirectory folder;
-  const auto loaded = [&](const std::string& xml) {
-    write_file(folder.path() / "platform.xml", xml);
-    return read_platform(folder.path() / "platform.xml");
-  };
+  const auto loaded = [](const std::string& xml) { return platform_from_xml("the fitted platform", xml); };
   const PlatformFile base = start ? *start : loaded(usual_platform_xml(run));
   const std::string comment = fmt::format("{} {}", fitted_platform_phrase, checksum_of_file(run.trace));
   const auto makespan_s = [&](PlatformScale scale) {

@@ -40,7 +40,25 @@ Reply ask(const Command& command) {
 
 std::string path_word(const fs::path& path) { return shell_word(fs::absolute(path).string()); }
 
-std::string submit(const SlurmArray& array) {
+struct SlurmJob {
+  std::string id;
+  /// Empty for the one that this machine belongs to.
+  std::string cluster;
+
+  [[nodiscard]] Command on_its_cluster(Command command) const {
+    if (!cluster.empty()) command.arguments.insert(command.arguments.begin() + 1, "--clusters=" + cluster);
+    return command;
+  }
+
+  /// Asked about a cluster, squeue first prints its name.
+  [[nodiscard]] static bool is_listed_in(std::string_view reply) {
+    return std::ranges::any_of(split(reply, '\n'), [](std::string_view line) {
+      return !trim(line).empty() && !line.starts_with("CLUSTER:");
+    });
+  }
+};
+
+SlurmJob submit(const SlurmArray& array) {
   const fs::path folder = fs::absolute(array.result_folder / "slurm");
   fs::create_directories(folder);
   write_file(folder / "job.sh",
@@ -56,17 +74,18 @@ std::string submit(const SlurmArray& array) {
   sbatch.arguments.insert(sbatch.arguments.end(),
                           {"--parsable", fmt::format("--array=1-{}", array.jobs), folder / "job.sh"});
   const Reply reply = ask(sbatch);
-  std::string id = reply.last_line().substr(0, reply.last_line().find(';'));
+  const std::string answer = reply.last_line();
+  const std::string id = answer.substr(0, answer.find(';'));
   if (!reply.succeeded || id.empty() || id.find_first_not_of("0123456789") != std::string::npos) {
     std::string complaint(trim(reply.text));
     std::ranges::replace(complaint, '\n', ' ');
     throw InputError({}, "Slurm did not take the jobs: " + complaint,
                      "pass what your site needs, as in --sbatch=--partition=short --sbatch=--time=30");
   }
-  return id;
+  return {id, answer.substr(std::min(answer.size(), id.size() + 1))};
 }
 
-void wait_for(const std::string& id, const std::function<void()>& while_waiting) {
+void wait_for(const SlurmJob& job, const std::function<void()>& while_waiting) {
   int failures = 0;
   for (unsigned pause_ticks = 5;;
        pause_ticks = std::min(pause_ticks + pause_ticks / 4, longest_pause_ticks)) {
@@ -75,15 +94,17 @@ void wait_for(const std::string& id, const std::function<void()>& while_waiting)
       stop_if_interrupted();
     }
     while_waiting();
-    const Reply reply = ask({{"squeue", "--noheader", "--jobs=" + id, "--format=%T"}});
+    const Reply reply =
+        ask(job.on_its_cluster({{"squeue", "--noheader", "--jobs=" + job.id, "--format=%T"}}));
     // The controller forgets a job some minutes after it ends.
-    if (trim(reply.text).empty() ? reply.succeeded : reply.text.find("Invalid job id") != std::string::npos)
+    if (SlurmJob::is_listed_in(reply.text) ? reply.text.find("Invalid job id") != std::string::npos
+                                           : reply.succeeded)
       return;
     failures = reply.succeeded ? 0 : failures + 1;
     if (failures == most_failed_questions) {
       throw std::runtime_error(
           fmt::format("squeue does not answer ({}). Job {} may still run, and then writes the results itself",
-                      reply.last_line(), id));
+                      reply.last_line(), job.id));
     }
   }
 }
@@ -91,15 +112,15 @@ void wait_for(const std::string& id, const std::function<void()>& while_waiting)
 }  // namespace
 
 std::string run_on_slurm(const SlurmArray& array, const std::function<void()>& while_waiting) {
-  std::string id = submit(array);
+  const SlurmJob job = submit(array);
   try {
-    wait_for(id, while_waiting);
+    wait_for(job, while_waiting);
   } catch (const Interrupted&) {
-    ChildProcess cancel([&]() -> std::string { execute({{"scancel", id}}); });
+    ChildProcess cancel([&]() -> std::string { execute(job.on_its_cluster({{"scancel", job.id}})); });
     for (unsigned tick = 0; tick < longest_pause_ticks && !cancel.has_ended(); ++tick) usleep(tick_us);
     throw;
   }
-  return id;
+  return job.id;
 }
 
 }  // namespace ballast

@@ -2,8 +2,8 @@
 
 // Replays the cases of a study.
 
+#include "sim/studies/journal.hpp"
 #include "sim/studies/sweep/cases.hpp"
-#include "sim/studies/sweep/journal.hpp"
 
 namespace ballast {
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "sim/studies/tune/search.hpp"
+#include "sim/studies/tune/seeds.hpp"
 #include "support/progress.hpp"
 
 namespace ballast {
@@ -59,7 +60,7 @@ class Tuner {
     Policy foreseeing = tuning_.best.policy;
     foreseeing.trigger = "oracle";
     const Allowance all_cores{pool_.cores()};
-    pool_.start(under(foreseeing.baseline()), all_cores, [&](const Figures& all) { tuning_.baseline = all; });
+    pool_.submit(under(foreseeing.baseline()), [&](const Figures& all) { tuning_.baseline = all; });
     if (options_.asks_oracle)
       pool_.start(under(foreseeing), all_cores, [&](const Figures& all) { tuning_.oracle = all; });
     pool_.finish();
@@ -70,6 +71,9 @@ class Tuner {
       tuning_.best = {tuning_.best.policy.baseline().essence(), tuning_.baseline};
     tuning_.given_up = given_up_.size();
     tuning_.replays = pool_.replays();
+    hold_to_other_seeds(scenario_, tuning_, pool_);
+    tuning_.seed_replays = pool_.replays() - tuning_.replays;
+    for (const Trial& trial : trials_) tuning_.is_searched.push_back(trial.makespan_s.has_value());
     return tuning_;
   }
 

@@ -14,11 +14,24 @@ struct Tried {
   Figures figures;
 };
 
+/// A policy's makespans under seeds that played no part in finding it. It has one if no seed can change it.
+struct OverSeeds {
+  Tried first;
+  std::vector<SeedResult> seeds;
+
+  [[nodiscard]] double mean_s() const;
+  [[nodiscard]] double mean_baseline_s() const;
+};
+
 struct Tuning {
   /// Every case whose figures are known, the quickest first.
   std::vector<Tried> tried;
   /// The first of those or, if balancing does not pay, a baseline.
   Tried best;
+  /// The quickest over other seeds. Its balancer is none if none of them pays.
+  OverSeeds recommended;
+  /// The same for the best.
+  OverSeeds best_over_seeds;
   /// At the best one's grid size.
   Figures baseline;
   /// With the best balancer, grid size and tolerance.
@@ -26,6 +39,9 @@ struct Tuning {
   /// Cases that fell too far behind to be replayed to their end. They are not among those tried.
   std::size_t given_up = 0;
   std::size_t replays = 0;
+  std::size_t seed_replays = 0;
+  /// For each policy, whether the search came to it.
+  std::vector<bool> is_searched;
 };
 
 struct TuningOptions {

@@ -98,7 +98,7 @@ TEST_F(Protocols, OnlyTheBalancedRunSharesLoadsAndOnlyWhenItsTriggerLooks) {
 TEST_F(Protocols, HeadsAndPackingDecideTheBytesAndTheProcessorTime) {
   // Each of two ranks sends the other 10 messages, 1,000 bytes in all, in each of 3 steps.
   import_row_of_cells(std::vector(3, std::vector(2, 0.0)), 1000);
-  const Cluster cluster{.speed_flops_per_s = default_reference_speed_flops_per_s};
+  const Cluster cluster{.speed_flops_per_s = usual_speed_flops_per_s};
   for (const auto& [packing, packets] : {std::pair{"per-rank", 1}, std::pair{"per-message", 10}}) {
     const Json run = predict(
         halos_ + fmt::format(
@@ -112,7 +112,7 @@ TEST_F(Protocols, HeadsAndPackingDecideTheBytesAndTheProcessorTime) {
 
 TEST_F(Protocols, MovedObjectsAndNewConnectionsCostTheirTime) {
   import_row_of_cells(std::vector(3, std::vector{1e12, 1e12, 0.0, 0.0}));
-  const Cluster cluster{.speed_flops_per_s = default_reference_speed_flops_per_s};
+  const Cluster cluster{.speed_flops_per_s = usual_speed_flops_per_s};
   const auto migration_s = [&](const std::string& costs) {
     return number(predict(halos_ + "costs: " + costs, cluster, "--ranks 2 --balancer greedy"),
                   "/balanced/migration_s");
@@ -130,7 +130,7 @@ TEST_F(Protocols, ByAxisADiagonalGoesThroughAFaceNeighbour) {
   const Json run = predict(halos_ + "boards: {packing: by-axis, packet_head_bytes: 1}", far_,
                            "--ranks 4 --balancer none")["baseline"];
   EXPECT_EQ(run["sent_bytes"], 4 * (3 * 100 + 2));
-  EXPECT_NEAR(number(run, "/makespan_s"), 2, 1e-6);
+  EXPECT_NEAR(number(run, "/makespan_s"), 4, 1e-6) << "two axes, and on each one way after the other";
 }
 
 TEST_F(Protocols, RegionsWaitForTheirNeighboursEvenWhereTheBorderIsEmpty) {

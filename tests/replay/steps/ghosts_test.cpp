@@ -35,13 +35,16 @@ TEST(Ghosts, EveryBoxComesToSeeEachAgentInRangeOnce) {
     for (Axis& axis : domain.axes) axis = {random() % 2 == 0 ? Boundary::periodic : Boundary::bounded, 0, 10};
     std::vector<Point> agents(300);
     for (Point& agent : agents) {
-      for (std::size_t axis = 0; axis < domain.dimensions; ++axis) agent[axis] = 10 * std::pow(std::generate_canonical<double, 53>(random), 2);
+      for (std::size_t axis = 0; axis < domain.dimensions; ++axis)
+        agent[axis] = 10 * std::pow(std::generate_canonical<double, 53>(random), 2);
     }
     const Tiling tiling({{0, 0, 0}, {10, 10, 10}}, domain.dimensions, agents, ranks);
     const Ghosts ghosts = ghosts_of(tiling, domain, agents, 1.5, 1);
     for (Rank rank = 0; rank < ranks; ++rank) {
-      EXPECT_EQ(ghosts.visible[rank], images_near(tiling.boxes()[rank], domain, agents, 1.5)) << rank << " of " << ranks;
-      EXPECT_NEAR(images_near(tiling.boxes()[rank], domain, agents, 0), 300.0 / static_cast<double>(ranks), 1.01);
+      EXPECT_EQ(ghosts.visible[rank], images_near(tiling.boxes()[rank], domain, agents, 1.5))
+          << rank << " of " << ranks;
+      EXPECT_NEAR(images_near(tiling.boxes()[rank], domain, agents, 0), 300.0 / static_cast<double>(ranks),
+                  1.01);
     }
   }
 }
@@ -49,13 +52,19 @@ TEST(Ghosts, EveryBoxComesToSeeEachAgentInRangeOnce) {
 using LammpsTraffic = Sandbox;
 
 TEST_F(LammpsTraffic, ADumpGivesTheBytesThatLammpsItselfSends) {
-  const std::string input = fmt::format("-in '{}' -log none -var steps 100 ", (source_folder / "examples/lammps/collision.in").string());
-  ASSERT_EQ(shell("lmp " + input + "-var dump a.dump && ballast record --exec lmp --ranks 6 -o real -- " + input).status, 0);
-const Json real = ballast("info real");
+  const std::string input = fmt::format("-in '{}' -log none -var steps 100 ",
+                                        (source_folder / "examples/lammps/collision.in").string());
+  ASSERT_EQ(
+      shell("lmp " + input + "-var dump a.dump && ballast record --exec lmp --ranks 6 -o real -- " + input)
+          .status,
+      0);
+  const Json real = ballast("info real");
   ballast("import lammps a.dump --range 2.8 -o t");
   // A rebuild's larger ghosts are left out of the predicted count.
-  EXPECT_NEAR(number(ballast("predict t --platform ethernet --ranks 6 --balancer none"), "/baseline/sent_bytes") /
-                  number(real, "/message_bytes_total"), 0.9, 0.1);
+  EXPECT_NEAR(
+      number(ballast("predict t --platform ethernet --ranks 6 --balancer none"), "/baseline/sent_bytes") /
+          number(real, "/message_bytes_total"),
+      0.9, 0.1);
 }
 
 }  // namespace

@@ -1,7 +1,8 @@
 #include <fmt/core.h>
 
+#include <csignal>
+
 #include "tests/helpers/fixture.hpp"
-#include "traces/trace_reader.hpp"
 
 namespace ballast {
 namespace {
@@ -32,8 +33,6 @@ TEST_F(Plan, ItNamesTheFewestNodesAndWhatBalancingSaves) {
   EXPECT_NEAR(answer["best"]["efficiency"], 80.0 / 84, 1e-3);
   EXPECT_EQ(answer["nodes_saved"], 2);
   EXPECT_THAT(read("out/sizes.csv"), HasSubstr("\none,8,8,baseline,90.0"));
-  EXPECT_THAT(plan("one.yaml --deadline 85")["advice"].get<std::string>(),
-              HasSubstr("a safe choice is 7 nodes"));
 }
 
 TEST_F(Plan, EnergyIsIdlePowerAllTheTimeAndTheRestWhileBusy) {
@@ -93,8 +92,8 @@ TEST_F(Plan, AFaultyClusterIsRefusedWithItsLine) {
                                     {"network: 25", "units"},
                                     {"network: 25 GBPS", "units"},
                                     {"network: infinband", "did you mean 'infiniband'"},
-                                    {"price: 6,000", "thousands separator"},
-                                    {"speed: 2.5 GHz", "Gflop/s"}}) {
+                                    {"price: 6.000", "thousands separator"},
+                                    {"speed: 2.5 GB", "Gflop/s"}}) {
     write("bad.yaml", std::string("cores: 4\n") + line);
     EXPECT_THAT(refusal("plan load.trace --platform bad.yaml --deadline 9"),
                 AllOf(HasSubstr("bad.yaml:2:"), HasSubstr(cause)));
@@ -103,64 +102,95 @@ TEST_F(Plan, AFaultyClusterIsRefusedWithItsLine) {
   EXPECT_THAT(refusal("plan load.trace --platform laptop --budget 9"), HasSubstr("--price"));
 }
 
-using Rescale = Sandbox;
-
-TEST_F(Rescale, CellsAreStretchedScaledAndRepeatedAsTheFirstStepSays) {
-  import_row_of_cells({{2e9, 4e9}, {6e9, 2e9}});
-  shell("mv load.trace small.trace");
-  import_row_of_cells({{3e9, 3e9, 6e9, 6e9}});
-  ballast("rescale small.trace --first-steps load.trace --steps 4 -o large.trace");
-
-  TraceReader reader(path("large.trace"));
-  std::vector<std::vector<long>> gigaflops;
-  while (const std::optional<Step> step = reader.next()) {
-    gigaflops.emplace_back();
-    for (std::size_t cell = 0; cell < step->cells.size(); ++cell)
-      gigaflops.back().push_back(std::lround(step->loads.own_flops(cell) / 1e9));
-  }
-  EXPECT_EQ(gigaflops,
-            (std::vector<std::vector<long>>{{3, 3, 6, 6}, {3, 3, 6, 6}, {9, 9, 3, 3}, {9, 9, 3, 3}}));
-  EXPECT_THAT(ballast("predict large.trace --platform laptop --ranks 2")["notes"].dump(),
-              HasSubstr("extrapolated"));
+TEST_F(Plan, AQuoteIsTakenAsItIsWritten) {
+  write("quote.yaml",
+        "- {node: q, cores: 2x3, sockets: 2, clock: 2.6 GHz, memory: 256 GB, network: HDR InfiniBand, price: "
+        "€11,500,\n"
+        "   switch_price: 4 000 EUR, switch_ports: 4, watts: 500, energy_price: 0.20, years: 5}");
+  const Json answer = plan("quote.yaml --budget 200,000 --nodes 1,2,5");
+  EXPECT_EQ(answer["currency"], "EUR");
+  EXPECT_EQ(answer["budget"], 200000);
+  const double energy = 0.5 * 8766 * 5 * 0.2;
+  EXPECT_NEAR(answer["sizes"][0]["cost"], 11500 + energy, 0.01);
+  EXPECT_EQ(answer["sizes"][2]["ranks"], 12);
+  EXPECT_NEAR(answer["sizes"][2]["cost"], 2 * (11500 + energy) + 4000, 0.01);
+  EXPECT_EQ(answer["sizes"][4]["purchase_cost"], 5 * 11500 + (3 + 2) * 4000) << "three leaves and two spines";
+  EXPECT_NEAR(answer["sizes"][0]["makespan_s"], 10 * 4 * 3 / (2.6 * 4.5), 0.01);
+  EXPECT_THAT(refusal("plan load.trace --platform quote.yaml --budget '$9'"), HasSubstr("one currency"));
+  EXPECT_THAT(refusal("plan load.trace --platform one.yaml --budget 900 --years 3"),
+              HasSubstr("--energy-price"));
 }
 
-TEST_F(Rescale, ARescaledTracePredictsARecordingWithFourTimesTheAgents) {
-  for (const auto& [model, small, large] :
-       {std::tuple{"tumour", "--agents 3000", "--agents 12000"},
-        {"keratinocyte", "--agents 500 --set spread=300", "--agents 2000 --set spread=600"},
-        {"demographic --set regions=64", "--agents 3200", "--agents 12800"}}) {
-    ballast(fmt::format("record {} {} --set work_factor=30 --steps 16 -o small", model, small));
-    ballast(fmt::format("record {} {} --set work_factor=30 --steps 3 -o start", model, large));
-    const Json real =
-        ballast(fmt::format("record {} {} --set work_factor=30 --steps 16 -o real", model, large));
-    const Json made = ballast("rescale small --first-steps start -o made");
-    EXPECT_NEAR(made["agents_last"], real["agents_last"], 0.1 * number(real, "/agents_last")) << model;
-    for (const char* how : {"--balancer rcb", "--initial-placement round-robin --balancer none"}) {
-      const auto makespan_s = [&](const char* trace) {
-        return number(ballast(fmt::format("predict {} --platform ethernet --ranks 8 {}", trace, how)),
-                      "/balanced/makespan_s");
-      };
-      EXPECT_NEAR(makespan_s("made") / makespan_s("real"), 1, 0.1) << model << " " << how;
-    }
-  }
+TEST_F(Plan, WhatDoesNotFitInMemoryIsNeverChosen) {
+  import_row_of_cells({std::vector(24, 1e9)}, 1e6, 1e9);
+  write("small.yaml", "{cores: 1, speed: 1 Gf, network: hdr, memory: 4 GB, price: 1}");
+  const Json answer = plan("small.yaml --deadline 1d");
+  EXPECT_EQ(answer["best"]["nodes"], 6);
+  EXPECT_EQ(answer["recommended"]["nodes"], 6);
+  EXPECT_EQ(answer["best"]["node_memory_bytes"], 30e6 + 4 * (1e9 + 1e6) + 2 * 1e6)
+      << "a rank, its cells and boards, and two ghosts";
+  EXPECT_THAT(plan("small.yaml --budget 5")["advice"], HasSubstr("enough memory"));
+  EXPECT_THAT(ballast("predict load.trace --platform small.yaml --ranks 2")["notes"][0],
+              HasSubstr("does not fit"));
+
+  import_row_of_cells(std::vector(2, std::vector{1e12, 1e12, 0.0, 0.0}), 0, 1e9);
+  const Json moved = ballast("predict load.trace --platform small.yaml --ranks 2 --balancer rcb");
+  EXPECT_GE(number(moved, "/balanced/node_memory_bytes") - number(moved, "/baseline/node_memory_bytes"), 1e9)
+      << "a migration's buffer";
 }
 
-TEST_F(Rescale, ARunThatTakesAnotherCourseIsFlagged) {
-  // An epidemic spreads far faster in a denser crowd.
-  ballast("record sir --agents 2000 --set side=300 --steps 20 -o small");
-  ballast("record sir --agents 8000 --set side=300 --steps 8 -o start");
-  EXPECT_THAT(ballast("rescale small --first-steps start -o made")["extrapolation"].get<std::string>(),
-              HasSubstr("Do not rely"));
+TEST_F(Plan, WithABudgetTheCheapestOfThoseAsQuickIsRecommended) {
+  write("offers.yaml", R"(
+  - {node: slow, cores: 6, nodes: 1, speed: 8 Gf, network: infiniband, price: 500}
+  - {node: cheap, cores: 6, nodes: 1, speed: 10 Gf, network: infiniband, price: 1000}
+  - {node: dear, cores: 6, nodes: 1, speed: 10.01 Gf, network: infiniband, price: 19000})");
+  const Json answer = plan("offers.yaml --budget 20000");
+  EXPECT_EQ(answer["best"]["platform"], "dear");
+  EXPECT_EQ(answer["recommended"]["platform"], "cheap");
+  EXPECT_THAT(answer["advice"], testing::StartsWith("Buy 1 node of cheap for 1,000"));
 }
 
-TEST_F(Rescale, TracesThatDoNotBelongTogetherAreRefused) {
-  ballast("record sir --agents 200 --steps 6 -o sir");
-  ballast("record sir --agents 800 --steps 2 -o start");
-  ballast("record tumour --agents 200 --steps 2 -o tumour");
-  EXPECT_THAT(refusal("rescale sir --first-steps tumour -o out"), HasSubstr("differ in their phases"));
-  EXPECT_THAT(refusal("rescale start --first-steps sir -o out"), HasSubstr("small recording first"));
-  EXPECT_THAT(refusal("rescale sir --first-steps start -o sir"), HasSubstr("replace the input"));
-  EXPECT_THAT(file_names(), ElementsAre("sir", "start", "tumour"));
+TEST_F(Plan, WithADeadlineTheRecommendationMeetsItAtTheSlowEnd) {
+  const Json answer = plan("one.yaml --deadline 400");
+  EXPECT_GT(answer["best"]["makespan_high_s"], 400);
+  EXPECT_LE(answer["recommended"]["makespan_high_s"], 400);
+  const Json smaller = plan(
+      fmt::format("one.yaml --deadline 400 --nodes 1..{}", answer["recommended"]["nodes"].get<int>() - 1));
+  EXPECT_TRUE(smaller["recommended"].is_null());
+  EXPECT_THAT(smaller["recommendation"], HasSubstr("Nothing is sure"));
+  EXPECT_THAT(answer["advice"], HasSubstr("a safe choice is"));
+}
+
+TEST_F(Plan, BalancingGetsNoCreditForABadFirstCut) {
+  // All work lies in the lowest row of a square, so slabs along x share it out evenly, and blocks do not.
+  std::string cells = "step,x,y,agents,flops\n";
+  for (int i = 0; i < 10 * 144; ++i)
+    cells += fmt::format("{},{},{},1,{}\n", i / 144, 1 + i % 12, 1 + i % 144 / 12, i % 144 < 12 ? 1e9 : 0);
+  write("load.csv", cells);
+  ballast("import cells load.csv -o load.trace");
+  const Json answer = plan("one.yaml --deadline 35 --nodes 4,16");
+  EXPECT_EQ(answer["best"]["nodes"], 4);
+  EXPECT_EQ(answer["clusters"][0]["baseline_nodes"], 16);
+  EXPECT_EQ(answer["nodes_saved"], 0);
+  EXPECT_THAT(answer["advice"],
+              HasSubstr("takes 30 s on 4 nodes with the domain first cut as --rank-grid 4x1"));
+}
+
+TEST_F(Plan, OneThatIsStoppedPrintsWhatItHasAndResumes) {
+  const std::string flags = "one.yaml --deadline 100 --nodes 1..24 --cores 1 -o out";
+  const Ended stopped =
+      shell("ballast plan load.trace --balancer greedy --trigger once --json --platform " + flags + R"sh( &
+      until [ "$(cat out/journal/* 2>/dev/null | grep -c totals)" -ge 4 ]; do sleep 0.01; done; kill $!; wait $!)sh");
+  EXPECT_EQ(stopped.status, 128 + SIGTERM);
+  const Json part = Json::parse(stopped.out);
+  EXPECT_EQ(part["stopped"], true);
+  EXPECT_GE(part["sizes"].size(), 4);
+  const Json rest = plan(flags);
+  const Json whole = plan(flags + "2");
+  EXPECT_EQ(rest["sizes"], whole["sizes"]);
+  EXPECT_LE(rest["replays"], whole["replays"].get<int>() - 4);
+  import_row_of_cells({{1e9, 1e9}});
+  EXPECT_LT(plan(flags)["sizes"][0]["makespan_s"], 3) << "another trace must not get the old figures";
 }
 
 }  // namespace

@@ -9,8 +9,8 @@ namespace {
 
 class RealRunCheck : public Sandbox {
  protected:
-  /// Four ranks, dealt out to the hosts a and b in turn. In each of 5 steps they work for 1 s, sleep, and then swap a
-  /// message with the rank `distance` away, which takes `message_s`.
+  /// Four ranks, dealt out to the hosts a and b in turn. In each of 5 steps they work for 1 s, sleep, and
+  /// then swap a message with the rank `distance` away, which takes `message_s`.
   void import_run(int distance, float message_s, float sleep_s = 0, bool on_one_core = false) {
     std::filesystem::create_directory(path("parts"));
     for (int rank = 0; rank < 4; ++rank) {
@@ -19,11 +19,17 @@ class RealRunCheck : public Sandbox {
       std::string bytes;
       append_bytes(bytes, head);
       for (int step = 0; step < 5; ++step) {
-        append_bytes(bytes, ballast_call_entry{.deed = ballast_send, .flags = ballast_begins_call, .peer = rank ^ distance, .bytes = 8,
-                                               .work_s = 1, .before_s = 1 + sleep_s, .inside_s = message_s});
+        append_bytes(bytes, ballast_call_entry{.deed = ballast_send,
+                                               .flags = ballast_begins_call,
+                                               .peer = rank ^ distance,
+                                               .bytes = 8,
+                                               .work_s = 1,
+                                               .before_s = 1 + sleep_s,
+                                               .inside_s = message_s});
         append_bytes(bytes, ballast_call_entry{.deed = ballast_receive, .peer = rank ^ distance});
       }
-      append_bytes(bytes, ballast_call_entry{.deed = ballast_finalize, .flags = ballast_begins_call, .call = 1, .site = 1});
+      append_bytes(bytes, ballast_call_entry{
+                              .deed = ballast_finalize, .flags = ballast_begins_call, .call = 1, .site = 1});
       write(fmt::format("parts/rank-{}.calls", rank), bytes);
     }
     ballast("import recording parts --reference-speed 1e9 -o t");
@@ -31,7 +37,10 @@ class RealRunCheck : public Sandbox {
 
   /// A message between two hosts takes 0.5 s.
   Json validate_at(double speed_flops_per_s) {
-    write_cluster("p.xml", {.cores = 4, .speed_flops_per_s = speed_flops_per_s, .link_latency_s = 0.25});
+    write_cluster("p.xml", {.cores = 4,
+                            .speed_flops_per_s = speed_flops_per_s,
+                            .link_latency_s = 0.25,
+                            .config = plain_factors});
     return ballast("validate t --platform p.xml -o out");
   }
 };

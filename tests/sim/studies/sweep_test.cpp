@@ -105,6 +105,19 @@ TEST_F(Sweep, AJobArrayOnARealSlurmGivesTheRowsOfAPlainSweep) {
   EXPECT_EQ(read("it's 100%j $HOME/results.csv"), plain_table());
 }
 
+TEST_F(Sweep, JobsOnAnotherClusterAreAskedForThere) {
+  // The job is pending at the first question, and has run at the second.
+  write("sbatch", "#!/bin/sh\necho '42;other'\n");
+  write("squeue", R"(#!/bin/sh
+    case "$*" in *--clusters=other*) echo 'CLUSTER: other';; *) echo 'Invalid job id specified'; exit 1;; esac
+    if mkdir asked 2>/dev/null; then echo PENDING; else SLURM_ARRAY_TASK_ID=1 sh out/slurm/job.sh >/dev/null 2>&1; fi)");
+  const Ended ended = shell(
+      "chmod +x sbatch squeue; PATH=$PWD:$PATH ballast sweep study.yaml -o out --slurm --jobs 1 "
+      "--sbatch=--clusters=other");
+  EXPECT_EQ(ended.status, 0) << ended.err;
+  EXPECT_EQ(read("out/results.csv"), plain_table());
+}
+
 TEST_F(Sweep, ACaseThatFailsIsARowWithItsCause) {
   write("s.yaml", "trace: [t.trace, '=1+1']\nplatform: laptop\nranks: [2, 9]\n");
   EXPECT_EQ(ballast("sweep s.yaml -o out")["failed"], 3);
@@ -213,6 +226,21 @@ TEST_F(Tune, ItComesNearTheBestOfASweepWithAFifthOfTheReplays) {
       best["balancer"].dump(), best["grid_size"].dump(), best["tolerance"].dump(), best["threshold"].dump()));
   EXPECT_EQ(again["balanced"]["makespan_s"], best["makespan_s"]);
   EXPECT_EQ(again["gain"], best["gain"]);
+}
+
+TEST_F(Tune, ItRecommendsByOtherSeedsAndSaysWhatItDidNotSearch) {
+  ballast("record tumour --agents 1500 --steps 6 --set work_factor=100 -o t");
+  const std::string where = " t --platform ethernet --ranks 8 --balancer phg";
+  const Json tuned = ballast("tune" + where + " --replays 6 --no-oracle");
+  const Json& pick = tuned["recommended"];
+  const Json seeds = ballast(
+      fmt::format("predict{} --seed 2 --repeats 3 --grid-size {} --threshold {} --tolerance {}", where,
+                  pick["grid_size"].dump(), pick["threshold"].dump(), pick["tolerance"].dump()))["range"];
+  EXPECT_EQ(pick["makespan_min_s"], seeds["makespan_min_s"]);
+  EXPECT_EQ(pick["makespan_max_s"], seeds["makespan_max_s"]);
+  EXPECT_THAT(tuned["advice"], HasSubstr("over 3 other seeds"));
+  EXPECT_THAT(tuned["notes"].dump(), AllOf(HasSubstr("not searched, as other cases promised more"),
+                                           HasSubstr("No --grid-size above")));
 }
 
 TEST_F(Tune, OnAnEvenLoadItSaysNotToBalance) {

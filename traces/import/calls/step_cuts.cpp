@@ -102,7 +102,7 @@ StepCuts cut_at_call(const CallSurvey& survey, std::span<const CallRange> region
 }  // namespace
 
 double StepCuts::fraction_before(std::size_t rank, std::size_t call) const {
-  const std::size_t edge = work_follows ? of_rank[rank].back().end : of_rank[rank][0].first;
+  const std::size_t edge = work_follows[rank] ? of_rank[rank].back().end : of_rank[rank][0].first;
   return call == edge && !edge_fractions.empty() ? edge_fractions[rank] : 1;
 }
 
@@ -110,7 +110,7 @@ double StepCuts::work_s(std::span<const RankCalls> ranks, std::size_t step) cons
   double sum_s = 0;
   for (std::size_t rank = 0; rank < ranks.size(); ++rank) {
     const auto [first, end] = of_rank[rank][step];
-    const std::size_t outer = work_follows ? end : first;
+    const std::size_t outer = work_follows[rank] ? end : first;
     sum_s += ranks[rank].work_s(first + 1, end) +
              fraction_before(rank, outer) * ranks[rank].work_s(outer, outer + 1);
   }
@@ -120,7 +120,7 @@ double StepCuts::work_s(std::span<const RankCalls> ranks, std::size_t step) cons
 void check_step_call(const std::string& step_call) { static_cast<void>(StepCall(step_call)); }
 
 StepCuts find_steps(const CallSurvey& survey, const std::string& step_call) {
-  StepCuts marked{.work_follows = true};
+  StepCuts marked{.work_follows = std::vector(survey.ranks.size(), true)};
   std::vector<CallRange> regions;
   for (const RankCalls& rank : survey.ranks) {
     if (rank.calls.empty()) refuse_no_step();
@@ -143,6 +143,7 @@ StepCuts find_steps(const CallSurvey& survey, const std::string& step_call) {
                      "No calls repeat alike on all ranks, so the whole run, with its start-up, is one step "
                      "and cannot be "
                      "rebalanced; give --step-call, or call MPI_Pcontrol(1) as each step begins."};
+  whole.work_follows.resize(regions.size());
   for (const CallRange& region : regions) whole.of_rank.push_back({region});
   return whole;
 }

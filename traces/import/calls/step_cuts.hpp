@@ -18,7 +18,7 @@ struct StepCuts {
   /// For each rank, its steps.
   std::vector<std::vector<CallRange>> of_rank;
   /// Whether a call's step has the work after it, or that before it.
-  bool work_follows = false;
+  std::vector<bool> work_follows;
   /// The work at the run's open edge runs on into its start-up or its end. For each rank, the part that
   /// counts.
   std::vector<double> edge_fractions;

@@ -158,6 +158,7 @@ std::size_t first_call_of(const RankCalls& rank, CallRange region, std::span<con
 /// The work between two steps belongs to the first if the last step has its like after it.
 void settle_edges(std::span<const RankCalls> ranks, StepCuts& cuts) {
   cuts.edge_fractions.assign(ranks.size(), 1);
+  cuts.work_follows.assign(ranks.size(), false);
   if (cuts.steps() < 2) return;
   const auto gap_s = [&](std::size_t rank, std::size_t boundary) {
     const std::vector<CallRange>& steps = cuts.of_rank[rank];
@@ -172,11 +173,18 @@ void settle_edges(std::span<const RankCalls> ranks, StepCuts& cuts) {
   };
   const double leading = ratio(0, 1);
   const double trailing = ratio(cuts.steps(), cuts.steps() - 1);
-  cuts.work_follows =
+  const bool mostly_follows =
       trailing >= 0.5 && (leading < 0.5 || std::abs(std::log(trailing)) < std::abs(std::log(leading)));
   for (std::size_t rank = 0; rank < ranks.size(); ++rank) {
-    const double edge_s = gap_s(rank, cuts.work_follows ? cuts.steps() : 0);
-    const double inner_s = gap_s(rank, cuts.work_follows ? cuts.steps() - 1 : 1);
+    const auto edge_and_inner_s = [&](bool follows) {
+      return std::pair{gap_s(rank, follows ? cuts.steps() : 0), gap_s(rank, follows ? cuts.steps() - 1 : 1)};
+    };
+    // The ends of a pipeline have their work on opposite sides of their one call.
+    const auto [usual_s, beside_usual_s] = edge_and_inner_s(mostly_follows);
+    const auto [other_s, beside_other_s] = edge_and_inner_s(!mostly_follows);
+    const bool differs = usual_s < 0.01 * beside_usual_s && other_s >= 0.5 * beside_other_s;
+    cuts.work_follows[rank] = mostly_follows != differs;
+    const auto [edge_s, inner_s] = edge_and_inner_s(cuts.work_follows[rank]);
     if (edge_s > 1.5 * inner_s) cuts.edge_fractions[rank] = inner_s / edge_s;
   }
 }

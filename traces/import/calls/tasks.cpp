@@ -216,11 +216,11 @@ class TaskImport {
       return fraction * entry.before_s;
     };
     read_calls(rank, calls.end, [&](const CallEntry& entry, std::size_t call) {
-      const double gap_s = call == calls.first && cuts_.work_follows ? 0 : take_gap(entry, call);
+      const double gap_s = call == calls.first && cuts_.work_follows[rank] ? 0 : take_gap(entry, call);
       if (call == calls.first) times.began_s = task.clock_s + entry.before_s - gap_s;
     });
     times.ended_s = task.clock_s;
-    if (const CallEntry* next = task.reader.peek(); next && cuts_.work_follows)
+    if (const CallEntry* next = task.reader.peek(); next && cuts_.work_follows[rank])
       times.ended_s += take_gap(*next, calls.end);
     return times;
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-// What lets a sweep resume.
+// What lets a sweep or a plan resume.
 
 #include <map>
 

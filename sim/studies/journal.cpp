@@ -1,4 +1,4 @@
-#include "sim/studies/sweep/journal.hpp"
+#include "sim/studies/journal.hpp"
 
 #include <fmt/core.h>
 
