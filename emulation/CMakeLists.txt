@@ -16,12 +16,14 @@ add_library(ballast_emulation STATIC
   flame/field_use.cpp
   flame/generator.cpp
   flame/mailbox.cpp
+  flame/outline.cpp
   flame/package.cpp
   flame/prepare.cpp
   flame/ranges.cpp
   flame/rules.cpp
   flame/runtime.cpp
   flame/schedule.cpp
+  flame/shortfalls.cpp
   flame/values.cpp
   job.cpp
   launcher.cpp

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "balance/first_placement.hpp"
+#include "emulation/flame/shortfalls.hpp"
 #include "emulation/mpi_launch.hpp"
 #include "support/progress.hpp"
 
@@ -81,6 +82,7 @@ SmpiPlatform recording_platform(std::size_t ranks) {
           .host_of_rank = std::vector<std::string>(ranks, "recorder")};
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): a board is widened a few times at most.
 Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const std::string& label) {
   const Model model = model_of(job);
   const Policy policy = policy_from(job.policy);
@@ -98,9 +100,9 @@ Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const s
   const fs::path& folder = scratch.path();
   write_file(folder / job_file, encode(job));
   write_file(folder / progress_file, "");
+  const fs::path hosts = plain_host_file(job.host_file, folder);
   Command command = platform ? smpi_command(*platform, folder)
-                             : launch_command({.ranks = job.speeds_flops_per_s.size(),
-                                               .host_file = plain_host_file(job.host_file, folder)});
+                             : launch_command({.ranks = job.speeds_flops_per_s.size(), .host_file = hosts});
   if (!platform) {
     command.arguments.insert(command.arguments.end(), {"-x", job_folder_variable});
     if (model.foreign) command.arguments.insert(command.arguments.end(), {"-x", user_folder_variable});
@@ -118,6 +120,7 @@ Outcome run_engine(Job job, const std::optional<SmpiPlatform>& platform, const s
   });
 
   static_cast<void>(engine.result());  // Throws if the launcher is not installed.
+  if (model.foreign && flame::widen_ranges(job.model.flame_folder)) return run_engine(job, platform, label);
   if (const auto message = content_of(folder / input_error_file)) throw InputError(*message);
   if (const auto message = content_of(folder / engine_error_file)) throw std::runtime_error(*message);
   if (const auto outcome = content_of(folder / outcome_file)) return decode_outcome(*outcome);

@@ -4,6 +4,7 @@ add_library(ballast_support STATIC
   child_process.cpp
   csv_reader.cpp
   csv_text.cpp
+  dates.cpp
   files.cpp
   input_error.cpp
   interrupt.cpp

@@ -6,6 +6,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <set>
 
 #include "support/numbers.hpp"
 #include "support/text.hpp"
@@ -123,6 +124,7 @@ bool CsvReader::find_header(const std::function<bool(std::span<const std::string
       separator_ = separator;
       split_fields(line->substr(line->starts_with('#') ? 1 : 0));
       columns_ = fields_as_names();
+      header_line_ = lines_.line();
       if (is_header(columns_) && could_be_names(columns_, separator)) return true;
     }
     const std::size_t start = line->find_first_not_of(",;\t\" ");
@@ -230,11 +232,35 @@ double CsvReader::number(std::size_t column) const {
   return formatted_number(column);
 }
 
+char CsvReader::find_decimal_mark(std::size_t column) const {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(source().file, ignored)) return 0;
+  std::set<char> in_column;
+  std::set<char> anywhere;
+  CsvReader again(source().file, separator_);
+  while (const std::optional<std::string_view> line = again.lines_.next_line()) {
+    if (again.line() <= header_line_ || is_comment(*line)) continue;
+    again.split_fields(*line);
+    for (std::size_t i = 0; i < again.fields_.size(); ++i) {
+      if (again.fields_[i].find_first_of(".,") == std::string::npos) continue;
+      const std::string field = with_plain_spaces(again.fields_[i]);
+      const bool has_point = parse_with_decimal_mark(field, '.').has_value();
+      if (has_point == parse_with_decimal_mark(field, ',').has_value()) continue;
+      anywhere.insert(has_point ? '.' : ',');
+      if (i == column) in_column.insert(has_point ? '.' : ',');
+    }
+  }
+  const std::set<char>& marks = in_column.empty() ? anywhere : in_column;
+  return marks.size() == 1 ? *marks.begin() : '\0';
+}
+
 double CsvReader::formatted_number(std::size_t column) const {
   const std::string field = with_plain_spaces(fields_[column]);
   const std::optional<double> with_point = parse_with_decimal_mark(field, '.');
   const std::optional<double> with_comma = parse_with_decimal_mark(field, ',');
   if (with_point && with_comma && *with_point != *with_comma) {
+    if (!decimal_marks_.contains(column)) decimal_marks_[column] = find_decimal_mark(column);
+    if (const char mark = decimal_marks_[column]; mark != 0) return mark == '.' ? *with_point : *with_comma;
     throw InputError(source(),
                      fmt::format("{} is {}, which could be {} or {}", columns_[column], quote(field),
                                  *with_point, *with_comma),

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -36,7 +37,8 @@ class CsvReader {
 
   [[nodiscard]] bool next_row();
   [[nodiscard]] std::string_view text(std::size_t column) const { return fields_[column]; }
-  /// Reads decimal commas and digit groups, and refuses a number that could be either.
+  /// Reads decimal commas and digit groups. Where a number could have either, the file's other numbers settle
+  /// it, or it is refused.
   [[nodiscard]] double number(std::size_t column) const;
 
   [[nodiscard]] Source source() const { return lines_.source(); }
@@ -52,6 +54,10 @@ class CsvReader {
   void read_on_to_closing_quote(std::string_view first_line);
   [[nodiscard]] std::vector<std::string> fields_as_names() const;
   [[nodiscard]] double formatted_number(std::size_t column) const;
+  /// Reads the whole file again. 0 if its numbers have both marks, or neither.
+  [[nodiscard]] char find_decimal_mark(std::size_t column) const;
+  /// Only splits the lines of another's file.
+  CsvReader(const std::filesystem::path& path, char separator) : lines_(path), separator_(separator) {}
 
   TextReader lines_;
   char separator_ = ',';
@@ -60,6 +66,8 @@ class CsvReader {
   std::string joined_lines_;
   std::string title_;
   bool ends_at_title_ = false;
+  std::size_t header_line_ = 0;
+  mutable std::map<std::size_t, char> decimal_marks_;
 };
 
 }  // namespace ballast

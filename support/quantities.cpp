@@ -16,11 +16,11 @@ std::optional<double> factor_of(std::string_view name, std::span<const Unit> uni
 
 std::optional<double> parse_with_unit(std::string_view text, std::span<const Unit> units) {
   const std::size_t unit_start = text.find_last_of("0123456789") + 1;
-  std::string digits(text.substr(0, unit_start));
+  std::string figures(text.substr(0, unit_start));
   // A comma before other than three digits can only be a decimal one.
-  if (const std::size_t comma = digits.find(','); comma != std::string::npos && digits.size() - comma != 4)
-    digits[comma] = '.';
-  const std::optional<double> number = parse_number(digits);
+  if (const std::size_t comma = figures.find(','); comma != std::string::npos && figures.size() - comma != 4)
+    figures[comma] = '.';
+  const std::optional<double> number = parse_number(figures);
   const std::optional<double> factor = factor_of(trim(text.substr(unit_start)), units);
   return number && factor ? std::optional(*number * *factor) : std::nullopt;
 }

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstring>
 #include <memory>
 
 #include "support/text.hpp"
@@ -20,8 +21,8 @@ class XmlStream {
     XML_SetUserData(parser_.get(), this);
     XML_SetElementHandler(
         parser_.get(),
-        [](void* self, const char* name, const char** /*attributes*/) {
-          guard(self, [=](XmlStream& stream) { stream.open(name); });
+        [](void* self, const char* name, const char** attributes) {
+          guard(self, [=](XmlStream& stream) { stream.open(name, attributes); });
         },
         [](void* self, const char* name) { guard(self, [=](XmlStream& stream) { stream.close(name); }); });
     XML_SetCharacterDataHandler(parser_.get(), [](void* self, const char* text, int length) {
@@ -47,6 +48,7 @@ class XmlStream {
       }
       has_begun = has_begun || !rest.empty();
       parse(rest, false);
+      if (is_forgiven_) return;
     }
     if (!has_begun) throw InputError({name_}, "the file holds no XML", "check that this is the right file");
     parse({}, true);
@@ -77,8 +79,11 @@ class XmlStream {
         XML_Parse(parser_.get(), text.data(), static_cast<int>(text.size()), is_last ? 1 : 0);
     if (error_) std::rethrow_exception(error_);
     const XML_Error fault = XML_GetErrorCode(parser_.get());
-    if (status != XML_STATUS_OK && is_last && depth_ > 0)
-      fail("the file ends before its elements are closed", "it is cut short; write or copy it again");
+    if (fault == XML_ERROR_TAG_MISMATCH && !open_.empty()) return forgive_or_name_open_tag();
+    if (status != XML_STATUS_OK && is_last && !open_.empty())
+      fail(fmt::format("the file ends before its elements are closed; the last is <{}> of line {}",
+                       open_.back().first, open_.back().second),
+           "it is cut short; write or copy it again");
     if (status != XML_STATUS_OK && !(has_ended_ && fault != XML_ERROR_JUNK_AFTER_DOC_ELEMENT)) {
       fail(fmt::format("the XML is not valid: {}", XML_ErrorString(fault)),
            "check the tags, and write & as &amp; and < as &lt;");
@@ -88,13 +93,30 @@ class XmlStream {
            "check that this is the right file");
   }
 
-  void open(std::string_view name) {
-    if (++depth_ > deepest_xml)
+  void forgive_or_name_open_tag() {
+    int offset = 0;
+    int size = 0;
+    const char* context = XML_GetInputContext(parser_.get(), &offset, &size);
+    const std::string_view rest = context != nullptr ? std::string_view(context, size).substr(offset) : "";
+    const std::string_view closing = trim(rest.substr(0, rest.find('>')));
+    is_forgiven_ =
+        closing == open_[0].first && std::all_of(open_.begin() + 1, open_.end(), [&](const auto& tag) {
+          return visitor_.forgives_open(tag.first, tag.second);
+        });
+    if (!is_forgiven_)
+      fail(fmt::format("the XML is not valid: {} is closed here, but <{}> of line {} is still open",
+                       quote(closing), open_.back().first, open_.back().second),
+           "close that one first, or remove the spare tag");
+  }
+
+  void open(std::string_view name, const char** attributes) {
+    open_.emplace_back(name, line());
+    if (open_.size() > deepest_xml)
       fail(fmt::format("elements are nested past the limit of {} levels", deepest_xml),
            "check that each is closed");
     content_.clear();
     unbroken_bytes_ = 0;
-    visitor_.open(name, line());
+    visitor_.open(name, XmlAttributes(attributes), open_.back().second);
   }
 
   /// Undoes Expat's change from Latin-1 to UTF-8.
@@ -107,7 +129,8 @@ class XmlStream {
   }
 
   void close(std::string_view name) {
-    has_ended_ = --depth_ == 0;
+    open_.pop_back();
+    has_ended_ = open_.empty();
     visitor_.close(name, trim(content_), line());
     content_.clear();
   }
@@ -120,13 +143,23 @@ class XmlStream {
                                                                        XML_ParserFree};
   std::exception_ptr error_;
   std::size_t skipped_lines_ = 0;
-  std::size_t depth_ = 0;
+  /// Each with its line.
+  std::vector<std::pair<std::string, std::size_t>> open_;
+  bool is_forgiven_ = false;
   bool has_ended_ = false;
   std::size_t unbroken_bytes_ = 0;
   std::string content_;
 };
 
 }  // namespace
+
+std::optional<std::string_view> XmlAttributes::find(std::string_view name) const {
+  for (const char** entry = names_and_values_; *entry != nullptr; entry += 2) {
+    if (std::strlen(*entry) == name.size() && strncasecmp(*entry, name.data(), name.size()) == 0)
+      return entry[1];
+  }
+  return std::nullopt;
+}
 
 void stream_xml(const std::filesystem::path& path, XmlVisitor& visitor) { XmlStream(path, visitor).run(); }
 

@@ -3,7 +3,6 @@ add_library(ballast_traces STATIC
   flame_states.cpp
   grid.cpp
   header.cpp
-  import/agents.cpp
   import/calls/call_reader.cpp
   import/calls/call_survey.cpp
   import/calls/matcher.cpp
@@ -13,19 +12,31 @@ add_library(ballast_traces STATIC
   import/calls/step_pattern.cpp
   import/calls/tasks.cpp
   import/cells.cpp
+  import/chaste.cpp
   import/file_list.cpp
   import/flame.cpp
   import/lammps.cpp
   import/neighbours.cpp
   import/part_reader.cpp
+  import/physicell.cpp
   import/real_run.cpp
+  import/recognise.cpp
   import/recorded_ranks.cpp
   import/recording.cpp
   import/smpi.cpp
   import/snapshots.cpp
   import/spans.cpp
   import/spill_file.cpp
+  import/sumo.cpp
+  import/tables/agents.cpp
+  import/tables/column_habits.cpp
+  import/tables/dialects.cpp
+  import/tables/table_columns.cpp
   import/vt.cpp
+  import/vt_phases.cpp
+  import/vtk/points.cpp
+  import/vtk/vtk_file.cpp
+  import/xyz.cpp
   positions.cpp
   regrid.cpp
   rescale/cell_spreader.cpp
@@ -40,4 +51,4 @@ add_library(ballast_traces STATIC
   trace_reader.cpp
   trace_writer.cpp
   zones.cpp)
-target_link_libraries(ballast_traces PUBLIC ballast_support PRIVATE PkgConfig::zstd Threads::Threads)
+target_link_libraries(ballast_traces PUBLIC ballast_support PRIVATE pugixml::pugixml PkgConfig::readers PkgConfig::zstd Threads::Threads)

@@ -17,7 +17,7 @@ class StateReader : public XmlVisitor {
   StateReader(const std::filesystem::path& file, const StateVisitor& visitor)
       : file_(file), visitor_(visitor) {}
 
-  void open(std::string_view name, std::size_t line) override {
+  void open(std::string_view name, const XmlAttributes& /*attributes*/, std::size_t line) override {
     const std::string tag = ++depth_ <= entry_depth_ || entry_depth_ == 0 ? canonical_name(name) : "";
     if (depth_ == 1 && tag != "states" && tag != "environment" && tag != "agents" && tag != "xagents") {
       throw InputError(
@@ -44,10 +44,18 @@ class StateReader : public XmlVisitor {
     } else if (depth_ == entry_depth_) {
       entry_depth_ = 0;
       finish_entry(canonical_name(name));
-    } else if (canonical_name(name) == "itno") {
+    } else if (canonical_name(name) == "itno" || name == "step_count") {
       visitor_.iteration(read_number("itno", text, {0, 2e9, true}, {file_, line}));
     }
     --depth_;
+  }
+
+  /// FLAME looks only at the tags that it knows, and a list of agents is none of them.
+  bool forgives_open(std::string_view name, std::size_t line) override {
+    if (entry_depth_ > 0) return false;
+    visitor_.note(
+        fmt::format("{}:{}: <{}> is never closed; it was read on, as FLAME does.", file_, line, name));
+    return true;
   }
 
   std::vector<StateEntry> imports;
@@ -92,7 +100,7 @@ void read_flame_states(const std::filesystem::path& file, const StateVisitor& vi
                        "give its location and type");
     };
     // An import brings agents or the environment, and no imports of its own.
-    StateVisitor part{.agent = [](const StateEntry& /*entry*/) {}};
+    StateVisitor part{.agent = [](const StateEntry& /*entry*/) {}, .note = visitor.note};
     canonical_name(value("type")) == "environment" ? part.environment = visitor.environment
                                                    : part.agent = visitor.agent;
     const std::filesystem::path location = file.parent_path() / value("location");

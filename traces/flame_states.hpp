@@ -28,6 +28,7 @@ struct StateVisitor {
   std::function<void(double)> iteration = [](double /*number*/) {};
   std::function<void(const StateEntry&)> environment = [](const StateEntry& /*entry*/) {};
   std::function<void(const StateEntry&)> agent;
+  std::function<void(const std::string&)> note = [](const std::string& /*text*/) {};
 };
 
 /// Streams a file such as 0.xml, and those that it imports.

@@ -1,5 +1,7 @@
 #include "traces/positions.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cctype>
 #include <cmath>
@@ -21,14 +23,6 @@ constexpr std::array vector_names{"pos",        "position", "location", "coordin
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 bool is_word_letter(char letter) {
   return std::isalpha(static_cast<unsigned char>(letter)) != 0 || letter == '_';
-}
-
-std::size_t occupied_cells(const Grid& grid, std::span<const Point> points) {
-  std::vector<CellId> cells;
-  cells.reserve(points.size());
-  for (const Point& point : points) cells.push_back(grid.cell_of(grid.domain.confine(point)));
-  sort_by_cell(cells, [](const CellId& cell) -> const CellId& { return cell; });
-  return std::unique(cells.begin(), cells.end()) - cells.begin();
 }
 
 }  // namespace
@@ -95,6 +89,36 @@ Point Extent::strewn(std::uint64_t number) const {
     place[axis] =
         std::lerp(low[axis], high[axis], std::ldexp(static_cast<double>((number + 1) * strides[axis]), -64));
   return place;
+}
+
+bool is_outside(const Domain& box, const Point& point) {
+  for (std::size_t axis = 0; axis < box.dimensions; ++axis) {
+    const Axis& side = box.axes[axis];
+    if (side.boundary != Boundary::unbounded && (point[axis] < side.low || point[axis] > side.high))
+      return true;
+  }
+  return false;
+}
+
+std::string outside_note(const Domain& box, std::size_t outside, std::size_t all, std::string_view what) {
+  return fmt::format("{} of {} {} lie outside --box, and were {}.", outside, all, what,
+                     box.axes[0].boundary == Boundary::periodic ? "wrapped into it" : "put on its edge");
+}
+
+std::optional<std::size_t> element_named(std::string_view name) {
+  const std::size_t bracket = name.find('[');
+  if (bracket == std::string::npos || !name.ends_with(']')) return std::nullopt;
+  const std::optional<double> index = parse_number(name.substr(bracket + 1, name.size() - bracket - 2));
+  if (!index || *index < 0 || *index > 1e9) return std::nullopt;
+  return static_cast<std::size_t>(*index);
+}
+
+std::size_t occupied_cells(const Grid& grid, std::span<const Point> points) {
+  std::vector<CellId> cells;
+  cells.reserve(points.size());
+  for (const Point& point : points) cells.push_back(grid.cell_of(grid.domain.confine(point)));
+  sort_by_cell(cells, [](const CellId& cell) -> const CellId& { return cell; });
+  return std::unique(cells.begin(), cells.end()) - cells.begin();
 }
 
 double usual_cell_size(const Domain& domain, std::span<const Point> points, double range) {

@@ -39,6 +39,18 @@ struct Extent {
   [[nodiscard]] Point strewn(std::uint64_t number) const;
 };
 
+/// A point on the border is inside, and so is one that is no number.
+[[nodiscard]] bool is_outside(const Domain& box, const Point& point);
+[[nodiscard]] std::string outside_note(const Domain& box, std::size_t outside, std::size_t all,
+                                       std::string_view what);
+
+inline constexpr const char* mean_position_note =
+    "A position is the mean of its arrays; --position 'x[0],y[0]' takes elements.";
+/// "x[2]" is an element of an array. Nothing for any other name.
+[[nodiscard]] std::optional<std::size_t> element_named(std::string_view name);
+
+[[nodiscard]] std::size_t occupied_cells(const Grid& grid, std::span<const Point> points);
+
 /// A size that puts about four of the points in a cell, and is at least half of `range`. It is the domain's
 /// longest side, or else a power of two, halved again and again.
 [[nodiscard]] double usual_cell_size(const Domain& domain, std::span<const Point> points, double range);

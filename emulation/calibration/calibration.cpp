@@ -66,8 +66,8 @@ Calibration parse_report(const Json& report) {
 
 Calibration calibrate(std::size_t ranks, const std::filesystem::path& host_file) {
   const TemporaryDirectory folder;
-  Command command = launch_command(
-      {.ranks = ranks, .may_spread = true, .host_file = plain_host_file(host_file, folder.path())});
+  const std::filesystem::path hosts = plain_host_file(host_file, folder.path());
+  Command command = launch_command({.ranks = ranks, .may_spread = true, .host_file = hosts});
   command.arguments.push_back(installed_path("libexec/ballast/probe"));
   ChildProcess probe([&]() -> std::string { execute(command); });
   probe.wait([&, end = std::chrono::steady_clock::now() + time_limit] {

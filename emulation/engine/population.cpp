@@ -50,7 +50,9 @@ void Population::apply(const std::vector<Deeds>& deeds, const Records<AgentHead>
     position = model_.grid.domain.confine(position + deeds[i].displacement);
   }
   // The balancer expects of a child what its parent did.
-  for (std::size_t i = 0; i < newborn.size(); ++i) keep(newborn.bytes(i), deeds[parents[i]]);
+  for (std::size_t i = 0; i < newborn.size(); ++i) {
+    if (newborn.head(i).id != stillborn_id) keep(newborn.bytes(i), deeds[parents[i]]);
+  }
   std::swap(agents_, spare_);
   group();
 }

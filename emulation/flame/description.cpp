@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "emulation/flame/outline.hpp"
 #include "emulation/flame/rules.hpp"
 #include "support/choice.hpp"
 #include "support/numbers.hpp"
@@ -20,7 +21,6 @@ constexpr std::size_t most_data_types = 1000;
 constexpr std::size_t most_functions = 10'000;
 
 Variable variable_of(const Element& element) {
-  element.allow({"type", "name", "constant"});
   const Element& name = element.need("name");
   const std::size_t bracket = name.text.find('[');
   Variable variable{std::string(trim(name.text.substr(0, bracket))), element.need("type").text, 0, false,
@@ -70,18 +70,6 @@ Record& record_for(const Element& element, Records& records) {
   return found != records.end() ? *found : records.emplace_back(Record{name, element.source});
 }
 
-/// FLAME gives a function that follows an agent's closing tag to that agent.
-void adopt_stray_functions(Element& root) {
-  for (Element& list : root.children) {
-    std::vector<Element>& agents = list.children;
-    for (std::size_t i = 1; list.is("agents") && i < agents.size(); ++i) {
-      if (!agents[i].is("function")) continue;
-      agents[i - 1].children.push_back(std::move(agents[i]));
-      agents.erase(agents.begin() + static_cast<std::ptrdiff_t>(i--));
-    }
-  }
-}
-
 class DescriptionReader {
  public:
   explicit DescriptionReader(const fs::path& file) : model_{.file = file, .constants = {"the environment"}} {}
@@ -93,12 +81,13 @@ class DescriptionReader {
       throw InputError({model_.file}, "the model has no agents", "declare them in <agents>");
     lay_out();
     for (const Element& root : roots_) {
-      for (const Element* agent : root.items("agents", "xagent")) {
+      for (const Element* agent : root.all("xagent")) {
         const std::size_t type = &record_for(*agent, memories_) - memories_.data();
-        for (const Element* function : agent->items("functions", "function")) read_function(*function, type);
+        for (const Element* function : agent->all("function")) read_function(*function, type);
       }
     }
     schedule(model_);
+    note_skipped();
     return std::move(model_);
   }
 
@@ -112,34 +101,33 @@ class DescriptionReader {
     return fs::exists(beside, ignored) ? beside : (model_.file.parent_path() / text).lexically_normal();
   }
 
-  static void check_root(const Element& root) {
-    if (root.is("states"))
-      throw InputError(root.source, "this is a snapshot, not a model",
-                       "name the model's XMML, and give this file as --initial");
-    if (!root.is("xmodel")) {
-      throw InputError(root.source,
-                       fmt::format("{} is not supported: a model starts with <xmodel>", quote(root.name)),
-                       "Ballast reads version 2 of FLAME's XMML, not version 1 or FLAME GPU's");
-    }
-    root.allow({"name", "version", "author", "date", "notes", "models", "environment", "agents", "messages"});
+  void add_file(const fs::path& file) { roots_.push_back(outline_of(read_elements(file), skipped_)); }
+
+  void note_skipped() {
+    if (skipped_.empty()) return;
+    constexpr std::size_t most_named = 4;
+    std::vector<std::string> places;
+    for (std::size_t i = 0; i < std::min(skipped_.size(), most_named); ++i)
+      places.push_back(
+          fmt::format("<{}> at {}:{}", skipped_[i].name, skipped_[i].source.file, skipped_[i].source.line));
+    if (skipped_.size() > most_named) places.push_back(fmt::format("{} more", skipped_.size() - most_named));
+    model_.notes.push_back(fmt::format("Skipped, as FLAME skips them: {}.", join(places)));
   }
 
   void read_files() {
     std::set<fs::path> seen{fs::weakly_canonical(model_.file)};
-    roots_.push_back(read_elements(model_.file));
+    add_file(model_.file);
     for (auto root = roots_.begin(); root != roots_.end();
          ++root) {  // NOLINT(modernize-loop-convert): the list grows.
-      check_root(*root);
-      adopt_stray_functions(*root);
-      for (const Element* nested : root->items("models", "model")) {
-        nested->allow({"file", "enabled"});
-        if (const Element* enabled = nested->find("enabled"); enabled != nullptr && !enabled->truth())
+
+      for (const Element* nested : root->all("model")) {
+        if (const Element* enabled = nested->find("enabled"); enabled != nullptr && enabled->text == "false")
           continue;
         const fs::path file = path_of(nested->need("file"));
         if (!fs::is_regular_file(file))
           throw InputError(nested->source, fmt::format("there is no file {}", quote(file.string())),
                            "correct the name");
-        if (seen.insert(fs::weakly_canonical(file)).second) roots_.push_back(read_elements(file));
+        if (seen.insert(fs::weakly_canonical(file)).second) add_file(file);
         if (roots_.size() > most_model_files)
           throw InputError(nested->source,
                            fmt::format("the model has more than the limit of {} files", most_model_files),
@@ -151,9 +139,8 @@ class DescriptionReader {
   }
 
   void read_environment(const Element& environment) {
-    environment.allow({"constants", "functionFiles", "timeUnits", "dataTypes"});
-    add_variables(environment.items("constants", "variable"), model_.constants);
-    for (const Element* file : environment.items("functionFiles", "file")) {
+    add_variables(environment.all("variable"), model_.constants);
+    for (const Element* file : environment.all("file")) {
       if (!file->text.ends_with(".c"))
         throw InputError(
             file->source,
@@ -162,8 +149,7 @@ class DescriptionReader {
       if (std::ranges::count(model_.function_files, path_of(*file)) == 0)
         model_.function_files.push_back(path_of(*file));
     }
-    for (const Element* unit : environment.items("timeUnits", "timeUnit")) {
-      unit->allow({"name", "unit", "period"});
+    for (const Element* unit : environment.all("timeUnit")) {
       const Element& base = unit->need("unit");
       if (!periods_.contains(base.text))
         throw InputError(base.source, fmt::format("there is no time unit {}", quote(base.text)),
@@ -172,9 +158,8 @@ class DescriptionReader {
           std::min(1e18, periods_[base.text] *
                              read_number("period", unit->need("period").text, {1, 1e18, true}, unit->source));
     }
-    for (const Element* type : environment.items("dataTypes", "dataType")) {
-      type->allow({"name", "variables"});
-      add_variables(type->items("variables", "variable"), record_for(*type, types_));
+    for (const Element* type : environment.all("dataType")) {
+      add_variables(type->all("variable"), record_for(*type, types_));
       if (types_.size() > most_data_types)
         throw InputError(type->source,
                          fmt::format("the model has more than the limit of {} data types", most_data_types),
@@ -186,20 +171,18 @@ class DescriptionReader {
     for (const Element& child : root.children) {
       if (child.is("environment")) read_environment(child);
     }
-    for (const Element* agent : root.items("agents", "xagent")) {
-      agent->allow({"name", "memory", "functions", "function"});
-      add_variables(agent->items("memory", "variable"), record_for(*agent, memories_));
+    for (const Element* agent : root.all("xagent")) {
+      add_variables(agent->all("variable"), record_for(*agent, memories_));
     }
-    for (const Element* message : root.items("messages", "message")) {
-      message->allow({"name", "variables"});
-      add_variables(message->items("variables", "variable"), record_for(*message, model_.messages));
+    for (const Element* message : root.all("message")) {
+      add_variables(message->all("variable"), record_for(*message, model_.messages));
     }
   }
 
   /// The first variable whose type is not laid out yet, if there is one.
   const Variable* resolve(Record& record) const {
     for (Variable& variable : record.variables) {
-      variable.scalar = scalar_named(variable.type);
+      variable.scalar = scalar_named(variable.type, variable.dynamic);
       const auto found = std::ranges::find(model_.data_types, variable.type, &Record::name);
       if (found != model_.data_types.end()) variable.record = &*found;
       if (variable.scalar == Scalar::none && variable.record == nullptr) return &variable;
@@ -253,7 +236,6 @@ class DescriptionReader {
   }
 
   [[nodiscard]] Input input_of(const Element& element, const Record& agent) const {
-    element.allow({"messageName", "filter", "sort", "random"});
     Input input{message_of(element)};
     const RuleScope scope{agent, &model_.messages[input.message], periods_};
     if (const Element* filter = element.find("filter"); filter != nullptr && !filter->children.empty()) {
@@ -273,13 +255,11 @@ class DescriptionReader {
       input.sort_key.source = sort->source;
     }
     const Element* random = element.find("random");
-    input.shuffled = random != nullptr && random->truth();
+    input.shuffled = random != nullptr && random->text == "true";
     return input;
   }
 
   void read_function(const Element& element, std::size_t type) {
-    // FLAME II's lists of what a function touches say what the analysis finds by itself.
-    element.allow({"name", "currentState", "nextState", "condition", "inputs", "outputs", "memoryAccess"});
     if (model_.functions.size() == most_functions)
       throw InputError(element.source,
                        fmt::format("the model has more than the limit of {} functions", most_functions),
@@ -297,10 +277,9 @@ class DescriptionReader {
     if (const Element* condition = element.find("condition");
         condition != nullptr && !condition->children.empty())
       function.condition = {rule_code(*condition, {agent.memory, nullptr, periods_}), condition->source};
-    for (const Element* input : element.items("inputs", "input"))
+    for (const Element* input : element.all("input"))
       function.inputs.push_back(input_of(*input, agent.memory));
-    for (const Element* output : element.items("outputs", "output")) {
-      output->allow({"messageName"});
+    for (const Element* output : element.all("output")) {
       function.outputs.push_back(message_of(*output));
     }
     model_.functions.push_back(std::move(function));
@@ -308,6 +287,7 @@ class DescriptionReader {
 
   Description model_;
   std::list<Element> roots_;
+  std::vector<Element> skipped_;
   /// Until they are laid out.
   std::list<Record> types_;
   std::vector<Record> memories_;

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <list>
+#include <optional>
 
 #include "emulation/flame/values.hpp"
 
@@ -37,6 +38,8 @@ struct Function {
   std::vector<std::size_t> outputs;
   /// Boards are exchanged between phases.
   std::size_t phase = 0;
+  /// Its place in the order in which FLAME runs the functions, each on all of its agents.
+  std::size_t flame_turn = 0;
 };
 
 struct AgentType {
@@ -57,12 +60,14 @@ struct Description {
   std::vector<Record> messages;
   /// In an order in which they can run.
   std::vector<Function> functions;
+  /// For the user.
+  std::vector<std::string> notes;
 };
 
 /// Throws an InputError for what is wrong or not supported, by name and line.
 [[nodiscard]] Description read_description(const std::filesystem::path& file);
 
-/// Finds the start states, and puts the functions into the fewest phases.
+/// Finds the start states, puts the functions into the fewest phases, and gives each its turn in FLAME.
 void schedule(Description& model);
 
 }  // namespace ballast::flame

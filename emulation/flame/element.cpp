@@ -34,13 +34,19 @@ class ElementReader {
 
   Element read() {
     pugi::xml_document document;
-    const pugi::xml_parse_result result =
-        document.load_buffer(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
+    const auto parse = [&](std::size_t bytes) {
+      return document.load_buffer(text_.data(), bytes, pugi::parse_default, pugi::encoding_utf8);
+    };
+    pugi::xml_parse_result result = parse(text_.size());
+    // FLAME stops reading there.
+    constexpr std::string_view end = "</xmodel>";
+    if (const std::size_t at = text_.find(end); !result && at < static_cast<std::size_t>(result.offset))
+      result = parse(at + end.size());
     if (!result)
       throw InputError(source_at(result.offset),
                        fmt::format("the XML is not valid: {}", result.description()),
                        "check the tags around this line");
-    return element_of(document.document_element(), 1);
+    return element_of(document, 0);
   }
 
  private:
@@ -82,26 +88,17 @@ const Element& Element::need(std::string_view wanted) const {
   throw InputError(source, fmt::format("<{}> has no <{}>", name, wanted), "add it");
 }
 
-std::vector<const Element*> Element::items(std::string_view list, std::string_view item) const {
+std::vector<const Element*> Element::all(std::string_view wanted) const {
   std::vector<const Element*> found;
   for (const Element& child : children) {
-    if (child.is(item)) found.push_back(&child);
-    if (!child.is(list)) continue;
-    child.allow({std::string(item), "enabled"});
-    for (const Element& one : child.children) {
-      if (one.is(item)) found.push_back(&one);
-    }
+    if (child.is(wanted)) found.push_back(&child);
   }
   return found;
 }
 
 void Element::allow(const std::vector<std::string>& names) const {
   for (const Element& child : children) {
-    // An empty list with a slip in its name, as <memor/>, loses nothing.
-    const bool is_empty = child.text.empty() && child.children.empty();
-    if (std::ranges::none_of(names, [&](const std::string& allowed) {
-          return child.is(allowed) || (is_empty && allowed.starts_with(child.name));
-        }))
+    if (std::ranges::none_of(names, [&](const std::string& allowed) { return child.is(allowed); }))
       throw InputError(child.source, fmt::format("{} is not supported in <{}>", quote(child.name), name),
                        suggest(child.name, names));
   }
@@ -111,12 +108,6 @@ const std::string& Element::identifier() const {
   if (is_identifier(text)) return text;
   throw InputError(source, fmt::format("{} is no name in C", quote(text)),
                    "use letters, digits and underscores");
-}
-
-bool Element::truth() const {
-  const std::string word = canonical_name(text);
-  if (word == "true" || word == "false") return word == "true";
-  throw InputError(source, fmt::format("<{}> is {}", name, quote(text)), "write true or false");
 }
 
 bool is_identifier(std::string_view text) {

@@ -20,18 +20,16 @@ struct Element {  // NOLINT(misc-no-recursion): the reader limits the depth.
   [[nodiscard]] const Element* find(std::string_view wanted) const;
   /// Throws an InputError if it is missing.
   [[nodiscard]] const Element& need(std::string_view wanted) const;
-  /// The `item`s in all of its children named `list`, where anything else is refused, or beside those, as
-  /// FLAME allows.
-  [[nodiscard]] std::vector<const Element*> items(std::string_view list, std::string_view item) const;
+  [[nodiscard]] std::vector<const Element*> all(std::string_view wanted) const;
   /// Refuses any other child by its name and line.
   void allow(const std::vector<std::string>& names) const;
   /// Its text, which must be a name in C.
   [[nodiscard]] const std::string& identifier() const;
-  [[nodiscard]] bool truth() const;
 };
 
 [[nodiscard]] bool is_identifier(std::string_view text);
 
+/// The document, whose children are the file's outermost elements.
 /// As lenient as FLAME's own reader: a bare & or a Latin-1 letter in a description does no harm.
 [[nodiscard]] Element read_elements(const std::filesystem::path& file);
 

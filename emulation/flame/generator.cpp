@@ -257,9 +257,9 @@ std::string glue_source(const Description& model) {
     code += maker("m_" + message.name, "add_" + message.name + "_message", message, "post", i);
     code += fmt::format(
         "m_{0}* {0}_message;\nm_{0}* get_first_{0}_message(void) {{ return "
-        "ballast_host->read(ballast_host->self, {1}, 1); }}\n"
-        "m_{0}* get_next_{0}_message(m_{0}* current) {{ return ballast_host->read(ballast_host->self, {1}, "
-        "0); }}\n",
+        "ballast_host->read(ballast_host->self, {1}); }}\n"
+        "m_{0}* get_next_{0}_message(m_{0}* current) {{ return ballast_host->read(ballast_host->self, {1}); "
+        "}}\n",
         message.name, i);
   }
   std::string constants;

@@ -76,9 +76,10 @@ void Mailbox::open(const Input& input, const ballast_flame_input& rules, void* a
   if (rules.sort_key != nullptr) std::ranges::stable_sort(picked_, {}, rules.sort_key);
 }
 
-void* Mailbox::next(bool from_the_start) {
-  if (from_the_start) next_ = 0;
-  return next_ < reading_->size() ? std::memcpy(copy_.data(), (*reading_)[next_++], struct_bytes_) : nullptr;
+void* Mailbox::next() {
+  if (next_ < reading_->size()) return std::memcpy(copy_.data(), (*reading_)[next_++], struct_bytes_);
+  next_ = 0;
+  return nullptr;
 }
 
 }  // namespace ballast::flame

@@ -29,8 +29,9 @@ class Mailbox {
   void close() { is_open_ = false; }
   [[nodiscard]] bool is_open() const { return is_open_; }
 
-  /// A copy of the message, which lasts until the next call. Null after the last.
-  [[nodiscard]] void* next(bool from_the_start);
+  /// A copy of the message, which lasts until the next call. After the last comes a null, and then the first
+  /// again. So a loop goes on where the one before it broke off, as in FLAME.
+  [[nodiscard]] void* next();
 
  private:
   /// Bytes that travel, by their place in the C structure.

@@ -10,6 +10,11 @@ namespace {
 
 constexpr const char* package_file = "package";
 
+std::map<std::filesystem::path, std::shared_ptr<const Package>>& loaded_packages() {
+  static std::map<std::filesystem::path, std::shared_ptr<const Package>> loaded;
+  return loaded;
+}
+
 }  // namespace
 
 void save(const Package& package, const std::filesystem::path& folder) {
@@ -25,11 +30,13 @@ void save(const Package& package, const std::filesystem::path& folder) {
   append_list(bytes, package.founders);
   append_text(bytes, package.founder_memories);
   append_bytes(bytes, package.largest_founder_bytes);
+  append_text(bytes, package.assumptions);
   write_file(folder / package_file, bytes);
+  loaded_packages().erase(folder);
 }
 
 std::shared_ptr<const Package> load_package(const std::filesystem::path& folder) {
-  static std::map<std::filesystem::path, std::shared_ptr<const Package>> loaded;
+  auto& loaded = loaded_packages();
   if (loaded.contains(folder)) return loaded[folder];
   const std::string saved = read_from_start(open_for_reading(folder / package_file).get());
   ByteReader bytes(saved);
@@ -46,6 +53,7 @@ std::shared_ptr<const Package> load_package(const std::filesystem::path& folder)
   package->founders = bytes.list<Founder>();
   package->founder_memories = bytes.text();
   package->largest_founder_bytes = bytes.value<std::size_t>();
+  package->assumptions = bytes.text();
   return loaded[folder] = package;
 }
 

@@ -5,12 +5,6 @@
 
 namespace ballast::flame {
 
-/// Where a coordinate lies in an agent's memory.
-struct Coordinate {
-  Scalar scalar = Scalar::none;
-  std::size_t offset = 0;
-};
-
 /// An agent type's coordinates. Those that it lacks have no scalar.
 struct PositionFields {
   std::array<Coordinate, 3> axes;
@@ -19,7 +13,7 @@ struct PositionFields {
   [[nodiscard]] Point in(const char* memory) const {
     Point point{};
     for (std::size_t axis = 0; axis < 3 && axes[axis].scalar != Scalar::none; ++axis)
-      point[axis] = number_at(axes[axis].scalar, memory + axes[axis].offset);
+      point[axis] = axes[axis].in(memory);
     return point;
   }
 };
@@ -36,6 +30,12 @@ struct BoardPlan {
   PositionFields position;
   /// Half the side of its widest box filter, if every reader has one.
   double box_reach = 0;
+  /// The range is ours, not the user's, so it must be widened if it proves too short.
+  bool is_guessed = false;
+  std::size_t widenings = 0;
+
+  /// The part of the range that is not leeway.
+  [[nodiscard]] double reach() const { return range - 2 * leeway; }
 };
 
 struct Founder {
@@ -60,6 +60,8 @@ struct Package {
   /// Packed, one after the other.
   std::string founder_memories;
   std::size_t largest_founder_bytes = 0;
+  /// What every prediction from this model must say.
+  std::string assumptions;
 };
 
 void save(const Package& package, const std::filesystem::path& folder);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "emulation/flame/shortfalls.hpp"
 #include "emulation/model/parameters.hpp"
 #include "support/choice.hpp"
 #include "traces/flame_states.hpp"
@@ -17,13 +18,25 @@ std::vector<Coordinate> numbers_in(const Variable& variable) {
   if (variable.dynamic || variable.length > 3 || (variable.record != nullptr && variable.length > 0))
     return numbers;
   for (std::size_t i = 0; variable.record == nullptr && i < std::max<std::size_t>(variable.length, 1); ++i)
-    numbers.push_back({variable.scalar, variable.offset + i * variable.element_bytes()});
+    numbers.push_back({variable.scalar, variable.offset, i});
   for (std::size_t i = 0; variable.record != nullptr && i < variable.record->variables.size(); ++i) {
     const Variable& member = variable.record->variables[i];
     if (!member.is_number()) return {};
     numbers.push_back({member.scalar, variable.offset + member.offset});
   }
   return numbers;
+}
+
+/// The element that `name` picks, as x[1] does, or else the mean of all.
+Coordinate coordinate_in(const Variable& variable, std::string_view name) {
+  const std::size_t length = variable.dynamic ? INT32_MAX : std::max<std::size_t>(variable.length, 1);
+  const std::optional<std::size_t> element = element_named(name);
+  if (element && *element >= length)
+    throw InputError(
+        variable.source,
+        fmt::format("there is no {}: {} has {}", name, variable.name, count_of(length, "element")),
+        "count them from 0");
+  return {variable.scalar, variable.offset, element.value_or(0), element ? 1 : length, variable.dynamic};
 }
 
 /// Fills a package from a file such as 0.xml.
@@ -45,7 +58,8 @@ class FirstState {
     read_flame_states(
         file, {.iteration = [&](double number) { package_.first_iteration = static_cast<int>(number); },
                .environment = read_constants,
-               .agent = [&](const StateEntry& entry) { add_founder(entry); }});
+               .agent = [&](const StateEntry& entry) { add_founder(entry); },
+               .note = [&](const std::string& text) { notes.push_back(text); }});
     if (package_.founders.empty())
       throw InputError({file}, "the snapshot has no agents", "add <xagent> elements");
     std::erase_if(settings, [&](const Setting& setting) {
@@ -125,32 +139,67 @@ class FirstState {
   std::set<std::string> unknown_;
 };
 
-/// Gives a place to the agents that have none, and lays the cells.
-void lay_cells(Extent extent, Package& package, std::vector<std::string>& notes) {
-  if (extent.empty()) {
-    extent = {{0, 0, 0}, {64, 64, 0}};
-    notes.emplace_back(
-        "No agent has a position, so they were strewn evenly over a square; --position names the variables.");
-  }
-  std::vector<Point> places;
+/// Gives a place to the agents that have none, and says what is odd about the places.
+void place_founders(Extent extent, Package& package, std::vector<std::string>& assumptions) {
+  if (extent.empty()) extent = {{0, 0, 0}, {64, 64, 0}};
+  std::size_t strewn = 0;
+  std::size_t outside = 0;
   for (Founder& founder : package.founders) {
-    if (!package.positions[founder.type].exist()) founder.position = extent.strewn(places.size());
-    places.push_back(founder.position);
+    if (package.positions[founder.type].exist()) {
+      outside += is_outside(package.grid.domain, founder.position) ? 1 : 0;
+    } else {
+      founder.position = extent.strewn(&founder - package.founders.data());
+      ++strewn;
+    }
   }
+  const std::size_t all = package.founders.size();
+  if (strewn > 0)
+    assumptions.push_back(fmt::format(
+        "{} of {} first agents have no position, and were strewn evenly; --position names the variables.",
+        strewn, all));
+  if (outside > 0) assumptions.push_back(outside_note(package.grid.domain, outside, all, "first agents"));
+  if (std::ranges::any_of(package.positions,
+                          [](const PositionFields& fields) { return fields.axes[0].count > 1; }))
+    assumptions.emplace_back(mean_position_note);
+}
+
+double default_cell_size(const Package& package) {
+  constexpr std::size_t enough_cells = 256;
+  std::vector<Point> places;
+  places.reserve(package.founders.size());
+  for (const Founder& founder : package.founders) places.push_back(founder.position);
   double widest_range = 0;
   for (const BoardPlan& board : package.boards) widest_range = std::max(widest_range, board.range);
-  const double usual = usual_cell_size(package.grid.domain, places, widest_range);
-  // Near the range whatever the founders suggest, since a few of them may breed many.
-  package.grid.cell_size =
-      widest_range > 0 ? widest_range * std::clamp(std::floor(usual / widest_range), 0.5, 2.0) : usual;
+  const Domain& domain = package.grid.domain;
+  const double usual = usual_cell_size(domain, places, widest_range);
+  if (widest_range == 0) return usual;
+  // Near the range, since a few founders may breed many. But a crowd within one range needs cells to be
+  // shared out.
+  double cells_in_range = 1 / std::clamp(std::floor(usual / widest_range), 0.5, 2.0);
+  while (cells_in_range >= 2 && cells_in_range < most_cells_in_range(domain) &&
+         occupied_cells({domain, widest_range / cells_in_range}, places) <
+             std::min(enough_cells, places.size() / 4))
+    ++cells_in_range;
+  return widest_range / cells_in_range;
 }
 
 }  // namespace
 
 PositionFields position_fields(const Record& memory, std::span<const std::string> wanted) {
+  const std::vector<std::size_t> variables = find_position(names_in(memory.variables), wanted);
   std::vector<Coordinate> numbers;
-  for (const std::size_t variable : find_position(names_in(memory.variables), wanted))
+  for (const std::size_t variable : variables)
     std::ranges::copy(numbers_in(memory.variables[variable]), std::back_inserter(numbers));
+  if (variables.size() > 1 && (numbers.size() < variables.size() || numbers.size() > 3 ||
+                               std::ranges::any_of(wanted, [](const std::string& name) {
+                                 return element_named(name).has_value();
+                               }))) {
+    numbers.clear();
+    for (std::size_t i = 0; i < variables.size(); ++i) {
+      if (memory.variables[variables[i]].record != nullptr) return {};
+      numbers.push_back(coordinate_in(memory.variables[variables[i]], wanted.empty() ? "" : wanted[i]));
+    }
+  }
   PositionFields fields;
   if (numbers.size() == 2 || numbers.size() == 3) std::ranges::copy(numbers, fields.axes.begin());
   return fields;
@@ -168,11 +217,11 @@ std::vector<std::string> prepare(const Options& options, std::vector<Setting>& s
     package.positions.push_back(position_fields(agent.memory, options.position));
   if (!options.position.empty() && options.position[0] != "none" &&
       std::ranges::none_of(package.positions, &PositionFields::exist)) {
-    throw InputError({options.model},
-                     fmt::format("no agent has the position {}", quote(join(options.position, ","))),
-                     "name two or three variables that are numbers, or one that holds as many");
+    throw InputError(
+        {options.model}, fmt::format("no agent has the position {}", quote(join(options.position, ","))),
+        "name two or three numbers, arrays or elements such as x[1], or one variable that holds as many");
   }
-  std::vector<std::string> notes;
+  std::vector<std::string> notes = package.model.notes;
   FirstState state(package);
   state.read(options.initial, settings, notes);
   package.grid.domain = options.box.value_or(Domain{.dimensions = state.extent.dimensions()});
@@ -184,7 +233,11 @@ std::vector<std::string> prepare(const Options& options, std::vector<Setting>& s
   for (const std::set<std::size_t>& variables : use.needed)
     package.needed.emplace_back(variables.begin(), variables.end());
   plan_boards(options, use, state.largest, package, notes);
-  lay_cells(state.extent, package, notes);
+  std::vector<std::string> assumptions;
+  place_founders(state.extent, package, assumptions);
+  notes.insert(notes.begin(), assumptions.begin(), assumptions.end());
+  package.assumptions = trim(join(assumptions, " ") + " " + package.assumptions);
+  package.grid.cell_size = default_cell_size(package);
   save(package, folder);
   return notes;
 }

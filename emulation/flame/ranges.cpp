@@ -14,9 +14,14 @@ namespace {
 /// further, by this share of its range for the sender and as much for the reader.
 constexpr double leeway_fraction = 0.25;
 
+PositionFields box_fields(const Record& record, const Domain& domain) {
+  const std::vector<std::string> names{"x", "y", "z"};
+  return position_fields(record, std::span(names).first(domain.dimensions));
+}
+
 struct Reach {
   double range;
-  std::string reason;
+  bool is_guessed;
 };
 
 /// One kind of message, and the functions that use it.
@@ -57,13 +62,13 @@ class BoardUsers {
       is_named = sign != std::string::npos;
       given = range.substr(sign + 1);
     }
-    if (!given) return carries_position(options) ? reach_by_convention() : std::nullopt;
+    if (!given) return box_reach() > 0 ? std::optional(Reach{box_reach(), true}) : std::nullopt;
     if (canonical_name(*given) == "global") return std::nullopt;
     if (!all_have_positions())
       throw InputError(
           {}, fmt::format("{} can have no range, as an agent with no position posts or reads it", name),
           "leave it global, or name the variables with --position");
-    if (const std::optional<double> range = value_of(*given)) return Reach{*range, "--range"};
+    if (const std::optional<double> range = value_of(*given)) return Reach{*range, false};
     throw InputError(
         {},
         fmt::format("the range {} is no positive number, constant or variable of the agents", quote(*given)),
@@ -75,10 +80,16 @@ class BoardUsers {
     double widest_box = 0;
     for (const std::size_t reader : readers_) {
       const Input& input = *std::ranges::find(model_.functions[reader].inputs, message_, &Input::message);
-      const bool is_box = input.box_axes >= package_.grid.domain.dimensions;
+      const bool is_box = input.box_axes >= package_.grid.domain.dimensions &&
+                          lies_where_its_box_is(model_.functions[reader].agent);
       widest_box = std::max(widest_box, is_box ? value_of(input.box_reach).value_or(HUGE_VAL) : HUGE_VAL);
     }
-    return std::isfinite(widest_box) ? widest_box : 0;
+    return std::isfinite(widest_box) && all_have_positions() ? widest_box : 0;
+  }
+
+  /// What to write after --range. A variable's name alone says nothing of how far messages are needed.
+  [[nodiscard]] std::string range_hint() const {
+    return model_.messages[message_].name + (value_of("range") ? "=range" : "=DISTANCE");
   }
 
   /// Whether an agent's position may change in a step before it has done with this board.
@@ -125,10 +136,15 @@ class BoardUsers {
     return value > 0 ? std::optional(value) : std::nullopt;
   }
 
-  [[nodiscard]] std::optional<Reach> reach_by_convention() const {
-    if (const double box = box_reach(); box > 0) return Reach{box, "its box filters"};
-    if (const std::optional<double> range = value_of("range")) return Reach{*range, "the variable 'range'"};
-    return std::nullopt;
+  /// Box filters look at the variables x, y and z, whatever the position is.
+  [[nodiscard]] bool lies_where_its_box_is(std::size_t agent) const {
+    const std::array<Coordinate, 3> boxed =
+        box_fields(model_.agents[agent].memory, package_.grid.domain).axes;
+    const auto is_same = [&](std::size_t axis) {
+      const Coordinate& own = package_.positions[agent].axes[axis];
+      return own.scalar == boxed[axis].scalar && own.offset == boxed[axis].offset;
+    };
+    return is_same(0) && is_same(1) && (package_.grid.domain.dimensions == 2 || is_same(2));
   }
 
   const Package& package_;
@@ -162,15 +178,21 @@ void plan_boards(const Options& options, const FieldUse& use, const LargestValue
                false,
                reach->range + 2 * leeway,
                leeway,
-               position_fields(messages[message], options.position),
-               users.box_reach()};
+               reach->is_guessed ? box_fields(messages[message], package.grid.domain)
+                                 : position_fields(messages[message], options.position),
+               users.box_reach(),
+               reach->is_guessed};
+      if (!reach->is_guessed)
+        package.assumptions +=
+            fmt::format("{} is heard only within {}, as --range says. ", names[message], reach->range);
       notes.push_back(fmt::format(
-          "{} reaches {}, from {}{}.", names[message], reach->range, reach->reason,
+          "{} reaches {}, from {}{}.", names[message], reach->range,
+          reach->is_guessed ? "its box filters" : "--range",
           leeway > 0 ? fmt::format(", and {} more for agents that move before they use it", 2 * leeway)
                      : ""));
     } else {
       global.push_back(names[message]);
-      if (could_have_range.empty() && users.carries_position(options)) could_have_range = names[message];
+      if (could_have_range.empty() && users.carries_position(options)) could_have_range = users.range_hint();
     }
   }
   std::ranges::stable_sort(package.boards, {}, &BoardPlan::global);
@@ -181,12 +203,12 @@ void plan_boards(const Options& options, const FieldUse& use, const LargestValue
                      "join some");
   }
   if (global.empty()) return;
-  notes.push_back(fmt::format(
-      "With no range, every reader may see all of {}.{}",
-      global.size() > 6 ? count_of(global.size(), "message") : join(global),
-      could_have_range.empty()
-          ? ""
-          : fmt::format(" If only near agents need it, give --range {}=DISTANCE.", could_have_range)));
+  notes.push_back(
+      fmt::format("With no range, every reader may see all of {}.{}",
+                  global.size() > 6 ? count_of(global.size(), "message") : join(global),
+                  could_have_range.empty()
+                      ? ""
+                      : fmt::format(" If only near agents need it, give --range {}.", could_have_range)));
 }
 
 }  // namespace ballast::flame

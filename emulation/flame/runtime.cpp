@@ -4,10 +4,12 @@
 #include <fmt/format.h>
 
 #include <set>
+#include <unordered_map>
 
 #include "emulation/flame/addresses.hpp"
 #include "emulation/flame/compiler.hpp"
 #include "emulation/flame/mailbox.hpp"
+#include "emulation/flame/shortfalls.hpp"
 #include "emulation/model/vectors.hpp"
 #include "emulation/model/work_meter.hpp"
 #include "support/files.hpp"
@@ -31,11 +33,24 @@ std::uint32_t word(const void* state, std::size_t index) {
   return static_cast<const std::uint32_t*>(state)[index];
 }
 
+/// FLAME lets a newborn agent take those turns of the iteration that are still to come. It joins the
+/// population only when the step ends, so till then it acts from its parent's place, and its work is the
+/// parent's.
+struct Passenger {
+  std::size_t newborn;
+  /// The turn of the function that made it.
+  std::size_t birth_turn;
+};
+
 /// A FLAME model on one rank.
 class Runtime : public ForeignCode {
  public:
   Runtime(const std::filesystem::path& folder, bool trims_messages)
-      : folder_(folder), package_(load_package(folder)), model_(package_->model), addresses_(model_) {
+      : folder_(folder),
+        package_(load_package(folder)),
+        model_(package_->model),
+        addresses_(model_),
+        shortfalls_(*package_, folder) {
     for (std::size_t message = 0; message < model_.messages.size(); ++message) {
       const std::size_t board =
           std::ranges::find(package_->boards, message, &BoardPlan::message) - package_->boards.begin();
@@ -70,27 +85,17 @@ class Runtime : public ForeignCode {
 
   /// Takes the agent through its functions, as far as they belong to this phase.
   void act(Turn& turn) {
-    if (turn.deeds.died) return;
     turn_ = &turn;
-    const std::size_t type = word(turn.state, type_word);
-    std::uint32_t& state = word(turn.state, state_word);
-    if (turn.phase == 0) std::fill_n(&word(turn.state, first_posts_word), words_ - first_posts_word, 0);
-    if (turn.phase == 0 && exits_[type][state].empty())
-      state = static_cast<std::uint32_t>(model_.agents[type].start_state);
-    if (turn.phase == 0 && turn.mail != nullptr)
-      addresses_.note_agent(type, memory_of(turn.state), turn.mail->of(turn.agent));
-    code_->enter(&host_, static_cast<int>(type), memory_of(turn.state),
-                 package_->first_iteration + 1 + static_cast<int>(turn.step));
+    if (std::exchange(passengers_step_, turn.step) != turn.step) passengers_.clear();
     const std::uint64_t blocks_before = *code_->blocks;
-    while (const std::optional<std::size_t> function = next_function(exits_[type][state])) {
-      turn.deeds.died = run(*function);
-      state = static_cast<std::uint32_t>(model_.functions[*function].to_state);
-      if (turn.deeds.died) break;
+    if (!turn.deeds.died) {
+      if (turn.phase == 0) begin_iteration();
+      turn.deeds.died = advance(turn.state, std::nullopt);
+      turn.deeds.displacement = offset_of(word(turn.state, type_word), memory_of(turn.state));
+      if (turn.deeds.died) release(turn.state);
     }
-    running_ = nullptr;
+    if (passengers_.contains(turn.agent)) advance_passengers(passengers_[turn.agent]);
     turn.effort += flops_per_block * static_cast<double>(*code_->blocks - blocks_before);
-    turn.deeds.displacement = offset_of(type, memory_of(turn.state));
-    if (turn.deeds.died) release(turn.state);
   }
 
   void start() override {
@@ -126,7 +131,7 @@ class Runtime : public ForeignCode {
   [[nodiscard]] double posts(const void* state, std::size_t board) const override {
     return first_posts_word + board < words_ ? word(state, first_posts_word + board) : 0;
   }
-  [[nodiscard]] std::uint64_t strays() const override { return strays_; }
+  [[nodiscard]] std::uint64_t strays() const override { return shortfalls_.strays(); }
   [[nodiscard]] const char* running() const override {
     return running_ != nullptr ? running_->name.c_str() : nullptr;
   }
@@ -143,6 +148,7 @@ class Runtime : public ForeignCode {
     write_variables(model_.constants, package_->constants.data());
     file.write("</environment>\n");
     for (const void* state : states) {
+      if (is_stuck(state)) continue;
       file.write(fmt::format("<xagent>\n<name>{}</name>\n", record_of(state).name));
       write_variables(record_of(state), static_cast<const char*>(state) + memory_offset_);
       file.write("</xagent>\n");
@@ -173,14 +179,66 @@ class Runtime : public ForeignCode {
     return turn_->model.grid.domain.confine(position) + -1 * turn_->head.position;
   }
 
-  /// If no condition holds, the agent waits in its state, as in FLAME.
-  std::optional<std::size_t> next_function(const std::vector<std::size_t>& exits) {
+  /// If no condition holds, an agent waits in its state, as in FLAME, which leaves it out of snapshots.
+  [[nodiscard]] bool is_stuck(const void* agent) const {
+    const std::size_t type = word(agent, type_word);
+    const std::size_t state = word(agent, state_word);
+    return state != model_.agents[type].start_state && !exits_[type][state].empty();
+  }
+
+  void begin_iteration() {
+    void* agent = turn_->state;
+    const std::size_t type = word(agent, type_word);
+    std::fill_n(&word(agent, first_posts_word), words_ - first_posts_word, 0);
+    if (!is_stuck(agent)) begin_life(agent, type);
+    if (turn_->mail != nullptr) addresses_.note_agent(type, memory_of(agent), turn_->mail->of(turn_->agent));
+  }
+
+  /// Runs the functions that are due. True if the agent has died.
+  bool advance(void* agent, std::optional<std::size_t> birth_turn) {
+    actor_ = agent;
+    const std::size_t type = word(agent, type_word);
+    std::uint32_t& state = word(agent, state_word);
+    code_->enter(&host_, static_cast<int>(type), memory_of(agent),
+                 package_->first_iteration + 1 + static_cast<int>(turn_->step));
+    bool has_died = false;
+    while (const std::optional<std::size_t> function = next_function(exits_[type][state], birth_turn)) {
+      has_died = run(*function);
+      state = static_cast<std::uint32_t>(model_.functions[*function].to_state);
+      if (has_died) break;
+    }
+    running_ = nullptr;
+    return has_died;
+  }
+
+  void advance_passengers(const std::vector<Passenger>& passengers) {
+    Records<AgentHead>& newborn = turn_->newborn;
+    // A birth lengthens both lists and may move them, so each acts in a copy.
+    std::vector<char> agent(state_bytes());
+    for (std::size_t i = 0; i < passengers.size(); ++i) {  // NOLINT(modernize-loop-convert)
+      const Passenger passenger = passengers[i];
+      if (newborn.head(passenger.newborn).id == stillborn_id) continue;
+      std::memcpy(agent.data(), newborn.body(passenger.newborn), agent.size());
+      const bool has_died = advance(agent.data(), passenger.birth_turn);
+      AgentHead& head = newborn.head(passenger.newborn);
+      head.position = turn_->model.grid.domain.confine(
+          turn_->head.position + offset_of(word(agent.data(), type_word), memory_of(agent.data())));
+      if (has_died) {
+        release(agent.data());
+        head.id = stillborn_id;
+      }
+      std::memcpy(newborn.body(passenger.newborn), agent.data(), agent.size());
+    }
+  }
+
+  std::optional<std::size_t> next_function(const std::vector<std::size_t>& exits,
+                                           std::optional<std::size_t> birth_turn) {
     for (const std::size_t function : exits) {
       running_ = &model_.functions[function];
       const auto condition = code_->functions[function].condition;
-      if (running_->phase == turn_->phase &&
-          (condition == nullptr || condition(memory_of(turn_->state)) != 0))
-        return function;
+      const bool is_due = birth_turn ? running_->flame_turn > *birth_turn && running_->phase <= turn_->phase
+                                     : running_->phase == turn_->phase;
+      if (is_due && (condition == nullptr || condition(memory_of(actor_)) != 0)) return function;
     }
     return std::nullopt;
   }
@@ -191,7 +249,7 @@ class Runtime : public ForeignCode {
     for (std::size_t i = 0; i < inputs.size() && !turn_->trial.empty(); ++i)
       time_loop(function, mailboxes_[inputs[i].message]);
     find_visible();
-    for (const Input& input : inputs) note_use(mailboxes_[input.message]);
+    for (const Input& input : inputs) note_reading(input);
     if (!package_->counts_blocks) meter_.lap_s();
     const bool has_died = open_and_run(function);
     turn_->effort += package_->counts_blocks ? flops_per_call : measured_effort();
@@ -208,8 +266,8 @@ class Runtime : public ForeignCode {
     const std::vector<Input>& inputs = running_->inputs;
     for (std::size_t i = 0; i < inputs.size(); ++i) {
       const std::uint64_t blocks_before = *code_->blocks;
-      mailboxes_[inputs[i].message].open(inputs[i], code_->functions[function].inputs[i],
-                                         memory_of(turn_->state), turn_->random);
+      mailboxes_[inputs[i].message].open(inputs[i], code_->functions[function].inputs[i], memory_of(actor_),
+                                         turn_->random);
       if (turn_->mail != nullptr) note_opening(inputs[i].message, *code_->blocks - blocks_before);
     }
     const bool has_died = code_->functions[function].run() == 1;
@@ -252,8 +310,16 @@ class Runtime : public ForeignCode {
         {all.cpu_s - near.cpu_s, all.offered - near.offered, all.handed - near.handed, 1});
   }
 
-  /// Counts an agent, or a message that it posts, so far from where it began the step that the board's range
-  /// may not cover it.
+  void note_reading(const Input& input) {
+    const Mailbox& mailbox = mailboxes_[input.message];
+    note_use(mailbox);
+    const std::optional<std::size_t> board = mailbox.board();
+    if (!board || !input.box_reach.starts_with("a.")) return;
+    if (const Variable* reach = record_of(actor_).find(std::string_view(input.box_reach).substr(2)))
+      shortfalls_.note_box(*board, number_at(reach->scalar, memory_of(actor_) + reach->offset));
+  }
+
+  /// Looks at how far the agent, or a message that it posts, is from where it began the step.
   void note_use(const Mailbox& mailbox, const void* posted = nullptr) {
     const std::optional<std::size_t> board = mailbox.board();
     if (!board || package_->boards[*board].global) return;
@@ -262,12 +328,10 @@ class Runtime : public ForeignCode {
     Point offset =
         has_own_place ? turn_->model.grid.domain.confine(plan.position.in(static_cast<const char*>(posted))) +
                             -1 * turn_->head.position
-                      : offset_of(word(turn_->state, type_word), memory_of(turn_->state));
+                      : offset_of(word(actor_, type_word), memory_of(actor_));
     if (has_own_place && plan.position.axes[2].scalar == Scalar::none) offset[2] = 0;
     const Point way = turn_->boards[*board].offset({}, offset);
-    if (std::ranges::any_of(way,
-                            [&](double part) { return std::abs(part) > plan.leeway + 1e-3 * plan.range; }))
-      ++strays_;
+    shortfalls_.note_distance(*board, std::max({std::abs(way[0]), std::abs(way[1]), std::abs(way[2])}));
   }
 
   [[noreturn]] void refuse(const std::string& cause, const std::string& remedy) const {
@@ -283,6 +347,8 @@ class Runtime : public ForeignCode {
       refuse(fmt::format("{} posts {}, which is not among its outputs", running_->name,
                          model_.messages[message].name),
              "add it to <outputs>");
+    if (board && turn_->phase > turn_->model.boards[*board].posting_phase)
+      return shortfalls_.note_late_post();
     mailbox.post(*turn_, content);
     if (board && turn_->mail != nullptr)
       addresses_.note_letter(message, static_cast<const char*>(content), turn_->agent,
@@ -291,15 +357,16 @@ class Runtime : public ForeignCode {
     if (board && first_posts_word + *board < words_) ++word(turn_->state, first_posts_word + *board);
   }
 
-  void* read(std::size_t message, bool from_the_start) {
+  void* read(std::size_t message) {
     if (!mailboxes_[message].is_open())
       refuse(fmt::format("{} reads {}, which is not among its inputs", running_->name,
                          model_.messages[message].name),
              "add it to <inputs>");
-    return mailboxes_[message].next(from_the_start);
+    return mailboxes_[message].next();
   }
 
   void spawn(std::size_t type, const char* memory) {
+    passengers_[turn_->agent].push_back({turn_->newborn.size(), running_->flame_turn});
     void* child = turn_->spawn(offset_of(type, memory));
     std::memcpy(child, turn_->state, memory_offset_);
     std::memcpy(begin_life(child, type), memory, model_.agents[type].memory.bytes);
@@ -311,6 +378,7 @@ class Runtime : public ForeignCode {
   std::shared_ptr<const Package> package_;
   const Description& model_;
   Addresses addresses_;
+  Shortfalls shortfalls_;
   std::vector<Mailbox> mailboxes_;
   /// For each type and state, the functions that leave it.
   std::vector<std::vector<std::vector<std::size_t>>> exits_;
@@ -321,7 +389,7 @@ class Runtime : public ForeignCode {
   const ballast_flame_host host_{
       this,
       [](void* self, int message, const void* content) { of(self).post(message, content); },
-      [](void* self, int message, int from_the_start) { return of(self).read(message, from_the_start != 0); },
+      [](void* self, int message) { return of(self).read(message); },
       [](void* self, int agent, const void* memory) {
         of(self).spawn(agent, static_cast<const char*>(memory));
       },
@@ -331,9 +399,13 @@ class Runtime : public ForeignCode {
                         "check the first state, or run fewer steps");
       }};
   Turn* turn_ = nullptr;
+  /// The turn's agent, or one of its passengers.
+  void* actor_ = nullptr;
   const Function* running_ = nullptr;
+  /// By their parents.
+  std::unordered_map<std::size_t, std::vector<Passenger>> passengers_;
+  std::size_t passengers_step_ = 0;
   WorkMeter meter_;
-  std::uint64_t strays_ = 0;
 };
 
 void add_board(const BoardPlan& plan, const Runtime& runtime, Model& model) {
@@ -390,6 +462,7 @@ Model make_model(const std::filesystem::path& folder, Parameters& parameters, bo
                std::ranges::any_of(package.positions, [](const auto& position) { return position.exist(); })};
   model.steps = parameters.count("steps", usual_steps, 1, most_steps);
   model.seed = parameters.seed();
+  model.assumptions = package.assumptions;
   model.grid.cell_size = parameters.number("cell_size", package.grid.cell_size, {1e-30, 1e30});
   model.work_factor = parameters.number("work_factor", 1, {1, 1e9, true});
   model.found = [runtime](const AddFounder& add) { runtime->found(add); };

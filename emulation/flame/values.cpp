@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <span>
 
 #include "support/text.hpp"
@@ -34,6 +35,37 @@ Value load(const char* place) {
 template <class Value>
 void store(char* place, const Value& value) {
   std::memcpy(place, &value, sizeof value);
+}
+
+/// Calls `use` with a zero of the scalar's own type.
+template <class Use>
+auto with_type(Scalar scalar, const Use& use) {
+  switch (scalar) {
+    case Scalar::real:
+      return use(double{});
+    case Scalar::single:
+      return use(float{});
+    case Scalar::letter:
+      return use(char{});
+    case Scalar::byte:
+      return use(std::uint8_t{});
+    case Scalar::half:
+      return use(std::int16_t{});
+    case Scalar::unsigned_half:
+      return use(std::uint16_t{});
+    case Scalar::unsigned_integer:
+      return use(std::uint32_t{});
+    case Scalar::wide:
+      return use(std::int64_t{});
+    case Scalar::unsigned_wide:
+      return use(std::uint64_t{});
+    default:
+      return use(int{});
+  }
+}
+
+std::size_t bytes_of(Scalar scalar) {
+  return with_type(scalar, [](auto zero) { return sizeof zero; });
 }
 
 /// The first element, and how many there are.
@@ -95,13 +127,18 @@ void parse_element(const Variable& variable, std::string_view text, const Source
   if (variable.scalar == Scalar::real) return store(place, *number);
   if (variable.scalar == Scalar::single) return store(place, static_cast<float>(*number));
   // Ids are often unsigned hashes, which FLAME lets wrap.
-  if (*number < INT32_MIN || *number > UINT32_MAX) refuse(variable, text, source, "an int");
-  store(place, static_cast<std::int32_t>(static_cast<std::int64_t>(*number)));
+  const double most = bytes_of(variable.scalar) == sizeof(std::int64_t) ? 0x1p53 : UINT32_MAX;
+  if (*number < -(most + 1) / 2 || *number > most)
+    refuse(variable, text, source, "a value that fits " + variable.type);
+  with_type(variable.scalar, [&](auto zero) {
+    store(place, static_cast<decltype(zero)>(static_cast<std::int64_t>(*number)));
+  });
 }
 
 std::string element_text(const Variable& variable, const char* place) {
-  if (variable.scalar == Scalar::single) return fmt::format("{}", load<float>(place));
-  if (variable.record == nullptr) return fmt::format("{}", number_at(variable.scalar, place));
+  if (variable.record == nullptr)
+    return with_type(variable.scalar,
+                     [&](auto zero) { return fmt::format("{}", +load<decltype(zero)>(place)); });
   std::vector<std::string> members;
   members.reserve(variable.record->variables.size());
   for (const Variable& member : variable.record->variables) members.push_back(value_text(member, place));
@@ -110,10 +147,7 @@ std::string element_text(const Variable& variable, const char* place) {
 
 }  // namespace
 
-std::size_t Variable::element_bytes() const {
-  if (record != nullptr) return record->bytes;
-  return scalar == Scalar::real ? sizeof(double) : (scalar == Scalar::letter ? 1 : sizeof(int));
-}
+std::size_t Variable::element_bytes() const { return record != nullptr ? record->bytes : bytes_of(scalar); }
 
 std::size_t Variable::bytes() const {
   return dynamic ? sizeof(DynamicArray) : std::max<std::size_t>(length, 1) * element_bytes();
@@ -143,17 +177,37 @@ const Variable* Record::find(std::string_view wanted) const {
   return found == variables.end() ? nullptr : &*found;
 }
 
-Scalar scalar_named(std::string_view type) {
-  if (type == "int") return Scalar::integer;
-  if (type == "float") return Scalar::single;
-  if (type == "double") return Scalar::real;
-  return type == "char" ? Scalar::letter : Scalar::none;
+Scalar scalar_named(std::string_view type, bool is_dynamic) {
+  static const std::map<std::string_view, Scalar> scalars{{"int", Scalar::integer},
+                                                          {"float", Scalar::single},
+                                                          {"double", Scalar::real},
+                                                          {"char", Scalar::letter},
+                                                          {"unsigned char", Scalar::byte},
+                                                          {"short int", Scalar::half},
+                                                          {"unsigned short int", Scalar::unsigned_half},
+                                                          {"unsigned int", Scalar::unsigned_integer},
+                                                          {"long int", Scalar::wide},
+                                                          {"unsigned long int", Scalar::unsigned_wide}};
+  const auto found = scalars.find(type);
+  return found == scalars.end() || (is_dynamic && found->second > Scalar::letter) ? Scalar::none
+                                                                                  : found->second;
 }
 
 double number_at(Scalar scalar, const char* place) {
-  if (scalar == Scalar::real) return load<double>(place);
-  if (scalar == Scalar::single) return load<float>(place);
-  return scalar == Scalar::integer ? load<int>(place) : *place;
+  return with_type(scalar, [&](auto zero) { return static_cast<double>(load<decltype(zero)>(place)); });
+}
+
+double Coordinate::in(const char* memory) const {
+  const char* elements = memory + offset;
+  std::size_t end = first + count;
+  if (dynamic) {
+    const auto array = load<DynamicArray>(elements);
+    elements = array.elements;
+    end = std::min(end, static_cast<std::size_t>(std::max(array.size, 0)));
+  }
+  double sum = 0;
+  for (std::size_t i = first; i < end; ++i) sum += number_at(scalar, elements + i * bytes_of(scalar));
+  return end > first ? sum / static_cast<double>(end - first) : 0;
 }
 
 void pack(const Record& record, const char* memory, std::string& bytes) {

@@ -11,7 +11,19 @@ namespace ballast::flame {
 
 // FLAME's variables, as they lie in the memory of its C code, in a message between ranks, and in XML.
 
-enum class Scalar { none, integer, single, real, letter };
+enum class Scalar {
+  none,
+  integer,
+  single,
+  real,
+  letter,
+  byte,
+  half,
+  unsigned_half,
+  unsigned_integer,
+  wide,
+  unsigned_wide
+};
 
 struct Record;
 
@@ -49,8 +61,22 @@ struct Record {
   [[nodiscard]] const Variable* find(std::string_view wanted) const;
 };
 
-[[nodiscard]] Scalar scalar_named(std::string_view type);
+/// FLAME has dynamic arrays of fewer types.
+[[nodiscard]] Scalar scalar_named(std::string_view type, bool is_dynamic);
 [[nodiscard]] double number_at(Scalar scalar, const char* place);
+
+/// Where a coordinate lies in a record: a number, or the mean of some in a row.
+struct Coordinate {
+  Scalar scalar = Scalar::none;
+  std::size_t offset = 0;
+  std::size_t first = 0;
+  /// A dynamic array may have fewer.
+  std::size_t count = 1;
+  bool dynamic = false;
+
+  /// 0 if the array has none of them.
+  [[nodiscard]] double in(const char* memory) const;
+};
 
 // `memory` holds the record, or the record that the variable is in. What is to be filled starts as zeros.
 

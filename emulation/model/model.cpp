@@ -73,6 +73,7 @@ Header Model::header() const {
                    .places_founders = true,
                    .times_loops = foreign != nullptr,
                    .mail = mail};
+  described.assumptions = assumptions;
   for (BoardInfo& board : described.boards) board.filter = board.filter.value_or(Filter::none);
   for (const Phase& phase : phases) described.phases.push_back(phase.name);
   return described;

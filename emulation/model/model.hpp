@@ -24,6 +24,9 @@ struct AgentHead {
   std::uint32_t read = 0;
 };
 
+/// The id of a newborn agent that has died in the step of its birth.
+inline constexpr std::uint64_t stillborn_id = UINT64_MAX;
+
 /// What an agent has done so far in this step. Moves, births and deaths take effect when the step ends,
 /// so that an agent posts and reads from within one cell.
 struct Deeds {
@@ -130,6 +133,8 @@ struct Model {
   /// Null for a built-in model.
   std::shared_ptr<ForeignCode> foreign;
   std::optional<MailInfo> mail;
+  /// For the trace's header.
+  std::string assumptions;
 
   [[nodiscard]] Header header() const;
   /// The size of an agent on the wire.

@@ -244,8 +244,10 @@ EngineDescription read_engine(const std::filesystem::path& path) {
        {"as_imported", [](Whole engine, Entry entry) { engine.as_imported = truth_in(entry); }},
        {"first_cuts",
         [](Whole engine, Entry entry) {
-          engine.first_cuts = one_of<Cuts>(
-              entry, {{"blocks", Cuts::blocks}, {"bricks", Cuts::bricks}, {"widened-xy", Cuts::widened_xy}});
+          engine.first_cuts = one_of<Cuts>(entry, {{"blocks", Cuts::blocks},
+                                                   {"slabs", Cuts::slabs},
+                                                   {"bricks", Cuts::bricks},
+                                                   {"widened-xy", Cuts::widened_xy}});
         }},
        {"first_box",
         [](Whole engine, Entry entry) {

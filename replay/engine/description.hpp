@@ -11,7 +11,12 @@
 namespace ballast {
 
 enum class AgentRule { stay, follow, regions };
-enum class Cuts { blocks, bricks, widened_xy };
+enum class Cuts {
+  blocks,
+  slabs,  ///< Along x.
+  bricks,
+  widened_xy
+};
 enum class Packing { per_rank, per_message, by_axis };
 enum class EmptyPackets { none, in_range, adjacent };
 enum class Overlap { none, receiving, until_read, while_posting };

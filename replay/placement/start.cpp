@@ -119,6 +119,8 @@ GeometricBlocks first_cuts(const Header& header, const Step& first, const Engine
   const GeometricBlocks plain(grid, corners.empty() ? first.cells : corners, ranks, start.rank_grid);
   if (engine.first_cuts == Cuts::blocks || start.keeps_pattern) return plain;
   const bool is_free = start.rank_grid.empty();
+  if (engine.first_cuts == Cuts::slabs)
+    return {grid, plain.box(), is_free ? Block{ranks, 1, 1} : plain.blocks()};
   if (engine.first_cuts == Cuts::bricks)
     return {grid, plain.box(),
             is_free ? brick_shape(plain.box(), grid.domain.dimensions, ranks) : plain.blocks()};

@@ -142,7 +142,6 @@ PlatformFile platform_of(const Lines& lines, const Candidate& candidate) {
                  "From a quote", {}));
   platform.notes = std::move(notes);
   platform.origin = PlatformFile::Origin::quoted;
-  if (network.is_measured) platform.network_error_factor = fitted_network_error_factor;
   return platform;
 }
 
@@ -165,7 +164,8 @@ Pricing pricing_of(const Lines& lines, Currency& currency) {
 
 Candidate candidate_in(const YamlValue& cluster, const std::string& fallback_name, Currency& currency) {
   const Lines lines(cluster);
-  Candidate candidate{.name = fallback_name, .pricing = pricing_of(lines, currency)};
+  Candidate candidate{.name = fallback_name};
+  candidate.pricing = pricing_of(lines, currency);
   for (const char* key : {"platform", "node", "name"}) {
     const Setting* given = lines.find(key);
     if (given && !has_unit(given->value, speed_units)) candidate.name = given->value;

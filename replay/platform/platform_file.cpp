@@ -113,10 +113,7 @@ class Rewriter {
     if (has(fitted_platform_phrase))
       platform_.fitted_to =
           trim(text.substr(text.find(fitted_platform_phrase) + fitted_platform_phrase.size(), 33));
-    if (has(benchmarked_platform_phrase)) {
-      platform_.origin = PlatformFile::Origin::quoted;
-      platform_.network_error_factor = fitted_network_error_factor;
-    }
+    if (has(benchmarked_platform_phrase)) platform_.origin = PlatformFile::Origin::quoted;
     if (has(measured_platform_phrase) || has(fitted_platform_phrase))
       platform_.origin = PlatformFile::Origin::calibrated;
     platform_.was_unsteady = has(unsteady_platform_phrase);

@@ -22,10 +22,6 @@ inline constexpr std::string_view benchmarked_platform_phrase = "Fitted by balla
 inline constexpr std::string_view platform_note_phrase = "<!-- Note for Ballast: ";
 inline constexpr std::string_view unsteady_platform_phrase = "The machine was busy or unsteady";
 
-/// How far the time of messages may be off on a network that was fitted to benchmarks, and on an assumed one.
-inline constexpr double fitted_network_error_factor = 2;
-inline constexpr double assumed_network_error_factor = 3;
-
 /// A SimGrid platform, checked and brought up to date. The user's file is only read.
 struct PlatformFile {
   std::string name;
@@ -44,7 +40,6 @@ struct PlatformFile {
   /// on it.
   enum class Origin { given, ready, quoted, calibrated };
   Origin origin = Origin::given;
-  double network_error_factor = assumed_network_error_factor;
   /// While it was calibrated.
   bool was_unsteady = false;
   std::optional<double> node_memory_bytes;

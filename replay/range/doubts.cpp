@@ -97,7 +97,7 @@ void add_platform(const Scenario& scenario, const Header& header, std::vector<Do
   }
   const char* source = "an uncalibrated platform";
   const char* remedy = "measure the machine with 'ballast calibrate'";
-  Adder{doubts, source, remedy}(part::network, origin == Origin::given ? 1.3 : platform.network_error_factor);
+  Adder{doubts, source, remedy}(part::network, origin == Origin::given ? 1.3 : 3);
   const std::vector<UsedHost>& hosts = scenario.allocation.hosts;
   const bool keeps_seconds =
       header.is_timed() && std::ranges::all_of(hosts, [&](const UsedHost& host) {

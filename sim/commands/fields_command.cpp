@@ -88,7 +88,7 @@ Answer run_fields(const Arguments& arguments) {
         fmt::format("message {}: {} of {} bytes are needed{}\n", message.name, needed_bytes, message.bytes,
                     unread.empty() ? "" : "; nothing reads " + listed(row["unread"]));
   }
-  std::vector<std::string> notes;
+  std::vector<std::string> notes = model.notes;
   if (!use.doubt.empty()) notes.push_back(use.doubt_note());
   answer.json["notes"] = notes;
   answer.text += show_notes(notes);

@@ -8,6 +8,7 @@
 #include "support/choice.hpp"
 #include "support/files.hpp"
 #include "traces/import/importers.hpp"
+#include "traces/import/recognise.hpp"
 #include "traces/step.hpp"
 
 namespace ballast {
@@ -18,7 +19,8 @@ struct ImportKind {
   std::string_view name;
   std::string_view summary;
   Notes (*run)(const ImportOptions&);
-  /// A folder stands for its files with one of these in their names.
+  /// A folder stands for its files with one of these in their names or, with none, for those with such
+  /// content.
   std::vector<std::string> marks;
   /// Between spaces, the options that mean something for it.
   std::string options;
@@ -40,7 +42,20 @@ std::vector<ImportKind> import_kinds() {
            {".csv", ".tsv", ".txt"},
            positions + "position id_column step_column box periodic "},
           {"lammps", "text dumps", import_lammps, {"dump", "lammpstrj", ".atom"}, positions},
-          {"flame", "XML snapshots", import_flame, {".xml"}, positions + "position id_column box periodic "},
+          {"flame",
+           "snapshots of FLAME and FLAME GPU",
+           import_flame,
+           {".xml", ".json"},
+           positions + "position id_column box periodic "},
+          {"physicell", "PhysiCell's output folder", import_physicell, {}, positions + "box periodic "},
+          {"vtk",
+           "points in .pvd, .pvtu, .vtu or .vtp files",
+           import_vtk,
+           {},
+           positions + "id_column box periodic "},
+          {"xyz", "plain or extended XYZ", import_xyz, {}, positions + "id_column box periodic "},
+          {"sumo", "SUMO's floating-car XML", import_sumo, {}, positions + "box periodic "},
+          {"chaste", "Chaste's .viznodes", import_chaste, {}, positions + "position box periodic "},
           {"vt",
            "DARMA vt's load files",
            import_vt,
@@ -78,7 +93,7 @@ std::vector<Option> import_options() {
         {"fixed_regions",
          "A rank keeps its region of space between rebalances, as under the engines grid and lammps",
          Option::Kind::flag},
-        {"step_column", "The column with the step or the time"},
+        {"step_column", "The column with the step, the time or the date; none if a file is one moment"},
         {"id_column", "The columns that tell agents apart, as in type,id"},
         {"work_column", "The column with an agent's flops in a step"},
         {"rank_column",
@@ -86,9 +101,10 @@ std::vector<Option> import_options() {
        space_options()});
 }
 
-ImportOptions options_from(const Arguments& arguments, const ImportKind& kind) {
+ImportOptions options_from(const Arguments& arguments, const ImportKind& kind,
+                           std::vector<std::filesystem::path> files) {
   ImportOptions options{.output = arguments.text("output")};
-  options.files = files_named(arguments.list("files"), kind.marks);
+  options.files = std::move(files);
   for (const std::filesystem::path& file : options.files) refuse_to_overwrite(file, options.output);
   options.cell_size = arguments.number("cell_size", {1e-30, 1e30});
   options.range = arguments.number("range", {});
@@ -112,31 +128,63 @@ ImportOptions options_from(const Arguments& arguments, const ImportKind& kind) {
   return options;
 }
 
+/// A reader's complaint about a file of another kind would miss the cause.
+Notes run_or_name_kind(const ImportKind& kind, const ImportOptions& options) {
+  try {
+    return kind.run(options);
+  } catch (const InputError&) {
+    refuse_unread_format(options.files[0]);
+    const std::string_view seen = kind_of_file(options.files[0]);
+    if (seen.empty() || seen == kind.name || seen == "agents" || seen == "cells") throw;
+    throw InputError({options.files[0]}, fmt::format("this is of the kind {}, not {}", seen, kind.name),
+                     "leave out the kind");
+  }
+}
+
 Answer run_import(const Arguments& arguments) {
   const std::vector<ImportKind> kinds = import_kinds();
-  const ImportKind& kind = choose(kinds, "kind of file to import", arguments.text("kind"));
+  std::vector<std::string> names = arguments.list("files");
+  std::error_code ignored;
+  const bool is_kind = std::ranges::count(kinds, canonical_name(names[0]), &ImportKind::name) > 0;
+  const bool is_missing = !std::filesystem::exists(names[0], ignored);
+  if (is_kind && is_missing && names.size() == 1)
+    throw InputError({}, "files is required", "name the files or their folder after the kind");
+  const ImportKind* told = nullptr;
+  if (names.size() > 1 && (is_kind || (is_missing && names[0].find_first_of("./") == std::string::npos))) {
+    told = &choose(kinds, "kind of file to import", names[0]);
+    names.erase(names.begin());
+  }
+  const Recognised found = told && !told->marks.empty()
+                               ? Recognised{told->name, files_named(names, told->marks)}
+                               : recognise(names, told ? told->name : "");
+  const ImportKind& kind = choose(kinds, "kind of file to import", found.kind);
   for (const Option& option : import_options()) {
     if (arguments.has(option.name) && kind.options.find(" " + option.name + " ") == std::string::npos)
       throw InputError({}, fmt::format("{} means nothing for {}", flag_of(option.name), kind.name),
                        "leave it out");
   }
-  const Notes notes = kind.run(options_from(arguments, kind));
-  return describe_trace(arguments.text("output"), notes);
+  Notes notes = run_or_name_kind(kind, options_from(arguments, kind, found.files));
+  if (!told)
+    notes.insert(notes.begin(), fmt::format("Taken for the kind {} ({}), in {}.", kind.name, kind.summary,
+                                            count_of(found.files.size(), "file")));
+  Answer answer = describe_trace(arguments.text("output"), notes);
+  answer.json["kind"] = kind.name;
+  return answer;
 }
 
 }  // namespace
 
 CommandSpec import_command() {
-  std::string kinds = "One of";
+  std::string kinds =
+      "Files or folders; gzip and zstd are unpacked. Their content tells their kind, or it may come first:";
   for (const ImportKind& kind : import_kinds()) kinds += fmt::format("\n  {}: {}", kind.name, kind.summary);
-  return {
-      "import", "Make a trace from files that another program wrote",
-      "ballast import lammps run.dump --range 2.5 --flops-per-pair 100 --measured-seconds 90 -o run.trace",
-      joined({{{"kind", kinds, Option::Kind::positional},
-               {"files", "Files or folders; gzip and zstd are unpacked", Option::Kind::positionals},
-               {"output", "The trace to write", Option::Kind::required}},
-              import_options()}),
-      run_import};
+  return {"import", "Make a trace from files that another program wrote",
+          "ballast import output -o run.trace\n  ballast import lammps run.dump --range 2.5 --flops-per-pair "
+          "100 --measured-seconds 90 -o run.trace",
+          joined({{{"files", kinds, Option::Kind::positionals},
+                   {"output", "The trace to write", Option::Kind::required}},
+                  import_options()}),
+          run_import};
 }
 
 }  // namespace ballast

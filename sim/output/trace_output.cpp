@@ -57,7 +57,10 @@ Answer describe_trace(const std::filesystem::path& trace, const std::vector<std:
     text += fmt::format("The trace is extrapolated. {}\n", header.extrapolation);
   if (header.cut_short) text += "The trace is cut short: its run stopped before the end.\n";
   if (!header.assumptions.empty()) text += fmt::format("Assumed: {}\n", header.assumptions);
-  return {json, text + show_notes(notes)};
+  std::vector<std::string> unsaid = notes;
+  std::erase_if(unsaid,
+                [&](const std::string& note) { return header.assumptions.find(note) != std::string::npos; });
+  return {json, text + show_notes(unsaid)};
 }
 
 }  // namespace ballast

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "emulation/flame/shortfalls.hpp"
 #include "emulation/launcher.hpp"
 #include "replay/timing/network/survey.hpp"
 
@@ -111,7 +112,9 @@ Emulation emulate(Job job, const Scenario& scenario, bool native) {
 }
 
 std::vector<std::string> notes_on(const Job& job, const Outcome& outcome) {
-  std::vector<std::string> notes = job.model.notes;
+  std::vector<std::string> notes =
+      job.model.is_flame() ? flame::notes_on_run(job.model.flame_folder) : std::vector<std::string>();
+  notes.insert(notes.end(), job.model.notes.begin(), job.model.notes.end());
   if (outcome.strays > 0) {
     notes.push_back(fmt::format(
         "{} times, a message or a reader lay too far from where its agent began the step, so messages "

@@ -85,8 +85,101 @@ TEST_F(Flame, ABoxFilterIsARangeThatHoldsItsEdgeEvenForAgentsThatMoveFirst) {
   write_model(input("<filter><box2d>1</box2d></filter>"),
               std::string(hear) +
                   "int tell(void) { double none[4] = {0}; add_note_message(ID, X + 9, Y, none); return 0; }");
-  EXPECT_THAT(ballast("record model.xml --initial 0.xml --steps 1 --cost counted -o t")["notes"].dump(),
-              HasSubstr("may have been missed"));
+  EXPECT_THAT(
+      ballast("record model.xml --initial 0.xml --steps 1 --cost counted --range 1 -o t")["notes"].dump(),
+      HasSubstr("may have been missed"));
+}
+
+TEST_F(Flame, AMessageFarFromItsSenderIsStillHeardInABox) {
+  // The agents lie at 1, 4, 9 and 16, and their messages 8 further on.
+  write_model(input("<filter><box2d>1</box2d></filter>"),
+              std::string(hear) +
+                  "int tell(void) { double none[4] = {0}; add_note_message(ID, X + 8, Y, none); return 0; }");
+  EXPECT_EQ(heard(), "{}{}{1}{3}");
+}
+
+TEST_F(Flame, ALoopGoesOnWhereTheOneBeforeItBrokeOff) {
+  write_model(
+      input(),
+      tell + std::string(
+                 "int hear(void) { START_NOTE_MESSAGE_LOOP if (note_message->from == ID) break; "
+                 "FINISH_NOTE_MESSAGE_LOOP START_NOTE_MESSAGE_LOOP add_int(&HEARD, note_message->from); "
+                 "FINISH_NOTE_MESSAGE_LOOP "
+                 "START_NOTE_MESSAGE_LOOP add_int(&HEARD, 0); break; FINISH_NOTE_MESSAGE_LOOP return 0; }"));
+  EXPECT_EQ(heard(), "{2,3,4,0}{3,4,0}{4,0}{0}");
+}
+
+TEST_F(Flame, UnknownTagsAreSkippedAndNamedAndCsOtherWholeNumbersWork) {
+  write_model(
+      "<colour>red</colour><group><input><messageName>note</messageName></input></group>",
+      tell + std::string("int hear(void) { BIG = 1L << 40; SMALL = 200; START_NOTE_MESSAGE_LOOP SMALL++; "
+                         "FINISH_NOTE_MESSAGE_LOOP return 0; }"),
+      "int id, double x, double y, BYTE small, LONG big");
+  shell("sed -i 's/BYTE/unsigned char/; s/LONG/long int/' model.xml; echo '</agents> <' >> model.xml");
+  EXPECT_THAT(
+      ballast("record model.xml --initial 0.xml --steps 1 --cost counted --snapshots out -o t")["notes"]
+          .dump(),
+      HasSubstr("<colour> at model.xml:4"));
+  EXPECT_THAT(read("out/5.xml"), HasSubstr("<small>204</small>\n<big>1099511627776</big>"));
+}
+
+TEST_F(Flame, ACrowdWithinOneRangeStillGetsCellsToShareOut) {
+  write_model(input("<filter><box2d>40</box2d></filter>"), std::string(tell) + hear);
+  std::string states = "<states>";
+  for (int id = 0; id < 400; ++id)
+    states += fmt::format("<xagent><name>A</name><x>{}</x><y>{}</y></xagent>", id % 20 * 2, id / 20 * 2);
+  write("0.xml", states + "</states>");
+  EXPECT_NEAR(ballast("record model.xml --initial 0.xml --steps 1 --cost counted -o t")["cell_size"],
+              40.0 / 6, 1e-9);
+}
+
+/// Their right values are from FLAME itself.
+class FlameCases : public Sandbox {
+ protected:
+  void SetUp() override { SKIP_WITHOUT_SHARED_CASES(); }
+
+  Json record(const std::string& name, const std::string& flags = "") {
+    return ballast(
+        fmt::format("record '{0}/model.xml' --initial '{0}/0.xml' --steps 4 --cost counted --ranks 3 "
+                    "--snapshots out -o t {1}",
+                    (shared_cases / "flame" / name).string(), flags));
+  }
+  /// In the last snapshot, rising.
+  std::string values(const std::string& variable) {
+    return shell(fmt::format("sed -n 's,</*{}>,,gp' out/4.xml | sort -n | xargs", variable)).out;
+  }
+};
+
+TEST_F(FlameCases, ANewbornAgentTakesTheTurnsThatAreStillToCome) {
+  EXPECT_EQ(record("newborn")["agents_first"], 2);
+  EXPECT_EQ(values("age"), "1 2 3 4 4\n");
+}
+
+TEST_F(FlameCases, NoGuessAtARangeChangesAResult) {
+  EXPECT_THAT(record("growing-box")["notes"].dump(), HasSubstr("run again"));
+  EXPECT_THAT(values("heard"), HasSubstr(" 19\n"));
+  EXPECT_THAT(record("range-name")["notes"].dump(), HasSubstr("--range note=range"));
+  EXPECT_EQ(shell("grep -c '<heard>20<' out/4.xml").out, "20\n");
+}
+
+TEST_F(FlameCases, WhatFlameReadsIsRead) {
+  record("models-root");
+  EXPECT_EQ(values("id"), "4\n");
+  record("outputs-wrapper");
+  EXPECT_EQ(values("heard"), "2 2\n");
+  const Json recorded = record("agents-opened-twice");
+  EXPECT_EQ(recorded["agents_first"], 2);
+  EXPECT_THAT(recorded["notes"].dump(), AllOf(HasSubstr("<agents>"), HasSubstr("5")));
+}
+
+TEST_F(FlameCases, APositionMayBeAnElementOrTheMeanOfAnArray) {
+  const auto predict = [&] { return ballast("predict t --platform ethernet --ranks 2 --balancer none"); };
+  for (const char* flags : {"", "--position coordx,coordy", "--position 'coordx[1],coordy[1]'"}) {
+    record("position-in-arrays", flags);
+    EXPECT_NEAR(number(predict(), "/baseline/mean_imbalance"), 1.5, 0.01) << flags;
+  }
+  record("position-in-arrays", "--position none");
+  EXPECT_THAT(predict()["notes"].dump(), HasSubstr("strewn"));
 }
 
 TEST_F(Flame, RandomOrderShufflesTheSameOnAnyRanks) {

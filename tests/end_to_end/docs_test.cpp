@@ -74,12 +74,13 @@ TEST_F(StoredFiles, ATraceOfVersionOneOpensWhole) {
   // One rank sees all messages, and a round-robin start reads the agent rows.
   const Json prediction =
       ballast("predict " + trace + " --platform laptop --ranks 1 --initial-placement round-robin");
-  EXPECT_NEAR(number(prediction, "/baseline/compute_s"), 0.00016651149999999995, 1e-12);
+  EXPECT_NEAR(number(prediction, "/baseline/compute_s"), 6660460 / 12e9, 1e-12);
 }
 
 TEST_F(StoredFiles, ATraceOfVersionOneKeepsItsEngineAndItsTimes) {
+  shell("sed s/5.4Gf/12Gf/ '" + (source_folder / "platforms/ethernet.xml").string() + "' > as-released.xml");
   const std::string run = "predict '" + (source_folder / "tests/data/version-1.trace").string() +
-                          "' --platform ethernet --ranks 6 --balancer rcb";
+                          "' --platform as-released.xml --ranks 6 --balancer rcb";
   const Json prediction = ballast(run);
   EXPECT_EQ(prediction["engine"], "ballast");
   // As release 0.1 gives them.

@@ -58,6 +58,19 @@ void import_parts(std::string_view bytes, const Path& folder) {
   }
 }
 
+/// The first part names the others, as part.1 and so on.
+template <Notes (*importer)(const ImportOptions&)>
+Notes of_first_file(const ImportOptions& options) {
+  ImportOptions first = options;
+  first.files.resize(1);
+  return importer(first);
+}
+
+void recognise_file(std::string_view bytes, const Path& folder) {
+  refuse_unread_format(saved(bytes, folder / "file"));
+  static_cast<void>(kind_of_file(folder / "file"));
+}
+
 Notes import_any_recording(const ImportOptions& options) { return import_recording(options, std::nullopt); }
 
 Notes import_calls(const ImportOptions& options) { return import_tasks({options.files}, options); }
@@ -116,6 +129,12 @@ void read_engine_yaml(std::string_view bytes, const Path& folder) {
 
 constexpr std::array all_parsers{Parser{"agents", import_parts<import_agents>},
                                  Parser{"benchmarks", fit_benchmarks},
+                                 Parser{"chaste", import_parts<import_chaste>},
+                                 Parser{"physicell", import_parts<of_first_file<import_physicell>>},
+                                 Parser{"recognise", recognise_file},
+                                 Parser{"sumo", import_parts<import_sumo>},
+                                 Parser{"vtk", import_parts<of_first_file<import_vtk>>},
+                                 Parser{"xyz", import_parts<import_xyz>},
                                  Parser{"engine", read_engine_yaml},
                                  Parser{"cells", import_parts<import_cells>},
                                  Parser{"flame", import_parts<import_flame>},

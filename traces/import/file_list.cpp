@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <set>
 
@@ -44,6 +45,18 @@ std::vector<fs::path> files_named(const std::vector<std::string>& names,
       throw InputError({file}, "the file is named twice", "name it once");
   }
   return files;
+}
+
+std::vector<double> numbers_in_name(const fs::path& file) {
+  constexpr const char* digits = "0123456789";
+  const std::string& name = file.native();
+  std::vector<double> numbers;
+  for (std::size_t first = name.find_first_of(digits); first != std::string::npos;) {
+    const std::size_t end = name.find_first_not_of(digits, first);
+    numbers.push_back(parse_number(name.substr(first, end - first)).value_or(HUGE_VAL));
+    first = name.find_first_of(digits, end);
+  }
+  return numbers;
 }
 
 std::optional<double> number_in_name(const fs::path& file) {

@@ -1,3 +1,6 @@
+#include <numeric>
+
+#include "support/json_file.hpp"
 #include "support/numbers.hpp"
 #include "support/progress.hpp"
 #include "support/text.hpp"
@@ -7,6 +10,33 @@
 namespace ballast {
 
 namespace {
+
+bool is_of_flame_gpu_2(const StateEntry& agent) { return std::ranges::count(agent.names, "_id") > 0; }
+
+/// FLAME GPU 2 can write the same as JSON, by type and state.
+void read_json_states(const std::filesystem::path& file, const StateVisitor& visitor) {
+  using nlohmann::json;
+  const json all = read_json(file, [](int, json::parse_event_t, json&) { return true; });
+  if (!all.contains("agents") || !all["agents"].is_object())
+    throw InputError({file}, "this is no snapshot of FLAME GPU 2: it has no 'agents'",
+                     "give what exportData wrote");
+  if (const json::json_pointer count("/stats/step_count");
+      all.contains("stats") && all["stats"].contains("step_count") && all[count].is_number())
+    visitor.iteration(all[count]);
+  for (const auto& [type, states] : all["agents"].items()) {
+    for (const json& state : states) {
+      for (const json& agent : state) {
+        StateEntry entry{type, {file}};
+        for (const auto& [name, value] : agent.items()) {
+          entry.names.push_back(name);
+          entry.values.push_back(value.dump());
+        }
+        entry.lines.resize(entry.names.size());
+        visitor.agent(entry);
+      }
+    }
+  }
+}
 
 /// Turns the agents of FLAME snapshots into records.
 class AgentReader {
@@ -20,7 +50,8 @@ class AgentReader {
     }
     AgentRecord record{id_of(agent.type), position_of(agent), 0,
                        static_cast<std::uint32_t>(agent.source.line), file};
-    for (const std::string& name : options_.id_columns.empty() ? usual_id_ : options_.id_columns) {
+    const std::vector<std::string> usual_id{is_of_flame_gpu_2(agent) ? "_id" : "id"};
+    for (const std::string& name : options_.id_columns.empty() ? usual_id : options_.id_columns) {
       const std::optional<std::size_t> id = agent.find(name);
       record.id = id_of(id ? agent.values[*id] : "", record.id);
       found_ids = found_ids || id;
@@ -35,6 +66,7 @@ class AgentReader {
 
   bool found_ids = false;
   bool found_work = false;
+  bool took_means = false;
 
  private:
   [[noreturn]] static void refuse(const StateEntry& agent, std::size_t variable, const char* what) {
@@ -49,7 +81,29 @@ class AgentReader {
     refuse(agent, variable, "finite number");
   }
 
-  [[nodiscard]] Point position_of(const StateEntry& agent) const {
+  /// Of an array, the element that the user has named, or else the mean.
+  double coordinate(const StateEntry& agent, std::size_t axis) {
+    std::string_view text = agent.values[position_[axis]];
+    const bool is_braced = text.size() > 1 && (text[0] == '{' || text[0] == '[');
+    if (!is_braced && (text.find(',') == std::string::npos || !is_of_flame_gpu_2(agent)))
+      return number(agent, position_[axis]);
+    if (is_braced) text = text.substr(1, text.size() - 2);
+    std::vector<double> elements;
+    for (const std::string_view part : split(text, ',')) {
+      if (!trim(part).empty()) elements.push_back(parse_c_number(part).value_or(NAN));
+    }
+    const std::optional<std::size_t> index =
+        options_.position.empty() ? std::nullopt : element_named(options_.position[axis]);
+    took_means = took_means || !index;
+    const double value =
+        index ? (*index < elements.size() ? elements[*index] : NAN)
+              : std::reduce(elements.begin(), elements.end()) / static_cast<double>(elements.size());
+    if (!std::isfinite(value))
+      refuse(agent, position_[axis], index ? "array of so many numbers" : "array of numbers");
+    return value;
+  }
+
+  [[nodiscard]] Point position_of(const StateEntry& agent) {
     if (position_.empty()) return no_position;
     if (position_.size() == 1) {
       if (const std::optional<Point> point = parse_vector(agent.values[position_[0]])) return *point;
@@ -58,12 +112,11 @@ class AgentReader {
       refuse(agent, position_[0], "position");
     }
     Point point{};
-    for (std::size_t axis = 0; axis < position_.size(); ++axis) point[axis] = number(agent, position_[axis]);
+    for (std::size_t axis = 0; axis < position_.size(); ++axis) point[axis] = coordinate(agent, axis);
     return point;
   }
 
   const ImportOptions& options_;
-  std::vector<std::string> usual_id_{"id"};
   std::vector<std::string> known_names_;
   std::vector<std::size_t> position_;
 };
@@ -83,15 +136,16 @@ Notes import_flame(const ImportOptions& options) {
     for (std::uint32_t i = 0; i < options.files.size(); ++i) {
       const std::filesystem::path& file = options.files[i];
       double time = number_in_name(file).value_or(static_cast<double>(i));
-      read_flame_states(file, {.iteration = [&](double number) { time = number; },
-                               .agent =
-                                   [&](const StateEntry& agent) {
-                                     // Only FLAME GPU 2 writes this id, and its models do not run on
-                                     // libmboard.
-                                     if (std::ranges::count(agent.names, "_id") > 0)
-                                       snapshots.engine = "grid";
-                                     snapshots.add(time, reader.record_of(agent, i));
-                                   }});
+      const auto add = [&](const StateEntry& agent) {
+        // Its models do not run on libmboard.
+        if (is_of_flame_gpu_2(agent)) snapshots.engine = "grid";
+        snapshots.add(time, reader.record_of(agent, i));
+      };
+      const bool is_json = canonical_name(file.filename().string()).find(".json") != std::string::npos;
+      (is_json ? read_json_states : read_flame_states)(
+          file, {.iteration = [&](double number) { time = number; },
+                 .agent = add,
+                 .note = std::bind_front(&Snapshots::note, &snapshots)});
       snapshots.store.touch(time);
       // Parallel FLAME writes a part from each rank, as node0-10.xml.
       if (!file.filename().string().starts_with("node") && !whole_file_at.try_emplace(time, file).second) {
@@ -115,6 +169,7 @@ Notes import_flame(const ImportOptions& options) {
     throw InputError({options.files[0]}, "no agent has the variable that --work-column or --id-column names",
                      "check its spelling");
   }
+  if (reader.took_means) snapshots.note(mean_position_note);
   snapshots.has_ids = reader.found_ids;
   snapshots.has_work = reader.found_work;
   return write_snapshots(snapshots, options);

@@ -58,6 +58,14 @@ Notes import_agents(const ImportOptions& options);
 Notes import_lammps(const ImportOptions& options);
 Notes import_flame(const ImportOptions& options);
 Notes import_vt(const ImportOptions& options);
+/// The files are PhysiCell's XML, which name its cells' files.
+Notes import_physicell(const ImportOptions& options);
+Notes import_vtk(const ImportOptions& options);
+Notes import_xyz(const ImportOptions& options);
+/// Floating-car data.
+Notes import_sumo(const ImportOptions& options);
+/// A .viznodes file.
+Notes import_chaste(const ImportOptions& options);
 
 /// SimGrid's time-independent traces.
 Notes import_smpi(const ImportOptions& options);
@@ -70,6 +78,8 @@ Notes import_recording(const ImportOptions& options, std::optional<CostKind> cos
 [[nodiscard]] std::vector<std::filesystem::path> files_named(const std::vector<std::string>& names,
                                                              const std::vector<std::string>& marks);
 
+/// Each run of digits in a file's path.
+[[nodiscard]] std::vector<double> numbers_in_name(const std::filesystem::path& file);
 /// The last run of digits in a file's name.
 [[nodiscard]] std::optional<double> number_in_name(const std::filesystem::path& file);
 

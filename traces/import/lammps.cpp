@@ -1,3 +1,5 @@
+#include <xxhash.h>
+
 #include <set>
 
 #include "support/numbers.hpp"
@@ -40,6 +42,43 @@ struct AtomColumns {
   bool scaled = false;
 };
 
+/// Puts a file's frames on one rising clock. A timestep that goes back is a restart if its atoms are where
+/// they were, and otherwise a new run after reset_timestep.
+class FrameClock {
+ public:
+  /// Nothing for a frame that was there already.
+  std::optional<double> time_of(double timestep, std::uint64_t checksum, Snapshots& snapshots) {
+    double time = timestep + shift_;
+    if (!checksums_.empty() && time <= checksums_.rbegin()->first) {
+      const double last = checksums_.rbegin()->first;
+      const auto earlier = checksums_.find(time);
+      is_restarted_ = (earlier != checksums_.end() && earlier->second == checksum) ||
+                      (is_restarted_ && timestep > last_timestep_);
+      if (is_restarted_ || time == last) {
+        snapshots.note("Frames that repeat a timestep of their file were left out.");
+        last_timestep_ = timestep;
+        return std::nullopt;
+      }
+      snapshots.note(
+          "The timesteps start again, as after reset_timestep, so the runs were joined end to end.");
+      time = last + (checksums_.size() > 1 ? last - std::next(checksums_.rbegin())->first : 1);
+      shift_ = time - timestep;
+    }
+    is_restarted_ = false;
+    checksums_[time] = checksum;
+    return time;
+  }
+
+  [[nodiscard]] bool has_frames() const { return !checksums_.empty(); }
+  [[nodiscard]] double first_time() const { return checksums_.begin()->first; }
+
+ private:
+  std::map<double, std::uint64_t> checksums_;
+  double shift_ = 0;
+  double last_timestep_ = 0;
+  bool is_restarted_ = false;
+};
+
 /// One file. LAMMPS cuts its box by fractions of the edges, so atoms keep their fractions, in the first box
 /// made upright.
 class Dump {
@@ -53,20 +92,20 @@ class Dump {
         if (in_known_item)
           fail(fmt::format("{} stands where the next ITEM should", quote(words_[0])),
                "check the number of atoms of this frame");
-        if (times_.empty() && lines_.line() > 1000) break;
+        if (!clock_.has_frames() && lines_.line() > 1000) break;
         continue;
       }
       in_known_item = read_item();
       show_bytes(lines_.bytes_read());
     }
-    if (times_.empty()) {
+    if (!clock_.has_frames()) {
       throw InputError({lines_.source().file}, "this is no LAMMPS dump of atoms: it has no 'ITEM: ATOMS'",
                        "write one with 'dump ... atom' or 'dump ... custom'");
     }
     if (time_) fail("the file ends inside a frame", "remove the unfinished frame");
   }
 
-  [[nodiscard]] double first_time() const { return *times_.begin(); }
+  [[nodiscard]] double first_time() const { return clock_.first_time(); }
 
  private:
   [[noreturn]] void fail(const std::string& cause, const std::string& remedy) const {
@@ -191,21 +230,15 @@ class Dump {
   void read_atoms(const AtomColumns& columns) {
     if (!time_ || !atoms_ || !box_)
       fail("the frame lacks its TIMESTEP, NUMBER OF ATOMS or BOX BOUNDS", "dump it with its header");
-    const double time = *std::exchange(time_, std::nullopt);
+    const double timestep = *std::exchange(time_, std::nullopt);
     const Box box = *box_;
     const std::size_t atoms = *atoms_;
     const Domain& domain = domain_for(box);
-    const bool is_new = times_.insert(time).second;
-    const std::string repeat_note = "A frame that repeats a timestep of its file was left out.";
-    if (!is_new && std::ranges::count(snapshots_.notes, repeat_note) == 0)
-      snapshots_.notes.push_back(repeat_note);
-    Matrix shape = box.edges;
-    for (std::size_t i = 0; i < 9; ++i) shape[i / 3][i % 3] /= domain.axes[i % 3].length();
-    snapshots_.shapes.try_emplace(time, shape);
-    snapshots_.store.touch(time);
     snapshots_.has_ids = snapshots_.has_ids && columns.id;
     snapshots_.has_work = columns.work.has_value();
 
+    std::vector<AgentRecord> frame;
+    std::uint64_t checksum = 0;
     const Matrix to_fractions = inverse_of(box.edges);
     for (std::size_t i = 0; i < atoms; ++i) {
       expect_line(columns.count);
@@ -220,8 +253,16 @@ class Dump {
       if (columns.work) atom.work = checked_work(number(*columns.work), lines_.source());
       atom.part =
           columns.rank ? snapshots_.rank_from(words_[*columns.rank], options_, lines_.source()) : file_;
-      if (is_new) snapshots_.add(time, atom);
+      checksum += XXH3_64bits_withSeed(place.data(), sizeof place, atom.id);
+      frame.push_back(atom);
     }
+    const std::optional<double> time = clock_.time_of(timestep, checksum, snapshots_);
+    if (!time) return;
+    Matrix shape = box.edges;
+    for (std::size_t i = 0; i < 9; ++i) shape[i / 3][i % 3] /= domain.axes[i % 3].length();
+    snapshots_.shapes.try_emplace(*time, shape);
+    snapshots_.store.touch(*time);
+    for (const AgentRecord& atom : frame) snapshots_.add(*time, atom);
   }
 
   std::uint32_t file_;
@@ -229,7 +270,7 @@ class Dump {
   const ImportOptions& options_;
   Snapshots& snapshots_;
   std::vector<std::string_view> words_;
-  std::set<double> times_;
+  FrameClock clock_;
   std::optional<double> time_;
   std::optional<std::size_t> atoms_;
   std::optional<Box> box_;

@@ -73,17 +73,6 @@ bool are_mixed(const std::vector<Extent>& extents) {
          2 * static_cast<std::size_t>(std::ranges::count_if(extents, is_everywhere)) > extents.size();
 }
 
-std::vector<double> numbers_in(const std::string& name) {
-  constexpr const char* digits = "0123456789";
-  std::vector<double> numbers;
-  for (std::size_t first = name.find_first_of(digits); first != std::string::npos;) {
-    const std::size_t end = name.find_first_not_of(digits, first);
-    numbers.push_back(parse_number(name.substr(first, end - first)).value_or(HUGE_VAL));
-    first = name.find_first_of(digits, end);
-  }
-  return numbers;
-}
-
 }  // namespace
 
 std::optional<std::size_t> find_rank_column(std::span<const std::string> columns,
@@ -165,7 +154,7 @@ std::vector<std::uint32_t> FileTimes::ranks_of(std::span<const std::filesystem::
   if (std::ranges::none_of(files_at_, [](const auto& time) { return time.second.size() > 1; })) return {};
   std::vector<std::vector<double>> numbers;
   for (const std::filesystem::path& file : files) {
-    if (numbers.emplace_back(numbers_in(file)).size() != numbers[0].size()) return {};
+    if (numbers.emplace_back(numbers_in_name(file)).size() != numbers[0].size()) return {};
   }
   for (std::size_t field = numbers[0].size(); field-- > 0;) {
     std::set<double> all;

@@ -2,6 +2,7 @@
 
 #include <xxhash.h>
 
+#include <bit>
 #include <charconv>
 #include <future>
 
@@ -54,12 +55,17 @@ class SnapshotWriter {
         notes_(snapshots.notes) {}
 
   Notes run() {
+    if (snapshots_.extent.empty())
+      throw InputError({options_.files[0]}, "there is no agent with a position in any step",
+                       "check that these are the right files");
     OutputFile output(options_.output);
     spans_ = spans_of(times_, snapshots_.times_count_steps, options_, header_, notes_);
     lay_out();
     find_ranks();
     if (options_.measured_s) scale_to(*options_.measured_s);
     describe_work();
+    if (!notes_.empty()) header_.assumptions = join(notes_, " ") + " " + header_.assumptions;
+    if (!snapshots_.reading.empty()) notes_.insert(notes_.begin(), snapshots_.reading);
     TraceWriter writer([&](std::string_view bytes) { output.write(bytes); }, header_);
     write_steps(writer);
     writer.finish();
@@ -97,18 +103,36 @@ class SnapshotWriter {
     }
     if (!snapshots_.has_ids)
       notes_.emplace_back("The agents have no ids, so the trace does not follow them.");
-    if (snapshots_.unplaced > 0) {
-      notes_.push_back(fmt::format("Agents with no position, in {}, were strewn among the others.",
-                                   count_of(snapshots_.unplaced, "row")));
+    if (snapshots_.unplaced > 0)
+      notes_.insert(notes_.begin(),
+                    fmt::format("Agents with no position, in {}, were strewn among the others.",
+                                count_of(snapshots_.unplaced, "row")));
+    if (options_.box) count_those_outside(*options_.box);
+  }
+
+  void count_those_outside(const Domain& box) {
+    if (!is_outside(box, snapshots_.extent.low) && !is_outside(box, snapshots_.extent.high)) return;
+    std::size_t outside = 0;
+    std::size_t all = 0;
+    for (const double time : times_) {
+      const std::vector<AgentRecord> agents = snapshots_.store.records(time);
+      all += agents.size();
+      outside += std::ranges::count_if(
+          agents, [&](const AgentRecord& agent) { return is_outside(box, agent.position); });
     }
+    notes_.insert(notes_.begin(),
+                  outside_note(box, outside, all, times_.size() > 1 ? "positions" : "agents"));
   }
 
   void find_ranks() {
     if (!snapshots_.ranks_are_sound) notes_.push_back(no_ranks_note(snapshots_.rank_column));
     if (options_.ignores_ranks() || !snapshots_.ranks_are_sound) return;
-    if (!snapshots_.rank_column.empty()) {
+    if (!snapshots_.rank_column.empty() || !snapshots_.rank_source.empty()) {
+      if (snapshots_.rank_column.empty() && snapshots_.highest_part == 0) return;
       header_.recorded = snapshots_.parts.describe(snapshots_.highest_part + 1,
-                                                   "the column " + quote(snapshots_.rank_column));
+                                                   snapshots_.rank_column.empty()
+                                                       ? snapshots_.rank_source
+                                                       : "the column " + quote(snapshots_.rank_column));
       return;
     }
     rank_of_file_ = snapshots_.file_times.ranks_of(options_.files);
@@ -148,6 +172,11 @@ class SnapshotWriter {
       }
       return agents;
     }
+    if (snapshots_.namesakes == Namesakes::the_last_counts) {
+      const auto same = [](const AgentRecord& one, const AgentRecord& other) { return one.id == other.id; };
+      agents.erase(agents.begin(), std::unique(agents.rbegin(), agents.rend(), same).base());
+      return agents;
+    }
     if (snapshots_.namesakes == Namesakes::one_if_in_one_place) {
       std::erase_if(agents, [last = std::optional<AgentRecord>()](const AgentRecord& agent) mutable {
         const std::optional<AgentRecord> before = std::exchange(last, agent);
@@ -163,7 +192,7 @@ class SnapshotWriter {
                  : fmt::format("one agent has two rows at time {}, on lines {} and {} of the files", time,
                                twin->line, twin[1].line),
         "import one run at a time; in a table, --step-column names the time, and --id-column all that tells "
-        "agents apart");
+        "agents apart, or none");
   }
 
   [[nodiscard]] Samples samples_at(double time) const {
@@ -304,6 +333,11 @@ std::uint64_t id_of(std::string_view text, std::uint64_t earlier_parts) {
       (rest.empty() || (rest[0] == '.' && rest.find_first_not_of('0', 1) == std::string::npos));
   if (!is_whole) number = XXH3_64bits(text.data(), text.size());
   return earlier_parts * 0x9E3779B97F4A7C15 + number;
+}
+
+std::uint64_t id_of_number(double number) {
+  const bool is_whole = number >= 0 && number < 0x1p64 && number == std::floor(number);
+  return is_whole ? static_cast<std::uint64_t>(number) : std::bit_cast<std::uint64_t>(number);
 }
 
 float checked_work(double work, const Source& source) {

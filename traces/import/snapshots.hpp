@@ -24,7 +24,7 @@ struct AgentRecord {
 inline constexpr Point no_position{NAN, NAN, NAN};
 
 /// What two records with one id in one snapshot are.
-enum class Namesakes { a_fault, one_if_in_one_place, two_agents };
+enum class Namesakes { a_fault, one_if_in_one_place, two_agents, the_last_counts };
 
 /// Agents at moments in time, as a reader of some format finds them.
 struct Snapshots {
@@ -37,8 +37,13 @@ struct Snapshots {
       parts.add(agent.part, time, agent.position);
     }
     highest_part = std::max(highest_part, agent.part);
-    if (rank_column.empty()) file_times.add(agent.part, time);
+    if (rank_column.empty() && rank_source.empty()) file_times.add(agent.part, time);
     store.add(time, agent);
+  }
+
+  /// Once, however often it comes.
+  void note(const std::string& text) {
+    if (std::ranges::count(notes, text) == 0) notes.push_back(text);
   }
 
   /// The part of a record whose column of ranks holds this.
@@ -64,10 +69,15 @@ struct Snapshots {
   std::optional<Domain> box;
   /// Where a box is tilted or changes: what turns an offset between positions into the true one, by time.
   std::map<double, Matrix> shapes;
+  /// What was taken for what. Only the import says it.
+  std::string reading;
+  /// Every prediction repeats these.
   Notes notes;
 
   /// Its name, if the records' parts are ranks.
   std::string rank_column;
+  /// What told the ranks, if that was no column.
+  std::string rank_source;
   bool ranks_are_sound = true;
   std::uint32_t highest_part = 0;
   RankExtents parts;
@@ -83,6 +93,9 @@ Notes write_snapshots(const Snapshots& snapshots, const ImportOptions& options);
 
 /// A number for a name, or for one more part of a name. Whole numbers stand for themselves.
 [[nodiscard]] std::uint64_t id_of(std::string_view text, std::uint64_t earlier_parts = 0);
+
+/// For formats that hold ids as real numbers.
+[[nodiscard]] std::uint64_t id_of_number(double number);
 
 /// Throws an InputError unless it is a sane amount of work.
 [[nodiscard]] float checked_work(double work, const Source& source);

@@ -1,4 +1,5 @@
 #include <map>
+#include <set>
 
 #include "support/json_file.hpp"
 #include "support/numbers.hpp"
@@ -6,6 +7,7 @@
 #include "support/text.hpp"
 #include "traces/import/snapshots.hpp"
 #include "traces/import/spans.hpp"
+#include "traces/import/vt_phases.hpp"
 #include "traces/trace_writer.hpp"
 
 namespace ballast {
@@ -25,6 +27,7 @@ struct Entry {
   std::uint32_t receiver = UINT32_MAX;
   double time_s_or_messages = 0;
   double bytes = 0;
+  std::size_t file = 0;
 };
 
 struct Task {
@@ -60,8 +63,11 @@ class VtImport {
       progress.show(file + 1, 0);
     }
     lay_out();
+    for (const double phase : repeated_phases(phases_of_file_)) store_.touch(phase);
     const std::vector<double> phases = store_.times();
+    notes_ = notes_on_gaps(phases_of_file_, phases);
     const std::vector<std::uint64_t> spans = spans_of(phases, true, options_, header_, notes_);
+    for (const std::string& note : notes_) header_.assumptions += " " + note;
     TraceWriter writer([&](std::string_view bytes) { output.write(bytes); }, header_);
     for (std::size_t i = 0; i < phases.size(); ++i) {
       Step step = step_of(phases[i]);
@@ -108,8 +114,12 @@ class VtImport {
   void read_phase(const json& phase) {
     const double id = amount(phase, "id");
     store_.touch(id);
+    phases_of_file_.back().written.insert(id);
+    const std::size_t file = phases_of_file_.size() - 1;
     for (const json& load : member(phase, "tasks")) {
       const json& entity = member(load, "entity");
+      // vt 1.6 adds one such on every rank. Its 0 means that there is no element.
+      if (member(entity, "id") == 0 && amount(load, "time") == 0) continue;
       const std::optional<std::uint32_t> number = task_of(entity);
       if (!number)
         throw InputError({file_}, fmt::format("a task in phase {} has no entity with an id", id),
@@ -125,22 +135,60 @@ class VtImport {
       const json& sizes = member(load, "user_defined");
       const double bytes = amount(sizes, "task_serialized_bytes", amount(sizes, "task_footprint_bytes", -1));
       guessed_state_ = guessed_state_ || bytes < 0;
-      store_.add(id, {*number, UINT32_MAX, amount(load, "time"), bytes < 0 ? options_.agent_bytes() : bytes});
+      store_.add(
+          id, {*number, UINT32_MAX, amount(load, "time"), bytes < 0 ? options_.agent_bytes() : bytes, file});
     }
     for (const json& link : member(phase, "communications")) {
       const std::optional<std::uint32_t> from = task_of(member(link, "from"));
       const std::optional<std::uint32_t> to = task_of(member(link, "to"));
       has_links_ = true;
       if (from && to) {
-        store_.add(id, {*from, *to, amount(link, "messages", 1), amount(link, "bytes")});
+        store_.add(id, {*from, *to, amount(link, "messages", 1), amount(link, "bytes"), file});
       } else {
         ++lost_links_;
       }
     }
   }
 
+  [[nodiscard]] PhaseRanges ranges_in(const json& block) const {
+    std::vector<PhaseRange> ranges;
+    const auto phase = [&](const json& number) {
+      return amount(json{{"phase", number}}, "phase", std::nullopt, 1e15);
+    };
+    for (const json& one : member(block, "list")) ranges.push_back({phase(one), phase(one)});
+    for (const json& ends : member(block, "range")) {
+      if (!ends.is_array() || ends.size() != 2 || phase(ends[0]) > phase(ends[1]))
+        throw InputError({file_},
+                         fmt::format("the range of phases {} is not a first and a last", quote(ends.dump())),
+                         "give the load files as vt wrote them");
+      ranges.push_back({phase(ends[0]), phase(ends[1])});
+    }
+    return PhaseRanges(std::move(ranges));
+  }
+
+  /// With those of the ranks that wrote nothing for it, from their last phase before.
+  [[nodiscard]] std::vector<Entry> entries_of(double phase) {
+    std::vector<Entry> entries = store_.records(phase);
+    std::map<double, std::set<std::size_t>> files_by_source;
+    for (std::size_t file = 0; file < phases_of_file_.size(); ++file) {
+      if (const std::optional<double> source = phases_of_file_[file].stand_in_for(phase))
+        files_by_source[*source].insert(file);
+    }
+    std::set<std::uint32_t> written;
+    for (std::size_t i = 0; i < entries.size() && !files_by_source.empty(); ++i) {
+      if (entries[i].receiver == UINT32_MAX) written.insert(entries[i].task);
+    }
+    for (const auto& [source, files] : files_by_source) {
+      for (const Entry& entry : store_.records(source)) {
+        if (files.contains(entry.file) && !written.contains(entry.task)) entries.push_back(entry);
+      }
+    }
+    return entries;
+  }
+
   void read(const std::filesystem::path& file) {
     file_ = file;
+    phases_of_file_.emplace_back();
     bool in_phases = false;
     // Each phase is used and dropped as soon as it is parsed.
     const json rest = read_json(file, [&](int depth, json::parse_event_t event, json& part) {
@@ -153,6 +201,9 @@ class VtImport {
     if (!member(rest, "phases").is_array())
       throw InputError({file_}, "this is no vt load file: it has no list of 'phases'",
                        "run vt with --vt_lb_data, and give all of its files");
+    const json& unwritten = member(member(rest, "metadata"), "phases");
+    phases_of_file_.back().identical = ranges_in(member(unwritten, "identical_to_previous"));
+    phases_of_file_.back().skipped = ranges_in(member(unwritten, "skipped"));
     // An empty rank counts too.
     const double named_rank = options_.files.size() > 1 ? number_in_name(file).value_or(0) : 0;
     const double rank =
@@ -205,7 +256,7 @@ class VtImport {
   }
 
   Step step_of(double phase) {
-    std::vector<Entry> entries = store_.records(phase);
+    std::vector<Entry> entries = entries_of(phase);
     std::ranges::stable_sort(entries, {}, [&](const Entry& entry) { return tasks_[entry.task].column; });
     const auto cell_of = [&](std::uint32_t task) { return CellId{tasks_[task].column, 1, 0}; };
     Step step = empty_step(header_);
@@ -241,6 +292,7 @@ class VtImport {
   std::map<TaskKey, std::uint32_t> task_of_key_;
   std::vector<Task> tasks_;
   StepStore<Entry> store_;
+  std::vector<RankPhases> phases_of_file_;
   std::size_t ranks_ = 0;
   bool has_links_ = false;
   bool has_moved_ = false;

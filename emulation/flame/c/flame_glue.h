@@ -6,8 +6,8 @@
 struct ballast_flame_host {
   void* self;
   void (*post)(void* self, int message, const void* content);
-  /* The running function's first or next message of a kind, or null. */
-  void* (*read)(void* self, int message, int from_the_start);
+  /* The running function's next message of a kind, or null. */
+  void* (*read)(void* self, int message);
   /* Takes over the memory's dynamic arrays. */
   void (*spawn)(void* self, int agent, const void* memory);
   unsigned long long (*random_bits)(void* self);

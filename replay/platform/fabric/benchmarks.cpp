@@ -37,7 +37,7 @@ std::string plain_line(std::string_view line) {
   if (digits > 0 && digits != std::string::npos && line[digits] == ':') line = trim(line.substr(digits + 1));
   std::string text = with_plain_spaces(line);
   const bool has_decimal_commas =
-      text.find('.') == std::string::npos && text.find_first_of("; \t") != std::string::npos;
+      digits > 0 && text.find('.') == std::string::npos && text.find_first_of("; \t") != std::string::npos;
   for (char& letter : text) {
     if (letter == ',' && has_decimal_commas) letter = '.';
     if (letter == ',' || letter == ';' || letter == '"' || letter == '#') letter = ' ';

@@ -20,6 +20,8 @@ double best_bytes_per_s(const Curve& one_way_s) {
   const double least_s = latency_s(one_way_s);
   double best = 0;
   for (const auto& [bytes, seconds] : one_way_s) {
+    // A link that is shaped lets a short burst through at any rate.
+    if (bytes < one_way_s.back().first / 16) continue;
     // Where the latency is most of the time, what is left of it is mostly noise.
     best = std::max(best, bytes / (seconds > 4 * least_s ? seconds - least_s : seconds));
   }

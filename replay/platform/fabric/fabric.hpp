@@ -16,7 +16,7 @@ using Curve = std::vector<std::pair<double, double>>;
 [[nodiscard]] double seconds_at(const Curve& curve, double bytes);
 /// That of the small messages.
 [[nodiscard]] double latency_s(const Curve& one_way_s);
-/// The most at any size.
+/// The most among its largest messages.
 [[nodiscard]] double best_bytes_per_s(const Curve& one_way_s);
 
 /// Messages within a node. The defaults are the medians of four machines; see docs/platforms.md.

@@ -21,6 +21,7 @@ constexpr double most_memory_latency_s = 1.5e-6;
 /// As makers of RDMA networks give it, with one switch.
 constexpr double usual_latency_s = 1.2e-6;
 constexpr double least_tcp_latency_s = 20e-6;
+constexpr double least_rdma_bytes_per_s = 1e9;
 
 double median(std::vector<double> values) {
   std::ranges::sort(values);
@@ -183,7 +184,8 @@ Fabric fabric_of_ping_pongs(const Curve& within_node, const Curve& between_nodes
   if (fabric.one_way_s.empty())
     fabric.one_way_s = plain_curve(fabric.memory.latency_s, fabric.memory.pair_bytes_per_s, least_bulk_bytes);
   fabric.bytes_per_s = std::max(1.0, best_bytes_per_s(fabric.one_way_s));
-  fabric.is_tcp = !between_nodes.empty() && latency_s(between_nodes) >= least_tcp_latency_s;
+  fabric.is_tcp = !between_nodes.empty() && (latency_s(between_nodes) >= least_tcp_latency_s ||
+                                             fabric.bytes_per_s < least_rdma_bytes_per_s);
   if (within_node.empty()) return fabric;
   fabric.memory.latency_s = latency_s(within_node);
   fabric.memory.pair_bytes_per_s = std::max(1.0, best_bytes_per_s(within_node));

@@ -134,8 +134,8 @@ NamedFabric named_fabric(const Setting& network) {
       read_from_start(open_for_reading(installed_path("share/ballast/platforms/networks.json")).get()));
   const Json& fit = fits.at(std::string(family.fit));
   const double scale = gigabits / fit.at("gigabits").get<double>();
-  NamedFabric named{fabric_from_json(fit), fit.at("what"), std::abs(scale - 1) < 0.01};
-  if (named.is_measured) return named;
+  NamedFabric named{fabric_from_json(fit), fit.at("what")};
+  if (std::abs(scale - 1) < 0.01) return named;
   named.fabric.set_rate(scale * named.fabric.bytes_per_s);
   named.reading += fmt::format(", scaled to {:g} Gbit/s", gigabits);
   return named;

@@ -11,8 +11,6 @@ struct NamedFabric {
   Fabric fabric;
   /// What it was taken for, as a part of a sentence.
   std::string reading;
-  /// Whether such a network, at this rate, was benchmarked.
-  bool is_measured = false;
 };
 
 [[nodiscard]] NamedFabric named_fabric(const Setting& network);

@@ -9,10 +9,10 @@ namespace {
 /// The figures are those of xparser 97f9faf with libmboard 0.3.1.
 class StockFlame : public Sandbox {
  protected:
-  void record(const std::filesystem::path& folder, const std::string& agents) {
+  void record(const std::filesystem::path& folder, const std::string& agents, const std::string& flags = "") {
     ASSERT_EQ(shell(fmt::format("'{}/first-state' {} > 0.xml", folder.string(), agents)).status, 0);
-    ballast(fmt::format("record '{}/model.xml' --initial 0.xml --steps 2 --cost counted --ranks 2 -o t",
-                        folder.string()));
+    ballast(fmt::format("record '{}/model.xml' --initial 0.xml --steps 2 --cost counted --ranks 2 -o t {}",
+                        folder.string(), flags));
   }
   Json predict(int ranks, const std::string& flags = "") {
     return ballast(fmt::format("predict t --platform ethernet --ranks {} --balancer none {}", ranks, flags));
@@ -28,7 +28,7 @@ class StockFlame : public Sandbox {
 
 TEST_F(StockFlame, ABoardGoesWholeToEveryReadingRank) {
   // The example's message has 32 bytes, and trimmed it has 20.
-  record(source_folder / "examples/flame/circles", "500");
+  record(source_folder / "examples/flame/circles", "500", "--range range");
   EXPECT_THAT(bytes_on_2_4_and_8(), ElementsAre(16'000 + 2, 3 * 16'000 + 12, 7 * 16'000 + 56));
   EXPECT_THAT(bytes_on_2_4_and_8("--data-aware"), ElementsAre(10'000 + 2, 3 * 10'000 + 12, 7 * 10'000 + 56));
   const Json result = predict(8);

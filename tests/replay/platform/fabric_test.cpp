@@ -148,8 +148,8 @@ TEST_F(SpeedScale, AClockBecomesASpeedLikeThoseOfTheReadyPlatformsAndAPeakIsName
                   number(predict("modern"), "/baseline/makespan_s"),
               1, 1e-6);
   EXPECT_THAT(predict("modern")["notes"].dump(), Not(HasSubstr("peak")));
-  write_cluster("peak.xml", {.speed_flops_per_s = 38.4e9});
-  const Json peak = predict("peak.xml");
+  write("peak.yaml", "{cores: 4, speed: 38.4 Gflop/s, network: hdr}");
+  const Json peak = predict("peak.yaml");
   EXPECT_THAT(peak["notes"].dump(), HasSubstr("looks like a peak"));
   EXPECT_GT(number(peak, "/uncertainty/makespan_high_s"), number(predict("modern"), "/baseline/makespan_s"));
 }

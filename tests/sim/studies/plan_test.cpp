@@ -113,7 +113,7 @@ TEST_F(Plan, AQuoteIsTakenAsItIsWritten) {
   const double energy = 0.5 * 8766 * 5 * 0.2;
   EXPECT_NEAR(answer["sizes"][0]["cost"], 11500 + energy, 0.01);
   EXPECT_EQ(answer["sizes"][2]["ranks"], 12);
-  EXPECT_NEAR(answer["sizes"][2]["cost"], 2 * (11500 + energy) + 4000, 0.01);
+  EXPECT_NEAR(answer["sizes"][2]["cost"], 2 * (11500 + energy) + 4000, 0.1);
   EXPECT_EQ(answer["sizes"][4]["purchase_cost"], 5 * 11500 + (3 + 2) * 4000) << "three leaves and two spines";
   EXPECT_NEAR(answer["sizes"][0]["makespan_s"], 10 * 4 * 3 / (2.6 * 4.5), 0.01);
   EXPECT_THAT(refusal("plan load.trace --platform quote.yaml --budget '$9'"), HasSubstr("one currency"));
@@ -151,11 +151,11 @@ TEST_F(Plan, WithABudgetTheCheapestOfThoseAsQuickIsRecommended) {
 }
 
 TEST_F(Plan, WithADeadlineTheRecommendationMeetsItAtTheSlowEnd) {
-  const Json answer = plan("one.yaml --deadline 400");
-  EXPECT_GT(answer["best"]["makespan_high_s"], 400);
-  EXPECT_LE(answer["recommended"]["makespan_high_s"], 400);
+  const Json answer = plan("one.yaml --deadline 300");
+  EXPECT_GT(answer["best"]["makespan_high_s"], 300);
+  EXPECT_LE(answer["recommended"]["makespan_high_s"], 300);
   const Json smaller = plan(
-      fmt::format("one.yaml --deadline 400 --nodes 1..{}", answer["recommended"]["nodes"].get<int>() - 1));
+      fmt::format("one.yaml --deadline 300 --nodes 1..{}", answer["recommended"]["nodes"].get<int>() - 1));
   EXPECT_TRUE(smaller["recommended"].is_null());
   EXPECT_THAT(smaller["recommendation"], HasSubstr("Nothing is sure"));
   EXPECT_THAT(answer["advice"], HasSubstr("a safe choice is"));

@@ -230,7 +230,7 @@ TEST_F(Tune, ItComesNearTheBestOfASweepWithAFifthOfTheReplays) {
 
 TEST_F(Tune, ItRecommendsByOtherSeedsAndSaysWhatItDidNotSearch) {
   ballast("record tumour --agents 1500 --steps 6 --set work_factor=100 -o t");
-  const std::string where = " t --platform ethernet --ranks 8 --balancer phg";
+  const std::string where = " t --platform ethernet --ranks 12 --balancer phg";
   const Json tuned = ballast("tune" + where + " --replays 6 --no-oracle");
   const Json& pick = tuned["recommended"];
   const Json seeds = ballast(
