@@ -129,6 +129,9 @@ class XmlStream {
   }
 
   void close(std::string_view name) {
+    // Of two such tags, the one that people opened by mistake is the inner.
+    if (open_.size() > 1 && open_[open_.size() - 2].first == name)
+      open_[open_.size() - 2].second = open_.back().second;
     open_.pop_back();
     has_ended_ = open_.empty();
     visitor_.close(name, trim(content_), line());

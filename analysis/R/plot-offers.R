@@ -17,7 +17,6 @@ plot_offers <- function(sizes) {
   if (nrow(shown) == 0) refuse("No size fits in memory", "plan with larger nodes")
   shown <- least_by(shown, c("result", "platform", "nodes"), ifelse(shown$recommended, -1, shown$makespan_s))
   shown$cluster <- factor(shortened(shown$platform, 24))
-  shown$cluster <- stats::reorder(shown$cluster, match(shown$platform, sizes$platform))
   lined <- shown[stats::ave(shown$nodes, shown$result, shown$cluster, FUN = length) > 1, ]
   ranges <- shown[!is.na(shown$makespan_low_s %||% NA), ]
   chosen <- shown[shown$recommended, ]
@@ -38,7 +37,7 @@ plot_offers <- function(sizes) {
         "A point for each size", if (nrow(ranges) > 0) ", with its likely range",
         if (nrow(chosen) > 0) "; the ring is the recommendation"
       ),
-      x = if (is_priced) cost_label(sizes) else "Ranks (count)", y = "Makespan (time of one run)",
+      x = if (is_priced) cost_label(sizes) else "Ranks (count)", y = "Time of a run",
       colour = NULL, shape = NULL
     ) +
     theme_ballast()

@@ -15,7 +15,7 @@ plan_report <- function(folder, summary) {
       "Balancing saves" = money(summary$balancing_saves$cost)
     ),
     first_page = c(
-      if (any(sizes$fits %||% TRUE)) figure(plot_offers(sizes), 3.1),
+      if (any(sizes$fits %||% TRUE)) figure(plot_offers(sizes), 3.5),
       section("The offers", offers_table(summary, pick)),
       section("What balancing saves", tag("p", escaped(summary$balancing_saves$text))),
       lines_in("div", attributes = ' class="columns"', c(
@@ -42,7 +42,8 @@ offers_table <- function(summary, pick) {
   verdict <- ifelse(choice$meets_goal, ifelse(is_sure, "would do", "may be too slow"), "misses the goal")
   verdict[is.na(choice$nodes)] <- "no size would do"
   verdict[clusters$platform %in% pick$platform] <- "recommended"
-  memory <- ifelse(is.na(clusters$memory_bytes), "", paste(" of", show_bytes(as.numeric(clusters$memory_bytes))))
+  # A quote's GB of memory are 2^30 bytes.
+  memory <- ifelse(is.na(clusters$memory_bytes), "", paste(" of", show_number(clusters$memory_bytes / 2^30), "GB"))
   plain_table(list(
     offer = clusters$platform,
     "a node" = paste0(money(clusters$node_price), ifelse(clusters$is_rented, " an hour", "")),

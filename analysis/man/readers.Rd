@@ -11,6 +11,7 @@
 \alias{read_cases}
 \alias{read_sizes}
 \alias{read_comparison}
+\alias{read_real_steps}
 \title{Read a result folder}
 \usage{
 read_summary(folder)
@@ -30,6 +31,8 @@ read_cases(folder)
 read_sizes(folder)
 
 read_comparison(folder)
+
+read_real_steps(folder)
 }
 \arguments{
 \item{folder}{The folder, or what \code{\link[=ballast_predict]{ballast_predict()}} or \code{\link[=ballast_sweep]{ballast_sweep()}} returned.}
@@ -51,7 +54,8 @@ wrote with \code{-o}. A column's name ends with its unit, where it has one: \ver
    \code{read_cells()} \tab run, cell and one of a dozen steps \tab \code{predict}, \code{validate} \cr
    \code{read_cases()} \tab case \tab \code{sweep}, \code{tune} \cr
    \code{read_sizes()} \tab cluster, size and run \tab \code{plan} \cr
-   \code{read_comparison()} \tab run and kind of time \tab \code{validate} \cr
+   \code{read_comparison()} \tab run and kind of time \tab \code{validate}, of a model \cr
+   \code{read_real_steps()} \tab step \tab \code{validate}, of a trace \cr
 }
 }
 \examples{

@@ -169,14 +169,14 @@ TEST_F(FlameCases, WhatFlameReadsIsRead) {
   EXPECT_EQ(values("heard"), "2 2\n");
   const Json recorded = record("agents-opened-twice");
   EXPECT_EQ(recorded["agents_first"], 2);
-  EXPECT_THAT(recorded["notes"].dump(), AllOf(HasSubstr("<agents>"), HasSubstr("5")));
+  EXPECT_THAT(recorded["notes"].dump(), HasSubstr("0.xml:5: <agents>"));
 }
 
 TEST_F(FlameCases, APositionMayBeAnElementOrTheMeanOfAnArray) {
   const auto predict = [&] { return ballast("predict t --platform ethernet --ranks 2 --balancer none"); };
   for (const char* flags : {"", "--position coordx,coordy", "--position 'coordx[1],coordy[1]'"}) {
     record("position-in-arrays", flags);
-    EXPECT_NEAR(number(predict(), "/baseline/mean_imbalance"), 1.5, 0.01) << flags;
+    EXPECT_NEAR(number(predict(), "/baseline/imbalance_mean"), 1.5, 0.01) << flags;
   }
   record("position-in-arrays", "--position none");
   EXPECT_THAT(predict()["notes"].dump(), HasSubstr("strewn"));

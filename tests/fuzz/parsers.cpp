@@ -13,6 +13,7 @@
 #include "support/choice.hpp"
 #include "support/files.hpp"
 #include "traces/import/calls/tasks.hpp"
+#include "traces/import/recognise.hpp"
 #include "traces/regrid.hpp"
 #include "traces/trace_reader.hpp"
 #include "traces/trace_writer.hpp"

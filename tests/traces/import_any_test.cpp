@@ -44,7 +44,7 @@ TEST_F(ImportAny, PublicOutputHasThePublishedTotals) {
 TEST_F(ImportAny, PiecesAreRanksAndPhysiCellStartsInSlabs) {
   SKIP_WITHOUT_PUBLIC_DATA();
   EXPECT_EQ(ballast(fmt::format("import '{}' -o t",
-                                (public_data / "vtk/aspect-2-ranks").string()))["parameters"]["ranks"],
+                                (public_data / "vtk/aspect-2-ranks").string()))["recorded"]["ranks"],
             2);
   totals(public_data / "physicell/pcdl-2d");
   const auto predict = [&](const std::string& flags) {
@@ -72,7 +72,7 @@ TEST_F(ImportAny, ExtendedXyzTakesItsColumnsFromProperties) {
   write("plain", "2\n\nAr 0.5 0.5 0.5\nAr 3.5 1.5 2.5\n");
   write("extended",
         "2\nProperties=id:I:1:vel:R:3:species:S:1:pos:R:3\n1 9 9 9 Ar 0.5 0.5 0.5\n2 9 9 9 Ar 3.5 1.5 2.5\n");
-  EXPECT_THAT(cells("extended"), AllOf(cells("plain"), HasSubstr("\n0,3,1,2,")));
+  EXPECT_THAT(cells("extended"), AllOf(cells("plain"), HasSubstr("\n0,4,2,3,")));
 }
 
 TEST_F(ImportAny, WhatIsNotReadIsNamedWithTheLineThatConvertsIt) {

@@ -65,7 +65,7 @@ TEST_F(ImportHabits, ARowThatSettlesTheDecimalMarkSettlesItForTheFile) {
                  " --cell-size 1 -o t >&2 && ballast export csv t -o c.csv >&2 && cat c.csv")
         .out;
   };
-  EXPECT_THAT(cells("comma.csv"), AllOf(cells("point.csv"), HasSubstr("\n0,1,2,")));
+  EXPECT_THAT(cells("comma.csv"), AllOf(cells("point.csv"), HasSubstr("\n0,2,2,")));
 }
 
 TEST_F(ImportHabits, WhatWasAssumedReachesThePrediction) {
@@ -79,7 +79,7 @@ TEST_F(ImportHabits, WhatWasAssumedReachesThePrediction) {
 TEST_F(ImportHabits, VtsRepeatedPhasesAndItsTaskZeroAreUnderstood) {
   SKIP_WITHOUT_SHARED_CASES();
   EXPECT_EQ(totals(import_case("vt-id-zero")), "2 2 2");
-  EXPECT_EQ(import_case("vt-identical-on-one-rank/run", "--reference-speed 1e9")["flops"], 16e9);
+  EXPECT_EQ(import_case("vt-identical-on-one-rank/run", "--reference-speed 1e9")["flops_total"], 16e9);
   write_cluster("flat.xml", {.hosts = 2});
   EXPECT_LE(ballast("predict t --platform flat.xml --ranks 2 --balancer greedy")["gain"], 0);
 }

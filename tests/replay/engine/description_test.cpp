@@ -17,7 +17,8 @@ class EngineFile : public Sandbox {
 };
 
 TEST_F(EngineFile, EveryReadyOneIsRead) {
-  EXPECT_THAT(ready_engine_names(), ElementsAre("ballast", "flame", "grid", "lammps", "mpi", "tasks"));
+  EXPECT_THAT(ready_engine_names(),
+              ElementsAre("ballast", "flame", "grid", "lammps", "mpi", "physicell", "tasks"));
   for (const std::string& name : ready_engine_names())
     EXPECT_EQ(engine_in({"engine", name}).has_census, name == "ballast");
   EXPECT_EQ(engine_in({"engine", "FLAME"}).name, "flame");

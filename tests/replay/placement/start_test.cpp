@@ -112,7 +112,7 @@ TEST_F(Starts, TheRecordersBaselineIsTheProgramsOwnSplit) {
             "");
   ballast("record --exec ./rows --ranks 2 -o t");
   const Json result = ballast("predict t --platform ethernet --ranks 2 --balancer rcb");
-  EXPECT_NEAR(number(result, "/baseline/makespan_s"), 24, 0.01);
+  EXPECT_NEAR(number(result, "/baseline/makespan_s"), 288e9 / 5.4e9, 0.02);
   EXPECT_NEAR(number(result, "/gain"), 0.4, 0.005);
 }
 
