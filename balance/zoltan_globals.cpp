@@ -3,6 +3,7 @@
 #include <link.h>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <span>
 #include <stdexcept>
@@ -45,37 +46,53 @@ std::span<char> variables() {
 }
 
 /// Zoltan changes few of its variables, and ranks take turns so often that copying them all would be felt.
-class ChangedWords {
+class ChangedBlocks {
  public:
   [[nodiscard]] const std::vector<char>& first() const { return first_; }
 
   void copy(const char* from, char* to) const {
-    for (const std::size_t start : starts_) std::memcpy(to + start, from + start, word_bytes);
+    for (const Stretch& changed : stretches_[1])
+      std::memcpy(to + changed.start, from + changed.start, changed.bytes);
   }
 
   void look_for_more() {
-    const std::span<const char> now = variables();
-    copy(now.data(), seen_.data());
-    if (std::memcmp(now.data(), seen_.data(), now.size()) == 0) return;
-    for (std::size_t start = 0; start < now.size(); start += word_bytes) {
-      if (std::memcmp(&now[start], &seen_[start], word_bytes) != 0) starts_.push_back(start);
+    if (std::ranges::all_of(stretches_[0], [&](const Stretch& kept) { return is_as_at_first(kept); })) return;
+    stretches_ = {};
+    for (std::size_t block = 0; block * block_bytes < first_.size(); ++block) {
+      const Stretch own{block * block_bytes, std::min(block_bytes, first_.size() - block * block_bytes)};
+      has_changed_[block] = has_changed_[block] || !is_as_at_first(own);
+      std::vector<Stretch>& alike = stretches_[has_changed_[block] ? 1 : 0];
+      if (block == 0 || has_changed_[block] != has_changed_[block - 1]) alike.push_back({own.start, 0});
+      alike.back().bytes += own.bytes;
     }
   }
 
  private:
+  static constexpr std::size_t block_bytes = 64;
+  struct Stretch {
+    std::size_t start;
+    std::size_t bytes;
+  };
+
+  [[nodiscard]] bool is_as_at_first(const Stretch& stretch) const {
+    return std::memcmp(now_ + stretch.start, first_.data() + stretch.start, stretch.bytes) == 0;
+  }
+
+  const char* now_ = variables().data();
   std::vector<char> first_{variables().begin(), variables().end()};
-  std::vector<char> seen_ = first_;
-  std::vector<std::size_t> starts_;
+  std::vector<bool> has_changed_ = std::vector<bool>(first_.size() / block_bytes + 1);
+  /// Those that no rank has changed, and the others.
+  std::array<std::vector<Stretch>, 2> stretches_{std::vector<Stretch>{{0, first_.size()}}};
 };
 
-ChangedWords& changed_words() {
-  static ChangedWords words;
-  return words;
+ChangedBlocks& changed_blocks() {
+  static ChangedBlocks blocks;
+  return blocks;
 }
 
 }  // namespace
 
-ZoltanGlobals::ZoltanGlobals() : saved_(changed_words().first()) {}
+ZoltanGlobals::ZoltanGlobals() : saved_(changed_blocks().first()) {}
 
 ZoltanGlobals::~ZoltanGlobals() {
   if (active == this) active = nullptr;
@@ -83,10 +100,10 @@ ZoltanGlobals::~ZoltanGlobals() {
 
 void ZoltanGlobals::activate() {
   if (active == this) return;
-  ChangedWords& words = changed_words();
-  words.look_for_more();
-  if (active != nullptr) words.copy(variables().data(), active->saved_.data());
-  words.copy(saved_.data(), variables().data());
+  ChangedBlocks& blocks = changed_blocks();
+  blocks.look_for_more();
+  if (active != nullptr) blocks.copy(variables().data(), active->saved_.data());
+  blocks.copy(saved_.data(), variables().data());
   active = this;
 }
 

@@ -8,6 +8,7 @@
 
 #include "support/input_error.hpp"
 #include "support/interrupt.hpp"
+#include "support/progress.hpp"
 #include "support/text.hpp"
 #include "traces/import/calls/call_reader.hpp"
 #include "traces/import/part_reader.hpp"
@@ -163,7 +164,8 @@ void Program::run(std::size_t ranks, const fs::path& folder) const {
   });
   bool succeeded = false;
   try {
-    succeeded = child.wait();
+    Progress progress("Recording");
+    succeeded = child.wait([&] { progress.show_waiting(); });
   } catch (const Interrupted&) {
     // Under a real MPI, this is the only way out of a deadlock.
     fmt::print(stderr, "ballast: stopped{}\n", furthest_behind(folder, ranks));

@@ -15,6 +15,7 @@ add_library(ballast_replay STATIC
   jobs/lap_runner.cpp
   jobs/replay_pool.cpp
   oracle.cpp
+  partition/call_feed.cpp
   partition/message_timer.cpp
   partition/partitioner.cpp
   placement/domain_view.cpp
@@ -66,6 +67,7 @@ add_library(ballast_replay STATIC
   timing/step_ledger.cpp
   timing/target.cpp
   timing/timeline.cpp)
-target_link_libraries(ballast_replay PUBLIC ballast_balance Boost::context PRIVATE pugixml::pugixml PkgConfig::simgrid PkgConfig::open_mpi)
+find_package(Threads REQUIRED)
+target_link_libraries(ballast_replay PUBLIC ballast_balance Boost::context Threads::Threads PRIVATE pugixml::pugixml PkgConfig::simgrid PkgConfig::open_mpi)
 target_sources(ballast_replay INTERFACE $<TARGET_OBJECTS:ballast_inner_mpi>)
 add_dependencies(ballast_replay ballast_inner_mpi)

@@ -5,6 +5,7 @@ add_library(ballast_sim STATIC
   commands/export_command.cpp
   commands/fields_command.cpp
   commands/import_command.cpp
+  commands/job_array.cpp
   commands/info_command.cpp
   commands/model_options.cpp
   commands/options.cpp
@@ -37,14 +38,14 @@ add_library(ballast_sim STATIC
   recording/growing_trace.cpp
   studies/case_row.cpp
   studies/journal.cpp
-  studies/plan/kept_replays.cpp
+  studies/kept_replays.cpp
   studies/plan/planning.cpp
   studies/plan/sizing.cpp
   studies/real_run/check.cpp
   studies/real_run/fit.cpp
   studies/remedy.cpp
   studies/sweep/cases.cpp
-  studies/sweep/slurm.cpp
+  studies/slurm.cpp
   studies/sweep/study.cpp
   studies/sweep/sweep.cpp
   studies/tune/search.cpp

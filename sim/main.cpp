@@ -69,7 +69,8 @@ int run(int argc, char** argv) {
     declared->allow_extras();
   }
 
-  const std::string first = argc > 1 ? argv[1] : "";
+  const int first_index = argc > 1 && argv[1] == std::string_view("--json") ? 2 : 1;
+  const std::string first = argc > first_index ? argv[first_index] : "";
   const bool names_command = !first.empty() && !first.starts_with('-');
   const std::vector<Option> options =
       names_command ? choose(commands, "command", first).options : std::vector<Option>{};

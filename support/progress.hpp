@@ -2,12 +2,13 @@
 
 #include <chrono>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
 namespace ballast {
 
-/// A progress bar on stderr. It shows once the work has proved long.
+/// A progress bar on stderr, with the time left. It shows once the work has proved long.
 class Progress {
  public:
   /// A log gets a plain line now and then.
@@ -18,13 +19,21 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
   ~Progress();
 
-  void show(double done_fraction);
+  /// `news` stands after the bar, and is asked for only when that is drawn.
+  void show(double done_fraction, const std::function<std::string()>& news = {});
+  /// For work of unknown length: the time so far.
+  void show_waiting();
 
  private:
+  [[nodiscard]] double elapsed_s() const;
+  [[nodiscard]] bool is_due();
+  void draw(std::string line);
+
   std::string label_;
   bool on_terminal_;
   bool in_log_;
-  bool drawn_ = false;
+  std::size_t drawn_columns_ = 0;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::chrono::steady_clock::time_point next_draw_;
 };
 

@@ -8,6 +8,7 @@
 #include "emulation/mpi_launch.hpp"
 #include "support/input_error.hpp"
 #include "support/json.hpp"
+#include "support/progress.hpp"
 #include "support/text.hpp"
 
 namespace ballast {
@@ -70,7 +71,9 @@ Calibration calibrate(std::size_t ranks, const std::filesystem::path& host_file)
   Command command = launch_command({.ranks = ranks, .may_spread = true, .host_file = hosts});
   command.arguments.push_back(installed_path("libexec/ballast/probe"));
   ChildProcess probe([&]() -> std::string { execute(command); });
+  Progress progress("Measuring");
   probe.wait([&, end = std::chrono::steady_clock::now() + time_limit] {
+    progress.show_waiting();
     if (std::chrono::steady_clock::now() > end)
       throw std::runtime_error(
           fmt::format("the measurement did not end within {} s; check that mpirun reaches every host",

@@ -8,6 +8,7 @@
 #include "emulation/flame/generator.hpp"
 #include "support/child_process.hpp"
 #include "support/numbers.hpp"
+#include "support/progress.hpp"
 #include "support/text.hpp"
 #include "support/text_reader.hpp"
 
@@ -123,7 +124,8 @@ std::optional<std::string> Sources::try_compiling(bool counts_blocks) const {
     ChildProcess child([&]() -> std::string {
       execute({.arguments = arguments, .environment = {"LC_ALL=C", "TMPDIR=" + folder_.string()}});
     });
-    const bool succeeded = child.wait();
+    Progress progress("Compiling");
+    const bool succeeded = child.wait([&] { progress.show_waiting(); });
     static_cast<void>(child.result());  // Throws if there is no compiler.
     if (!succeeded) return child.output();
   }

@@ -3,6 +3,7 @@
 #include "emulation/flame/generator.hpp"
 #include "support/child_process.hpp"
 #include "support/json.hpp"
+#include "support/progress.hpp"
 
 namespace ballast::flame {
 
@@ -21,7 +22,8 @@ json scan(const Sources& sources) {
   command.arguments.emplace_back("--");
   for (const std::string& flag : sources.parsing_flags()) command.arguments.push_back(flag);
   ChildProcess child([&]() -> std::string { execute(command); });
-  child.wait();
+  Progress progress("Reading the code");
+  child.wait([&] { progress.show_waiting(); });
   json answer = json::parse(child.output(), nullptr, false);
   return answer.is_object() ? answer : json{{"error", "libclang stopped"}};
 }

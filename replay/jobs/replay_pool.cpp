@@ -42,6 +42,7 @@ std::string total_up(const Scenario& scenario, const Allowance& allowance, bool 
   step_end_s.reserve(run.steps.size());
   for (const StepRecord& step : run.steps) step_end_s.push_back(step.ranks.end_s);
   append_list(answer, step_end_s);
+  append_list(answer, run.schedule());
   return answer;
 }
 
@@ -54,6 +55,7 @@ Figures figures_from(const ChildProcess& child, double threshold_fraction) {
     ByteReader reader(*answer);
     figures.totals = reader.value<Figures::Totals>();
     figures.step_end_s = reader.list<double>();
+    figures.schedule = reader.list<std::size_t>();
   } catch (const std::bad_alloc&) {
     figures.error = "out of memory";
   } catch (const std::runtime_error& error) {

@@ -29,6 +29,8 @@ struct Figures {
   std::string error;
   /// The error lies in the input, so it would come again.
   bool input_fault = false;
+  /// The steps that begin with a rebalance. Only from `ReplayPool::start`.
+  std::vector<std::size_t> schedule;
 
   [[nodiscard]] double makespan_s() const { return totals.summary.makespan_s; }
   /// Throws the error, if there is one.

@@ -119,8 +119,9 @@ Partitioner::Result Partitioner::run_balancer(const Hypergraph& graph, const Pla
   MessageTimer timer(
       target_.allocation, target_.platform.network,
       [&](std::uint32_t from, std::uint32_t to) -> const Path& { return machine_.path(from, to); });
-  inner_ranks_.run(place_own, &timer);
-  result.messages_s = timer.finish();
+  CallFeed feed(timer);
+  inner_ranks_.run(place_own, &feed);
+  result.messages_s = feed.finish();
   return result;
 }
 

@@ -1,6 +1,7 @@
 #include "balance/balancer.hpp"
 #include "replay/scenario_settings.hpp"
 #include "replay/timing/energy.hpp"
+#include "sim/commands/job_array.hpp"
 #include "sim/commands/options.hpp"
 #include "sim/output/plan_output.hpp"
 #include "sim/output/prediction_output.hpp"
@@ -192,7 +193,19 @@ int search(Planning& planning, std::size_t cores, KeptReplays* kept, std::vector
   }
 }
 
+/// Each cluster's search stands alone, and so does each listed size. They are numbered from `part` on.
+std::optional<std::vector<std::size_t>> sizes_of_shard(const std::vector<std::size_t>& listed,
+                                                       const Shard& shard, std::size_t& part) {
+  if (listed.empty()) return shard.has(part++) ? std::optional(listed) : std::nullopt;
+  std::vector<std::size_t> own;
+  for (const std::size_t nodes : listed) {
+    if (shard.has(part++)) own.push_back(nodes);
+  }
+  return own.empty() ? std::nullopt : std::optional(own);
+}
+
 Answer run_plan(const Arguments& arguments) {
+  const Shard shard = shard_from(arguments);
   const std::vector<Setting> settings = scenario_settings_from(arguments);
   const TraceSummary trace = summarise(arguments.text("trace"));
   const ScenarioRequest request(settings, &trace.header);
@@ -214,17 +227,25 @@ Answer run_plan(const Arguments& arguments) {
                        scenario.policy.grid_size.value_or(HUGE_VAL) >= trace.header.grid.cell_size;
   std::vector<Sizing> sizings;
   sizings.reserve(candidates.size());
+  std::size_t parts = 0;
   for (const Candidate& candidate : candidates) {
+    const std::optional<std::vector<std::size_t>> own = sizes_of_shard(listed, shard, parts);
+    if (!own) continue;
     sizings.emplace_back(trace.header, candidate,
                          hosts_of(candidate, request.ranks,
                                   by_cell ? std::max<std::size_t>(trace.cells_max, 1) : most_ranks, notes),
-                         listed);
+                         *own);
   }
 
   Planning planning(scenario, trace.header, trace.flops_total, goal, std::move(sizings));
   std::optional<KeptReplays> kept;
-  if (folder) kept.emplace(folder->path(), scenario);
+  if (folder) kept.emplace(folder->path(), scenario.trace, std::vector{scenario.policy.balancer}, shard);
+  if (kept && arguments.has("slurm")) {
+    run_in_job_array(plan_command(), arguments, parts, 0, kept->journal());
+    if (!kept->has_any()) notes.emplace_back(idle_jobs_note);
+  }
   const int signal = search(planning, cores_from(arguments), kept ? &*kept : nullptr, notes);
+  if (arguments.has("shard") && signal == 0) return describe_shard(shard, planning.replays());
   note_gaps(planning.sizings(), listed, notes);
   if (std::ranges::any_of(planning.sizings(),
                           [&](const Sizing& one) { return partitions_serially(one, scenario); }))
@@ -267,7 +288,8 @@ CommandSpec plan_command() {
                   policy,
                   replay_options(),
                   {cores_option(),
-                   {"output", "A folder for the summary and sizes.csv, from which a stopped plan resumes"}}}),
+                   {"output", "A folder for the summary and sizes.csv, from which a stopped plan resumes"}},
+                  job_array_options()}),
           run_plan};
 }
 

@@ -2,6 +2,7 @@
 
 #include "sim/commands/command.hpp"
 #include "support/child_process.hpp"
+#include "support/progress.hpp"
 #include "support/text.hpp"
 
 namespace ballast {
@@ -40,7 +41,8 @@ Answer run_report(const Arguments& arguments) {
           fmt::format("a report needs R, but Rscript was not found\n  {}", how_to_install_r));
     }
   });
-  const bool succeeded = drawing.wait();
+  Progress progress("Drawing");
+  const bool succeeded = drawing.wait([&] { progress.show_waiting(); });
   static_cast<void>(drawing.result());
   const std::string said(trim(drawing.output()));
   if (drawing.exit_status() == 2) throw InputError(said);

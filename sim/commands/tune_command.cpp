@@ -3,6 +3,7 @@
 #include "balance/balancer.hpp"
 #include "balance/geometric.hpp"
 #include "replay/scenario_settings.hpp"
+#include "sim/commands/job_array.hpp"
 #include "sim/commands/options.hpp"
 #include "sim/output/result_folder.hpp"
 #include "sim/output/tuning_output.hpp"
@@ -82,7 +83,15 @@ Allocation allocation_of(const Arguments& arguments, const PlatformFile& platfor
   return allocation;
 }
 
+OracleUse oracle_use_from(const Arguments& arguments) {
+  if (!arguments.has("no_oracle")) return arguments.has("oracle") ? OracleUse::full : OracleUse::unless_slow;
+  if (arguments.has("oracle"))
+    throw InputError({}, "--oracle does not go with --no-oracle", "remove one of the two");
+  return OracleUse::none;
+}
+
 Answer run_tune(const Arguments& arguments) {
+  const Shard shard = shard_from(arguments);
   std::vector<Setting> fixed = scenario_settings_from(arguments);
   std::erase_if(fixed, is_searched);
   const TraceSummary trace = summarise(arguments.text("trace"));
@@ -104,15 +113,26 @@ Answer run_tune(const Arguments& arguments) {
       throw InputError({}, fmt::format("the lists make more than the limit of {} cases", most_searched_cases),
                        "use fewer values");
   }
-  const TuningOptions options{
-      arguments.count("replays", 3, 1000)
-          .value_or(std::clamp(cases / 5, least_default_replays, most_default_replays)),
-      !arguments.has("no_oracle"), cores_from(arguments)};
+  TuningOptions options{arguments.count("replays", 3, 1000)
+                            .value_or(std::clamp(cases / 5, least_default_replays, most_default_replays)),
+                        oracle_use_from(arguments), cores_from(arguments)};
   const std::vector<Policy> policies = policies_of(values, cases, fixed, trace.header);
   std::optional<OutputFolder> folder;
   if (arguments.has("output")) folder.emplace(arguments.text("output"));
 
+  std::optional<KeptReplays> kept;
+  if (folder) {
+    std::vector<std::string> balancers;
+    std::ranges::transform(values[0], std::back_inserter(balancers), &Setting::value);
+    kept.emplace(folder->path(), scenario.trace, balancers, shard);
+    if (arguments.has("slurm"))
+      run_in_job_array(tune_command(), arguments, cases / values.back().size(), 0, kept->journal());
+    if (arguments.has("shard") || kept->has_any()) options.kept = &*kept;
+  }
+  if (arguments.has("shard")) return describe_shard(shard, replay_shard(scenario, policies, shard, options));
+
   Searched searched{cases, policies};
+  if (kept && arguments.has("slurm") && !kept->has_any()) searched.notes.emplace_back(idle_jobs_note);
   if (!arguments.has("grid_size") && values[1].size() < grid_multiples.size())
     searched.notes.push_back(
         fmt::format("No --grid-size above {} was searched, as a rank would have under {} cells; nor any "
@@ -143,9 +163,12 @@ CommandSpec tune_command() {
                    {"period", fmt::format("Likewise, for --trigger periodic (default {})", default_periods)},
                    {"replays", fmt::format("The most to spend (default: a fifth of the cases, from {} to {})",
                                            least_default_replays, most_default_replays)},
-                   {"no_oracle", "Leave out the oracle, which is the slowest replay", Option::Kind::flag}},
+                   {"oracle", "Search for the best schedule in full even for PHG, which is slow",
+                    Option::Kind::flag},
+                   {"no_oracle", "Leave out the oracle", Option::Kind::flag}},
                   options,
-                  {cores_option(), {"output", "A folder for the summary and tried.csv"}}}),
+                  {cores_option(), {"output", "A folder for the summary and tried.csv"}},
+                  job_array_options()}),
           run_tune};
 }
 

@@ -1,5 +1,7 @@
 #include "sim/output/sweep_results.hpp"
 
+#include <fmt/format.h>
+
 #include "sim/output/range_output.hpp"
 #include "sim/output/result_folder.hpp"
 #include "sim/output/setup.hpp"

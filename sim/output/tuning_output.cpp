@@ -174,6 +174,10 @@ std::vector<std::string> notes_on(const Scenario& best, const TraceSummary& trac
   if (tuning.given_up > 0)
     notes.push_back(fmt::format("Not listed: {} given up part of the way, too far behind the best.",
                                 count_of(tuning.given_up, "case")));
+  if (tuning.is_oracle_brief)
+    notes.emplace_back(
+        "The oracle only tried to leave out the last rebalance, as PHG is slow; --oracle searches all "
+        "schedules.");
   if (!best.policy.can_rebalance()) return notes;
   if (!best.partitions_in_parallel()) notes.push_back(serial_note(best.policy));
   return notes;
@@ -236,9 +240,10 @@ Answer describe_tuning(Scenario scenario, const TraceSummary& trace, const Tunin
     // The best trigger's own schedule is one that was found, too.
     const double oracle_s = std::min(best_s, tuning.oracle->makespan_s());
     json.update(Json{{"oracle_makespan_s", oracle_s}, {"oracle_distance", excess_of(best_s, oracle_s)}});
-    text += fmt::format(
-        "That row is {} above the oracle's {}, the best schedule found with knowledge of the future.\n",
-        show_percent(json["oracle_distance"]), show_seconds(oracle_s));
+    if (!tuning.is_oracle_brief)
+      text += fmt::format(
+          "That row is {} above the oracle's {}, the best schedule found with knowledge of the future.\n",
+          show_percent(json["oracle_distance"]), show_seconds(oracle_s));
   }
   text += fmt::format("It is {} above the ideal {}.\n{}{}", show_percent(json["ideal_distance"]),
                       show_seconds(ideal_s), describe_uncertainty(recommended_range), show_notes(notes));

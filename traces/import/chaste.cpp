@@ -30,16 +30,20 @@ std::size_t dimensions_of(const std::filesystem::path& file) {
   }
   bool in_twos = true;
   bool in_threes = true;
+  bool is_empty = true;
   if (std::filesystem::is_regular_file(file, ignored)) {
     TextReader lines(file);
     for (bool is_first = true; next_moment(lines, words); is_first = false) {
       const std::size_t numbers = words.size() - 1;
+      is_empty = false;
       if (is_first && nodes > 0 && numbers % nodes == 0 && numbers >= nodes && numbers <= 3 * nodes)
         return numbers / nodes;
       in_twos = in_twos && numbers % 2 == 0;
       in_threes = in_threes && numbers % 3 == 0;
     }
   }
+  if (is_empty && std::filesystem::is_regular_file(file, ignored))
+    throw InputError({file}, "the file is empty", "check that the run wrote it");
   if (in_twos != in_threes) return in_twos ? 2 : 3;
   throw InputError({file},
                    in_twos ? "its nodes could have two coordinates or three"

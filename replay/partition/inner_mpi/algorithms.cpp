@@ -22,7 +22,6 @@ void Algorithms::pass(const Hop& hop) const {
 }
 
 void Algorithms::exchange(std::span<const Hop> hops, bool posts_first) const {
-  if (size() == 0) return;
   std::vector<MessageTimer::Id> messages(hops.size());
   std::ranges::transform(hops, messages.begin(), [&](const Hop& hop) { return open(hop); });
   const auto note_all = [&](Noted call, std::size_t Hop::*side) {

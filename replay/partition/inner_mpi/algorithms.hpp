@@ -11,9 +11,7 @@ namespace ballast::inner {
 /// Notes a collective's calls for its members, which are named by their positions.
 class Algorithms {
  public:
-  /// With no timer, nothing is noted.
-  Algorithms(std::span<const Rank> members, MessageTimer* timer)
-      : members_(timer != nullptr ? members : std::span<const Rank>{}), timer_(timer) {}
+  Algorithms(std::span<const Rank> members, MessageTimer& timer) : members_(members), timer_(&timer) {}
 
   /// Recursive doubling, with the same bytes in each round.
   void doubling(double bytes) const;

@@ -68,7 +68,7 @@ int gather_to_all(MPI_Comm handle, const Call& call) {
       gather_into(member, calls);
       bytes.push_back(static_cast<double>(member.bytes));
     }
-    comm.timing().bruck(bytes);
+    comm.time(&Algorithms::bruck, std::move(bytes));
   });
 }
 
@@ -90,7 +90,7 @@ int MPI_Gather(const void* out, int count, Type type, void* in, int, Type, int r
   Communicator& comm = Communicator::of(handle);
   return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
     gather_into(calls[root], calls);
-    comm.timing().tree_up(root, 0, static_cast<double>(calls[root].bytes));
+    comm.time(&Algorithms::tree_up, root, 0, static_cast<double>(calls[root].bytes));
   });
 }
 
@@ -104,7 +104,7 @@ int MPI_Gatherv(const void* out, int count, Type type, void* in, const int*, con
       if (static_cast<int>(from) != root)
         hops.push_back({from, static_cast<std::size_t>(root), static_cast<double>(calls[from].bytes)});
     }
-    comm.timing().direct(hops);
+    comm.time(&Algorithms::direct, std::move(hops));
   });
 }
 
@@ -114,7 +114,7 @@ int MPI_Scatter(const void* out, int, Type, void* in, int count, Type type, int 
   return comm.meet({out, in}, [&](Calls calls) {
     for (std::size_t i = 0; i < calls.size(); ++i)
       copy(calls[i].in, 0, static_cast<const char*>(calls[root].out) + i * bytes, bytes);
-    comm.timing().tree_down(root, 0, static_cast<double>(bytes));
+    comm.time(&Algorithms::tree_down, root, 0, static_cast<double>(bytes));
   });
 }
 
@@ -124,7 +124,7 @@ int MPI_Bcast(void* data, int count, Type type, int root, MPI_Comm handle) {
   Bytes own = contribution({data, nullptr, bytes_of(count, type)});
   comm.meet({own.data(), own.data(), own.size()}, [&](Calls calls) {
     for (const Call& member : calls) copy(member.in, 0, calls[root].out, calls[root].bytes);
-    comm.timing().tree_down(root, static_cast<double>(calls[root].bytes), 0);
+    comm.time(&Algorithms::tree_down, root, static_cast<double>(calls[root].bytes), 0);
   });
   copy(data, 0, own.data(), own.size());
   return MPI_SUCCESS;
@@ -138,7 +138,7 @@ int MPI_Reduce(const void* out, void* in, int count, Type type, MPI_Op op, int r
       parts.push_back(contribution(calls[(root + i) % calls.size()]));
     const Bytes result = combined_by_tree(std::move(parts), count, type, op);
     copy(calls[root].in, 0, result.data(), result.size());
-    comm.timing().tree_up(root, static_cast<double>(result.size()), 0);
+    comm.time(&Algorithms::tree_up, root, static_cast<double>(result.size()), 0);
   });
 }
 
@@ -147,7 +147,7 @@ int MPI_Allreduce(const void* out, void* in, int count, Type type, MPI_Op op, MP
   return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
     const Bytes result = reduced(calls, count, type, op);
     for (const Call& member : calls) copy(member.in, 0, result.data(), result.size());
-    comm.timing().doubling(static_cast<double>(result.size()));
+    comm.time(&Algorithms::doubling, static_cast<double>(result.size()));
   });
 }
 
@@ -159,7 +159,7 @@ int MPI_Reduce_scatter(const void* out, void* in, const int* counts, Type type, 
     const char* next = result.data();
     for (std::size_t i = 0; i < calls.size(); next += bytes_of(counts[i++], type))
       copy(calls[i].in, 0, next, bytes_of(counts[i], type));
-    comm.timing().scattering_doubling(static_cast<double>(result.size()));
+    comm.time(&Algorithms::scattering_doubling, static_cast<double>(result.size()));
   });
 }
 
@@ -176,7 +176,7 @@ int MPI_Scan(const void* out, void* in, int count, Type type, MPI_Op op, MPI_Com
       for (std::size_t to = from + 1; to < calls.size(); ++to)
         hops.push_back({from, to, static_cast<double>(calls[0].bytes)});
     }
-    comm.timing().direct(hops);
+    comm.time(&Algorithms::direct, std::move(hops));
   });
 }
 

@@ -7,7 +7,9 @@
 namespace ballast::inner {
 
 Communicator::Communicator(std::vector<Rank> members)
-    : members_(std::move(members)), calls_(members_.size()), holders_(members_.size()) {}
+    : members_(std::make_shared<const std::vector<Rank>>(std::move(members))),
+      calls_(size()),
+      holders_(size()) {}
 
 Communicator& Communicator::of(MPI_Comm handle) {
   if (handle != MPI_COMM_WORLD && handle != MPI_COMM_SELF) return *reinterpret_cast<Communicator*>(handle);
@@ -27,7 +29,10 @@ void Communicator::release() {
 }
 
 std::size_t Communicator::position_of(Rank rank) const {
-  return std::ranges::find(members_, rank) - members_.begin();
+  // Most communicators are ranks in a row.
+  const std::vector<Rank>& all = members();
+  if (const std::size_t guess = rank - all[0]; guess < all.size() && all[guess] == rank) return guess;
+  return std::ranges::find(all, rank) - all.begin();
 }
 
 int Communicator::meet(const Call& call, const std::function<void(std::span<const Call>)>& complete) {

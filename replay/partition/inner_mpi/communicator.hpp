@@ -35,17 +35,26 @@ class Communicator {
   /// The last member to let go deletes it.
   void release();
 
-  [[nodiscard]] const std::vector<Rank>& members() const { return members_; }
-  [[nodiscard]] std::size_t size() const { return members_.size(); }
+  [[nodiscard]] const std::vector<Rank>& members() const { return *members_; }
+  [[nodiscard]] std::size_t size() const { return members_->size(); }
   [[nodiscard]] std::size_t position_of(Rank rank) const;
 
   /// Waits for all members. The last to come runs `complete` with everyone's call.
   int meet(const Call& call, const std::function<void(std::span<const Call>)>& complete);
 
-  [[nodiscard]] Algorithms timing() const { return {members_, InnerRanks::current().timer()}; }
+  /// Has the members' messages timed as `algorithm` sends them, if anything is timed. That happens later, so
+  /// the arguments must own their data.
+  template <class Method, class... Arguments>
+  void time(Method algorithm, Arguments... arguments) const {
+    CallFeed* feed = InnerRanks::current().timer();
+    if (feed == nullptr) return;
+    feed->note_all([members = members_, algorithm, ... own = std::move(arguments)](MessageTimer& timer) {
+      (Algorithms(*members, timer).*algorithm)(own...);
+    });
+  }
 
  private:
-  std::vector<Rank> members_;
+  std::shared_ptr<const std::vector<Rank>> members_;
   std::vector<Call> calls_;
   std::size_t holders_;
   std::size_t arrived_ = 0;

@@ -30,8 +30,8 @@ void time_split(const Communicator& whole, std::span<const Call> calls) {
     if (calls[i].colour != MPI_UNDEFINED) telling.push_back({0, i, bytes});
   }
   std::ranges::stable_sort(telling, {}, [&](const Algorithms::Hop& hop) { return calls[hop.to].colour; });
-  whole.timing().direct(asking);
-  whole.timing().direct(telling);
+  whole.time(&Algorithms::direct, asking);
+  whole.time(&Algorithms::direct, telling);
 }
 
 /// Only a split that the caller asked for has to talk; the others follow from what each member knows.
@@ -49,7 +49,7 @@ int split(MPI_Comm handle, int colour, int key, MPI_Comm* part, bool talks) {
       Group members;
       for (const std::size_t i : entry.second) members.push_back(whole.members()[i]);
       auto* made = new Communicator(members);
-      made->timing().tree_down(0, sizeof(int), 0);  // Its number.
+      made->time(&Algorithms::tree_down, 0, sizeof(int), 0);  // Its number.
       for (const std::size_t i : entry.second) *static_cast<MPI_Comm*>(calls[i].in) = made->handle();
     }
   });

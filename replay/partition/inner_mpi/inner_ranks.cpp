@@ -45,12 +45,11 @@ bool InnerRanks::take_turns() {
   return moved;
 }
 
-void InnerRanks::run(const std::function<void(Rank)>& work, MessageTimer* timer) {
+void InnerRanks::run(const std::function<void(Rank)>& work, CallFeed* timer) {
   timer_ = timer;
   for (Coroutine& rank : ranks_) prepare(rank, work);
   running = this;
   while (take_turns()) {
-    if (timer != nullptr) timer->catch_up();
   }
   running = nullptr;
   if (failure_) std::rethrow_exception(failure_);

@@ -11,7 +11,7 @@
 
 #include "balance/policy.hpp"
 #include "balance/zoltan_globals.hpp"
-#include "replay/partition/message_timer.hpp"
+#include "replay/partition/call_feed.hpp"
 
 namespace ballast {
 
@@ -20,7 +20,7 @@ class InnerRanks {
   explicit InnerRanks(std::size_t ranks);
 
   /// Runs `work` on every rank. The timer, if there is one, gets their MPI calls.
-  void run(const std::function<void(Rank)>& work, MessageTimer* timer = nullptr);
+  void run(const std::function<void(Rank)>& work, CallFeed* timer = nullptr);
 
   /// The ranks that are running, or else a lone one.
   [[nodiscard]] static InnerRanks& current();
@@ -29,7 +29,7 @@ class InnerRanks {
   /// Lets the other ranks run until `ready` holds.
   void wait_until(const std::function<bool()>& ready);
 
-  [[nodiscard]] MessageTimer* timer() const { return timer_; }
+  [[nodiscard]] CallFeed* timer() const { return timer_; }
 
  private:
   struct Coroutine {
@@ -44,7 +44,7 @@ class InnerRanks {
   /// Gives a turn to each rank that can go on. False if none could.
   bool take_turns();
 
-  MessageTimer* timer_ = nullptr;
+  CallFeed* timer_ = nullptr;
   boost::context::pooled_fixedsize_stack stacks_;
   std::vector<Coroutine> ranks_;
   Rank self_ = 0;

@@ -66,7 +66,7 @@ Request* request_of(MPI_Request handle) {
 }
 
 MessageTimer::Id open_message() {
-  MessageTimer* timer = InnerRanks::current().timer();
+  CallFeed* timer = InnerRanks::current().timer();
   return timer != nullptr ? timer->open() : 0;
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "support/progress.hpp"
+#include "support/text.hpp"
 
 namespace ballast {
 namespace {
@@ -136,14 +137,16 @@ void Planning::recut(const Pick& pick, const Goal& aim, ReplayPool& pool) {
 void Planning::search(std::size_t cores, KeptReplays* kept) {
   Progress progress("Planning");
   ReplayPool::Options options{cores, true};
-  if (kept != nullptr) {
-    options.recall = std::bind_front(&KeptReplays::recall, kept);
-    options.keep = std::bind_front(&KeptReplays::keep, kept);
-  }
+  if (kept != nullptr) kept->serve(options);
   const ReplayPool* running = nullptr;
   options.while_waiting = [&] {
     replays_ = running->replays();
-    progress.show(done_fraction());
+    progress.show(done_fraction(), [&]() -> std::string {
+      const Pick pick = best();
+      if (!pick) return "";
+      return fmt::format("best so far: {} of {}, {:.3g} s", count_of(pick.offer->nodes, "node"),
+                         pick.sizing->candidate().name, pick.offer->makespan_s());
+    });
   };
   ReplayPool pool(std::move(options));
   running = &pool;

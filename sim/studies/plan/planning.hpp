@@ -2,7 +2,7 @@
 
 // The search over all clusters, and the choice among what it finds.
 
-#include "sim/studies/plan/kept_replays.hpp"
+#include "sim/studies/kept_replays.hpp"
 #include "sim/studies/plan/sizing.hpp"
 
 namespace ballast {

@@ -22,7 +22,7 @@ SweepEffort replay_cases(Cases& cases, std::span<const std::size_t> open, Journa
   const auto keep = [&](std::size_t index, const Figures& baseline, const Figures& balanced,
                         const Ranges& ranges) {
     const Case finished = cases.at(index);
-    journal.append(fmt::format("{}-of-{}", shard.number, shard.count), finished.fingerprint,
+    journal.append(shard.name(), finished.fingerprint,
                    case_row(finished.settings, baseline, balanced, ranges));
     ++done;
   };

@@ -3,17 +3,10 @@
 // Replays the cases of a study.
 
 #include "sim/studies/journal.hpp"
+#include "sim/studies/shard.hpp"
 #include "sim/studies/sweep/cases.hpp"
 
 namespace ballast {
-
-/// Every `count`th case. Shard 0 is shard `count`, so scripts may count from 0 or from 1.
-struct Shard {
-  std::size_t number = 1;
-  std::size_t count = 1;
-
-  [[nodiscard]] bool has(std::size_t index) const { return (index + 1) % count == number % count; }
-};
 
 /// The shard's cases that have no figures yet. One that failed is tried again.
 [[nodiscard]] std::vector<std::size_t> open_cases(Cases& cases, const Journal& journal, const Shard& shard);

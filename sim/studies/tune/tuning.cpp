@@ -5,6 +5,7 @@
 #include <deque>
 #include <set>
 
+#include "balance/partition_cost.hpp"
 #include "sim/studies/tune/search.hpp"
 #include "sim/studies/tune/seeds.hpp"
 #include "support/progress.hpp"
@@ -35,34 +36,33 @@ std::vector<double> latest_ends_s(std::span<const double> best_end_s) {
   return latest_s;
 }
 
+ReplayPool::Options pool_options(const TuningOptions& options, std::function<void()> while_waiting) {
+  ReplayPool::Options of_pool{.cores = options.cores, .while_waiting = std::move(while_waiting)};
+  if (options.kept != nullptr) options.kept->serve(of_pool);
+  return of_pool;
+}
+
 class Tuner {
  public:
   Tuner(Scenario scenario, std::span<const Policy> policies, const TuningOptions& options)
       : scenario_(std::move(scenario)),
         policies_(policies),
         options_(options),
-        pool_({.cores = options.cores, .while_waiting = [this] {
-                 progress_.show(static_cast<double>(pool_.replays()) /
-                                static_cast<double>(options_.most_replays + 1));
-               }}) {
+        pool_(pool_options(options, [this] { show_progress(); })) {
     std::ranges::transform(policies, std::back_inserter(trials_), trial_of);
     std::ranges::transform(policies, std::back_inserter(families_), family_of_policy);
   }
 
   Tuning run() {
-    search();
+    options_.kept != nullptr ? take_all() : search();
     std::ranges::stable_sort(tuning_.tried, {}, [](const Tried& one) {
       return one.figures.error.empty() ? one.figures.makespan_s() : HUGE_VAL;
     });
     tuning_.best = tuning_.tried.at(0);
     tuning_.best.figures.require();
 
-    Policy foreseeing = tuning_.best.policy;
-    foreseeing.trigger = "oracle";
-    const Allowance all_cores{pool_.cores()};
-    pool_.submit(under(foreseeing.baseline()), [&](const Figures& all) { tuning_.baseline = all; });
-    if (options_.asks_oracle)
-      pool_.start(under(foreseeing), all_cores, [&](const Figures& all) { tuning_.oracle = all; });
+    pool_.submit(under(tuning_.best.policy.baseline()), [&](const Figures& all) { tuning_.baseline = all; });
+    if (options_.oracle != OracleUse::none) ask_oracle();
     pool_.finish();
     tuning_.baseline.require();
     if (tuning_.oracle) tuning_.oracle->require();
@@ -88,10 +88,56 @@ class Tuner {
     return scenario_;
   }
 
+  void show_progress() {
+    // The baseline and the other seeds come on top.
+    constexpr std::size_t usual_further_replays = 4;
+    const std::size_t replays = pool_.replays();
+    const std::size_t all = std::max(options_.most_replays + usual_further_replays, replays + 1);
+    progress_.show(static_cast<double>(replays - std::min(replays, pool_.cores())) / static_cast<double>(all),
+                   [&] { return leader_; });
+  }
+
+  void ask_oracle() {
+    const auto take = [&](const Figures& run) {
+      if (!tuning_.oracle || (run.error.empty() && run.makespan_s() < tuning_.oracle->makespan_s()))
+        tuning_.oracle = run;
+    };
+    Policy policy = tuning_.best.policy;
+    tuning_.is_oracle_brief = options_.oracle == OracleUse::unless_slow && is_phg(policy.balancer);
+    if (!tuning_.is_oracle_brief) {
+      policy.trigger = "oracle";
+      return pool_.start(under(policy), {pool_.cores()}, take);
+    }
+    // The partitions of a shorter schedule are known already.
+    take(tuning_.best.figures);
+    std::vector<std::size_t> schedule = tuning_.best.figures.schedule;
+    if (options_.kept != nullptr) {  // Shards keep only totals.
+      pool_.start(under(policy), {pool_.cores()}, [&](const Figures& run) { schedule = run.schedule; });
+      pool_.finish();
+    }
+    policy.trigger = "schedule";
+    policy.schedule = schedule;
+    if (policy.schedule.size() < 2) return;
+    policy.schedule.pop_back();
+    pool_.start(under(policy), {pool_.cores()}, take);
+  }
+
+  /// In the policies' order, whichever replay ends first.
+  void take_all() {
+    tuning_.tried.resize(policies_.size());
+    for (std::size_t i = 0; i < policies_.size(); ++i) {
+      pool_.submit(under(policies_[i]), [this, i](const Figures& figures) {
+        tuning_.tried[i] = {policies_[i], figures};
+        trials_[i].makespan_s = figures.makespan_s();
+      });
+    }
+    pool_.finish();
+  }
+
   /// Results are taken in the order of their starts, so no choice depends on which replay ends first.
   void search() {
     const std::vector<std::size_t> first = first_trials(trials_);
-    const std::size_t most = options_.most_replays - (options_.asks_oracle ? 2 : 1);
+    const std::size_t most = options_.most_replays - (options_.oracle != OracleUse::none ? 2 : 1);
     const auto next = [&]() -> std::optional<std::size_t> {
       if (pool_.replays() == most) return std::nullopt;
       if (pool_.replays() < first.size()) return first[pool_.replays()];
@@ -146,7 +192,9 @@ class Tuner {
     }
     const double best_s = best_end_s_.empty() ? HUGE_VAL : best_end_s_.back();
     fruitless_trials_ = makespan_s < (1 - progress_fraction) * best_s ? 0 : fruitless_trials_ + 1;
-    if (makespan_s < best_s) best_end_s_ = figures.step_end_s;
+    if (!(makespan_s < best_s)) return;
+    best_end_s_ = figures.step_end_s;
+    leader_ = fmt::format("best so far: {:.3g} s with {}", makespan_s, policies_[trial].balancer);
   }
 
   Scenario scenario_;
@@ -160,6 +208,7 @@ class Tuner {
   std::set<std::size_t> given_up_;
   /// When each step of the best run so far ends.
   std::vector<double> best_end_s_;
+  std::string leader_;
   std::size_t fruitless_trials_ = 0;
   Tuning tuning_;
   Progress progress_{"Tuning"};
@@ -167,6 +216,20 @@ class Tuner {
 };
 
 }  // namespace
+
+std::size_t replay_shard(Scenario scenario, std::span<const Policy> policies, const Shard& shard,
+                         const TuningOptions& options) {
+  ReplayPool pool(pool_options(options, {}));
+  // A family stays together, since its thresholds share runs and partitions.
+  std::map<std::string, std::size_t> families;
+  for (const Policy& policy : policies) {
+    scenario.policy = policy;
+    if (shard.has(families.try_emplace(family_of_policy(policy), families.size()).first->second))
+      pool.submit(scenario, [](const Figures& /*figures*/) {});
+  }
+  pool.finish();
+  return pool.replays();
+}
 
 Tuning tune(const Scenario& scenario, std::span<const Policy> policies, const TuningOptions& options) {
   return Tuner(scenario, policies, options).run();

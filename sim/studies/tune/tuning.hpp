@@ -2,7 +2,7 @@
 
 // The search for the quickest policy.
 
-#include "replay/jobs/replay_pool.hpp"
+#include "sim/studies/kept_replays.hpp"
 
 namespace ballast {
 
@@ -36,6 +36,8 @@ struct Tuning {
   Figures baseline;
   /// With the best balancer, grid size and tolerance.
   std::optional<Figures> oracle;
+  /// Then the oracle has only tried to end the best one's rebalancing sooner.
+  bool is_oracle_brief = false;
   /// Cases that fell too far behind to be replayed to their end. They are not among those tried.
   std::size_t given_up = 0;
   std::size_t replays = 0;
@@ -44,12 +46,21 @@ struct Tuning {
   std::vector<bool> is_searched;
 };
 
+/// A full search costs as much as dozens of replays, so for PHG it must be asked for.
+enum class OracleUse { none, unless_slow, full };
+
 struct TuningOptions {
   /// The baseline and the oracle count too.
   std::size_t most_replays = 0;
-  bool asks_oracle = true;
+  OracleUse oracle = OracleUse::unless_slow;
   std::size_t cores = 0;
+  /// If shards have left replays here, every case is replayed or taken from them, and none is searched for.
+  KeptReplays* kept = nullptr;
 };
+
+/// Replays the shard's cases for a later `tune`, and returns how many replays that took.
+std::size_t replay_shard(Scenario scenario, std::span<const Policy> policies, const Shard& shard,
+                         const TuningOptions& options);
 
 /// Searches the policies for the quickest on the scenario. The result does not depend on the number of cores.
 [[nodiscard]] Tuning tune(const Scenario& scenario, std::span<const Policy> policies,

@@ -243,6 +243,57 @@ TEST_F(Tune, ItRecommendsByOtherSeedsAndSaysWhatItDidNotSearch) {
                                            HasSubstr("No --grid-size above")));
 }
 
+TEST_F(Tune, OnSlurmItTriesEveryCaseAndAPlanIsThePlainOne) {
+  ballast("record tumour --agents 1500 --steps 6 --set work_factor=30 -o t");
+  write("offers.yaml",
+        "- {node: a, cores: 2, network: edr, price: 10, nodes: 4}\n- {node: b, cores: 4, network: ethernet, "
+        "price: 15, nodes: 2}\n");
+  write("study.yaml",
+        "{trace: t, platform: ethernet, ranks: 6, balancer: [rcb, hsfc], grid_size: [50, 100], threshold: "
+        "[0.1, 0.3, 1]}");
+  const std::string tune =
+      "tune t --platform ethernet --ranks 6 --balancer rcb,hsfc --grid-size 50,100 --threshold 0.1,0.3,1 "
+      "--tolerance 0.05 --no-oracle";
+  const std::string plan = "plan t --platform offers.yaml laptop --price 99 --budget 100 --balancer rcb";
+  write("jobs.sh", fmt::format("ballast {} -o tuned --slurm --jobs 2 --json > tuned.json && ballast {} -o "
+                               "planned --slurm --json > planned.json",
+                               tune, plan));
+  const Ended ended = shell("'" + (source_folder / "scripts/with-slurm").string() + "' sh jobs.sh");
+  if (ended.status == 77) GTEST_SKIP() << ended.err;
+  ASSERT_EQ(ended.status, 0) << ended.err;
+  const Json tuned = Json::parse(read("tuned.json"));
+  EXPECT_EQ(tuned["tried"].size(), 12);
+  EXPECT_EQ(tuned["replays"], 1);  // The baseline.
+  EXPECT_EQ(tuned["best"]["makespan_s"], ballast("sweep study.yaml -o swept")["best"]["makespan_s"]);
+  const Json planned = Json::parse(read("planned.json"));
+  const Json plain = ballast(plan);
+  EXPECT_EQ(planned["recommended"], plain["recommended"]);
+  EXPECT_EQ(planned["sizes"], plain["sizes"]);
+  EXPECT_LT(planned["replays"], plain["replays"]);
+  EXPECT_THAT(refusal(tune + " --slurm"), HasSubstr("add -o"));
+}
+
+TEST_F(Tune, ForPhgTheFullOracleMustBeAskedFor) {
+  ballast("record tumour --agents 1500 --steps 8 --set work_factor=300 -o t");
+  const std::string tune =
+      "tune t --platform ethernet --ranks 6 --balancer phg --grid-size 50 --tolerance 0.05 --threshold 0.01";
+  const Json brief = ballast(tune);
+  const Json full = ballast(tune + " --oracle");
+  EXPECT_THAT(brief["notes"].dump(), HasSubstr("--oracle"));
+  EXPECT_THAT(full["notes"].dump(), Not(HasSubstr("--oracle")));
+  EXPECT_LE(number(brief, "/oracle_makespan_s"), number(brief, "/best/makespan_s"));
+  EXPECT_LT(number(full, "/oracle_makespan_s"), number(full, "/best/makespan_s"));
+}
+
+TEST_F(Tune, OnATerminalItShowsTheTimeLeftAndItsBestSoFar) {
+  ballast("record tumour --agents 4000 --steps 12 --set work_factor=300 -o t");
+
+  EXPECT_THAT(shell("script -qec 'ballast tune t --platform ethernet --ranks 24 --balancer rcb,phg --replays "
+                    "8 --cores 1' /dev/null")
+                  .out,
+              AllOf(HasSubstr(" s left"), HasSubstr("best so far: ")));
+}
+
 TEST_F(Tune, OnAnEvenLoadItSaysNotToBalance) {
   write_cluster("c.xml", {.hosts = 2});
   import_row_of_cells({{1e9, 1e9}, {1e9, 1e9}, {1e9, 1e9}});

@@ -1,4 +1,4 @@
-#include "sim/studies/sweep/slurm.hpp"
+#include "sim/studies/slurm.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -61,12 +61,13 @@ struct SlurmJob {
 SlurmJob submit(const SlurmArray& array) {
   const fs::path folder = fs::absolute(array.result_folder / "slurm");
   fs::create_directories(folder);
-  write_file(folder / "job.sh",
-             fmt::format("#!/bin/sh\ncd {} || exit\n"
-                         "exec {} sweep {} -o {} --shard \"$SLURM_ARRAY_TASK_ID/{}\" --cores "
-                         "\"${{SLURM_CPUS_PER_TASK:-1}}\"\n",
-                         path_word("."), path_word(fs::read_symlink("/proc/self/exe")),
-                         path_word(array.study), path_word(array.result_folder), array.jobs));
+  std::vector<std::string> words;
+  std::ranges::transform(array.arguments, std::back_inserter(words), shell_word);
+  write_file(folder / "job.sh", fmt::format("#!/bin/sh\ncd {} || exit\n"
+                                            "exec {} {} --shard \"$SLURM_ARRAY_TASK_ID/{}\" --cores "
+                                            "\"${{SLURM_CPUS_PER_TASK:-1}}\"\n",
+                                            path_word("."), path_word(fs::read_symlink("/proc/self/exe")),
+                                            join(words, " "), array.jobs));
   std::string log_pattern;
   for (const char letter : folder.string()) log_pattern.append(letter == '%' ? 2 : 1, letter);
   Command sbatch{{"sbatch", "--job-name=ballast", "--output=" + log_pattern + "/%A_%a.log"}};

@@ -1,6 +1,6 @@
 #pragma once
 
-// A sweep as a Slurm job array.
+// A study as a Slurm job array.
 
 #include <filesystem>
 #include <functional>
@@ -10,7 +10,8 @@
 namespace ballast {
 
 struct SlurmArray {
-  std::filesystem::path study;
+  /// Those of a `ballast` command that takes --shard and --cores.
+  std::vector<std::string> arguments;
   std::filesystem::path result_folder;
   std::size_t jobs = 1;
   /// The user's own arguments for sbatch.
