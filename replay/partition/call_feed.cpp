@@ -6,7 +6,7 @@ namespace ballast {
 namespace {
 
 constexpr std::size_t batch_entries = 2048;
-constexpr std::size_t most_waiting_batches = 256;
+constexpr std::size_t most_waiting_batches = 512;
 
 }  // namespace
 

@@ -11,6 +11,8 @@ namespace {
 
 constexpr std::uint32_t other_seeds = 3;
 constexpr std::size_t most_reseeded_cases = 3;
+/// A rival was picked for its luck too, so with a smaller lead it is not worth three replays.
+constexpr double least_lead_fraction = 0.01;
 
 bool depends_on_seed(const Policy& policy) {
   const std::string& name = policy.balancer;
@@ -61,7 +63,9 @@ void hold_to_other_seeds(Scenario scenario, Tuning& tuning, ReplayPool& pool) {
     const double makespan_s = tried.figures.makespan_s();
     if (std::exchange(last_s, makespan_s) == makespan_s || tried.figures.totals.summary.rebalances == 0)
       continue;
-    if (depends_on_seed(tried.policy) && reseeded_cases++ >= most_reseeded_cases) continue;
+    if (depends_on_seed(tried.policy) &&
+        (makespan_s > (1 - least_lead_fraction) * leader.mean_s() || reseeded_cases++ >= most_reseeded_cases))
+      continue;
     if (OverSeeds rival = reseeded(scenario, tried, pool); rival.mean_s() < leader.mean_s())
       leader = std::move(rival);
   }
