@@ -1,11 +1,7 @@
 # Keeps results apart that a user has stacked with rbind(), or has given facets of their own.
 
-# Adds the column `result`, which tells rows with the same keys apart: by a column that the user added, or by number.
-with_results <- function(table, keys) {
-  key <- group_of(table[intersect(keys, names(table))])
-  copies <- max(tabulate(key))
-  table$result <- factor(rep("result 1", nrow(table)))
-  if (copies == 1) return(table)
+# The columns that could name the copies of a row. A user's come last in the table, and so first here.
+tag_columns <- function(table, keys, key, copies) {
   settings <- c(machine_keys, policy_keys, names(table)[c(1, ncol(table) - 1)])
   is_tag <- function(name) {
     values <- table[[name]]
@@ -13,9 +9,17 @@ with_results <- function(table, keys) {
     is_setting && !anyNA(values) && length(unique(values)) %in% 2:copies &&
       max(tabulate(group_of(data.frame(key, values)))) < copies
   }
-  # A user's columns come last.
+  Filter(is_tag, rev(setdiff(names(table), keys)))
+}
+
+# Adds the column `result`, which tells rows with the same keys apart: by a column that the user added, or by number.
+with_results <- function(table, keys) {
+  key <- group_of(table[intersect(keys, names(table))])
+  copies <- max(tabulate(key))
+  table$result <- factor(rep("result 1", nrow(table)))
+  if (copies == 1) return(table)
   result <- ""
-  for (name in Filter(is_tag, rev(setdiff(names(table), keys)))) {
+  for (name in tag_columns(table, keys, key, copies)) {
     tagged <- trimws(paste(result, table[[name]]))
     if (length(unique(tagged)) <= copies) result <- tagged
     if (!anyDuplicated(data.frame(key, result))) break

@@ -117,9 +117,8 @@ class DescriptionReader {
   void read_files() {
     std::set<fs::path> seen{fs::weakly_canonical(model_.file)};
     add_file(model_.file);
-    for (auto root = roots_.begin(); root != roots_.end();
-         ++root) {  // NOLINT(modernize-loop-convert): the list grows.
-
+    // NOLINTNEXTLINE(modernize-loop-convert): the list grows.
+    for (auto root = roots_.begin(); root != roots_.end(); ++root) {
       for (const Element* nested : root->all("model")) {
         if (const Element* enabled = nested->find("enabled"); enabled != nullptr && enabled->text == "false")
           continue;

@@ -155,6 +155,24 @@ class BoardUsers {
   std::vector<std::size_t> readers_;
 };
 
+BoardPlan plan_with_range(std::size_t message, const Reach& reach, double leeway, const Options& options,
+                          Package& package, std::vector<std::string>& notes) {
+  const Record& record = package.model.messages[message];
+  if (!reach.is_guessed)
+    package.assumptions +=
+        fmt::format("{} is heard only within {}, as --range says. ", record.name, reach.range);
+  notes.push_back(fmt::format(
+      "{} reaches {}, from {}{}.", record.name, reach.range, reach.is_guessed ? "its box filters" : "--range",
+      leeway > 0 ? fmt::format(", and {} more for agents that move before they use it", 2 * leeway) : ""));
+  return {.message = message,
+          .global = false,
+          .range = reach.range + 2 * leeway,
+          .leeway = leeway,
+          .position = reach.is_guessed ? box_fields(record, package.grid.domain)
+                                       : position_fields(record, options.position),
+          .is_guessed = reach.is_guessed};
+}
+
 }  // namespace
 
 void plan_boards(const Options& options, const FieldUse& use, const LargestValues& largest, Package& package,
@@ -174,22 +192,8 @@ void plan_boards(const Options& options, const FieldUse& use, const LargestValue
     BoardPlan& board = package.boards.emplace_back(BoardPlan{message});
     if (const std::optional<Reach> reach = users.reach_from(options)) {
       const double leeway = users.users_move_first(use) ? leeway_fraction * reach->range : 0;
-      board = {message,
-               false,
-               reach->range + 2 * leeway,
-               leeway,
-               reach->is_guessed ? box_fields(messages[message], package.grid.domain)
-                                 : position_fields(messages[message], options.position),
-               users.box_reach(),
-               reach->is_guessed};
-      if (!reach->is_guessed)
-        package.assumptions +=
-            fmt::format("{} is heard only within {}, as --range says. ", names[message], reach->range);
-      notes.push_back(fmt::format(
-          "{} reaches {}, from {}{}.", names[message], reach->range,
-          reach->is_guessed ? "its box filters" : "--range",
-          leeway > 0 ? fmt::format(", and {} more for agents that move before they use it", 2 * leeway)
-                     : ""));
+      board = plan_with_range(message, *reach, leeway, options, package, notes);
+      board.box_reach = users.box_reach();
     } else {
       global.push_back(names[message]);
       if (could_have_range.empty() && users.carries_position(options)) could_have_range = users.range_hint();

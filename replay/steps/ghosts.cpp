@@ -24,6 +24,16 @@ bool holds(const Extent& region, const Point& point, std::size_t dimensions) {
   return true;
 }
 
+/// Ghosts beside the receiver come from the one sender whose box reaches that side.
+void widen_across(Extent& region, const Extent& sender, std::size_t axis, double range) {
+  for (std::size_t earlier = 0; earlier < axis; ++earlier) {
+    double& low = region.low[earlier];
+    double& high = region.high[earlier];
+    low = sender.low[earlier] > low ? sender.low[earlier] : low - range;
+    high = sender.high[earlier] < high ? sender.high[earlier] : high + range;
+  }
+}
+
 /// To the boxes that lie within range beyond one face, across a periodic edge too.
 std::vector<Swap> swaps_of(const Tiling& tiling, const Domain& domain, Rank from, std::size_t axis,
                            bool upwards, double range) {
@@ -42,13 +52,7 @@ std::vector<Swap> swaps_of(const Tiling& tiling, const Domain& domain, Rank from
       Swap& swap = swaps.emplace_back(Swap{to, tiling.boxes()[to], shift});
       swap.region.low[axis] -= shift + range;
       swap.region.high[axis] -= shift - range;
-      // Ghosts beside the receiver come from the one sender whose box reaches that side.
-      for (std::size_t earlier = 0; earlier < axis; ++earlier) {
-        double& low = swap.region.low[earlier];
-        double& high = swap.region.high[earlier];
-        low = own.low[earlier] > low ? own.low[earlier] : low - range;
-        high = own.high[earlier] < high ? own.high[earlier] : high + range;
-      }
+      widen_across(swap.region, own, axis, range);
     }
   }
   return swaps;

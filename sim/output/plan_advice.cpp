@@ -105,7 +105,7 @@ std::string PlanAdvice::reasons() const {
   if (!best) return "";
   const Pick pick = planning_.recommended();
   const Goal& goal = planning_.goal();
-  const std::string text = fmt::format(
+  std::string text = fmt::format(
       "The {} is {}. {}", goal.deadline_s ? "cheapest that meets the deadline" : "quickest within the budget",
       in_words(best), nodes_that_balancing_saves(best));
   if (pick.offer == best.offer) return text;
@@ -134,7 +134,7 @@ Json PlanAdvice::saving() const {
   Pick instead = best_for(planning_.sizings(), standard, false);
   std::string words = instead ? size_in_words(*instead.sizing, *instead.offer) : "";
   if (const Recut* recut = planning_.smallest_recut(*pick.sizing, standard);
-      recut && (!instead || Pick{recut->sizing, &recut->offer}.expense() < instead.expense())) {
+      recut != nullptr && (!instead || Pick{recut->sizing, &recut->offer}.expense() < instead.expense())) {
     instead = {recut->sizing, &recut->offer};
     words = cut_in_words(*recut);
   }

@@ -150,8 +150,8 @@ TEST_F(ImportSmpi, RandomProgramsTakeAsLongAsInStockSmpi) {
         const std::string down = rank > 0 ? fmt::format("recv {} 1 {};", rank - 1, bytes) : "";
         const std::array<std::string, 6> parts{
             work + ring(rank, ranks, static_cast<int>(bytes)),
-            down + work + up,
-            work + up + down,
+            fmt::format("{}{}{}", down, work, up),
+            fmt::format("{}{}{}", work, up, down),
             fmt::format("irecv {0} 2 {2};isend {1} 2 {2};{3}waitall;", (rank + 1) % ranks,
                         (rank + ranks - 1) % ranks, bytes, work),
             work + "allreduce 64 0;",

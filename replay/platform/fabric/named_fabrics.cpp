@@ -100,7 +100,7 @@ Words words_of(const Setting& network) {
 }
 
 Family family_of(const Setting& network, const Words& words) {
-  const auto named = std::ranges::find_if(
+  const auto* const named = std::ranges::find_if(
       families, [&](const Family& family) { return std::ranges::count(words.names, family.name) > 0; });
   if (named == families.end() && !words.gigabits) refuse_unknown(network);
   if (named != families.end() && named->gigabits > 0) return *named;

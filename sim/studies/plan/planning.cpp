@@ -79,7 +79,7 @@ const Recut* Planning::smallest_recut(const Sizing& sizing, const Goal& goal) co
   const Recut* smallest = nullptr;
   for (const Recut& one : recuts_) {
     if (one.sizing == &sizing && one.offer.meets({goal.deadline_s, std::nullopt, goal.is_sure}) &&
-        (!smallest || merit(one) < merit(*smallest)))
+        (smallest == nullptr || merit(one) < merit(*smallest)))
       smallest = &one;
   }
   return smallest;

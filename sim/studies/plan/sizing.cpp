@@ -125,7 +125,7 @@ std::size_t Sizing::next_between(const Goal& goal, double flops, bool balanced) 
   return enough ? untried_before_enough : 0;
 }
 
-bool Sizing::advance(Scenario scenario, const Goal& goal, double flops, ReplayPool& pool) {
+bool Sizing::advance(const Scenario& scenario, const Goal& goal, double flops, ReplayPool& pool) {
   std::set<std::size_t> sizes(listed_.begin(), listed_.end());
   if (listed_.empty()) sizes = {next_doubling(goal)};
   bool scouts = false;

@@ -54,7 +54,7 @@ class Sizing {
 
   /// Submits the sizes that are worth trying next. False if there are none. `flops` is work that no
   /// placement can save, so a size that cannot do it by the deadline is not tried.
-  bool advance(Scenario scenario, const Goal& goal, double flops, ReplayPool& pool);
+  bool advance(const Scenario& scenario, const Goal& goal, double flops, ReplayPool& pool);
 
   [[nodiscard]] Scenario at_size(Scenario scenario, std::size_t nodes) const;
   [[nodiscard]] Offer offer_of(const Scenario& scenario, const Figures& run,

@@ -28,7 +28,7 @@ std::optional<Allocation> seat_as(const RealRun& machine, Allocation room) {
 
 }  // namespace
 
-RecordedRun::RecordedRun(const std::filesystem::path& its_trace) : trace(its_trace) {
+RecordedRun::RecordedRun(std::filesystem::path its_trace) : trace(std::move(its_trace)) {
   TraceReader reader(trace);
   header = reader.header();
   if (!header.real_run)

@@ -9,7 +9,7 @@ namespace ballast {
 /// The run that a trace was recorded from.
 struct RecordedRun {
   /// Throws an InputError if the trace has no real run, or one whose times say nothing.
-  explicit RecordedRun(const std::filesystem::path& its_trace);
+  explicit RecordedRun(std::filesystem::path its_trace);
 
   /// Unbalanced, with the ranks on the platform's hosts as they were on the real ones.
   [[nodiscard]] Scenario on(const PlatformFile& platform, std::span<const Setting> settings = {}) const;

@@ -161,6 +161,7 @@ class Precedence {
 
   [[nodiscard]] std::vector<std::uint32_t> latest(std::uint32_t last_round) const {
     std::vector<std::uint32_t> rounds(order_.size(), last_round);
+    // NOLINTNEXTLINE(modernize-loop-convert): clang 14 cannot compile views::reverse.
     for (auto event = order_.rbegin(); event != order_.rend(); ++event) {
       for (const Edge& edge : edges_from(*event))
         rounds[*event] =

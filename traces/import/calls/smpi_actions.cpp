@@ -89,8 +89,9 @@ bool SmpiActions::read_message(const std::string& action) {
   }
   const bool receives = is_among(action, {"recv", "irecv"});
   if (!receives && !is_among(action, {"send", "isend", "ssend", "issend", "bsend", "ibsend"})) return false;
-  CallEntry entry{
-      .deed = receives ? ballast_receive : ballast_send, .peer = peer(1, receives), .tag = tag(2)};
+  CallEntry entry{.deed = static_cast<std::uint8_t>(receives ? ballast_receive : ballast_send),
+                  .peer = peer(1, receives),
+                  .tag = tag(2)};
   if (!receives) entry.bytes = number(3) * type_bytes(4);
   action[0] == 'i'
       ? put_started(entry, {receives ? entry.peer : rank_, receives ? rank_ : entry.peer, entry.tag})
@@ -149,12 +150,10 @@ std::optional<CallEntry> SmpiActions::collective(const std::string& action) {
   if (action == "allreduce") return of(ballast_allreduce, number(1) * type_bytes(3));
   if (is_among(action, {"scan", "exscan"})) return of(ballast_scan, number(1) * type_bytes(3));
   // SimGrid leaves out a received count of 0.
-  const bool lacks_count = words_.size() == 5;
-  if (action == "gather")
-    return of(ballast_gather, number(1) * type_bytes(lacks_count ? 3 : 4), lacks_count ? 2 : 3);
+  const std::size_t count_words = words_.size() == 5 ? 0 : 1;
+  if (action == "gather") return of(ballast_gather, number(1) * type_bytes(3 + count_words), 2 + count_words);
   if (action == "scatter")
-    return of(ballast_scatter, number(lacks_count ? 1 : 2) * type_bytes(lacks_count ? 3 : 5),
-              lacks_count ? 2 : 3);
+    return of(ballast_scatter, number(1 + count_words) * type_bytes(3 + 2 * count_words), 2 + count_words);
   if (is_among(action, {"allgather", "alltoall"}))
     return of(action == "alltoall" ? ballast_alltoall : ballast_allgather,
               words_.size() == 4 ? 0 : number(2) * type_bytes(4));
@@ -180,7 +179,7 @@ bool SmpiActions::read_collective(const std::string& action, bool is_started) {
   for (const bool sends : {true, false}) {
     for (int other = 0; other < ranks_; ++other) {
       const CallEntry entry{
-          .deed = sends ? ballast_send : ballast_receive,
+          .deed = static_cast<std::uint8_t>(sends ? ballast_send : ballast_receive),
           .flags = static_cast<std::uint8_t>(ballast_may_vary | (is_started ? ballast_has_request : 0)),
           .peer = other,
           .tag = ballast_collective_tag,

@@ -220,7 +220,7 @@ class TaskImport {
       if (call == calls.first) times.began_s = task.clock_s + entry.before_s - gap_s;
     });
     times.ended_s = task.clock_s;
-    if (const CallEntry* next = task.reader.peek(); next && cuts_.work_follows[rank])
+    if (const CallEntry* next = task.reader.peek(); next != nullptr && cuts_.work_follows[rank])
       times.ended_s += take_gap(*next, calls.end);
     return times;
   }

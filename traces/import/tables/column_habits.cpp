@@ -56,31 +56,40 @@ void ColumnHabits::take_row(const CsvReader& csv, std::optional<std::uint64_t> i
   }
 }
 
+bool ColumnHabits::comes_again(double distinct) const {
+  return distinct * static_cast<double>(std::min(rows_, most_rows)) > 1.5 && distinct < 0.75;
+}
+
+bool ColumnHabits::find_ids(std::size_t step, const std::vector<double>& fractions,
+                            std::vector<std::size_t>& ids) const {
+  bool has_any = false;
+  for (std::size_t other = 0; other < watched_.size(); ++other) {
+    if (other == step || !comes_again(fractions[other]) ||
+        distinct_fraction(watched_[step].values, watched_[other].values) < least_unique_fraction)
+      continue;
+    has_any = true;
+    if (std::ranges::count(ids, watched_[other].column) == 0) ids.push_back(watched_[other].column);
+  }
+  return has_any;
+}
+
 ColumnHabits::Candidates ColumnHabits::candidates(const CsvReader& csv) const {
   Candidates found;
   if (rows_ < 2 || (!ids_.empty() && distinct_fraction(ids_) >= least_unique_fraction)) return found;
-  const auto rows = static_cast<double>(std::min(rows_, most_rows));
   std::vector<double> fractions;
   fractions.reserve(watched_.size());
   for (const Watched& one : watched_) fractions.push_back(distinct_fraction(one.values));
-  const auto comes_again = [&](std::size_t i) { return fractions[i] * rows > 1.5 && fractions[i] < 0.75; };
 
   for (std::size_t i = 0; i < (step_ ? 1 : watched_.size()); ++i) {
     const Watched& step = watched_[i];
     const bool has_the_name = sounds_like_time(csv.columns()[step.column]);
-    if (!comes_again(i) || (!step_ && ids_.empty() && !(step.is_time && (step.never_falls || has_the_name))))
+    if (!comes_again(fractions[i]) ||
+        (!step_ && ids_.empty() && !(step.is_time && (step.never_falls || has_the_name))))
       continue;
     // An agent comes once in a step, and again in others.
     bool tells_apart =
         !ids_.empty() && step.is_time && distinct_fraction(step.values, ids_) >= least_unique_fraction;
-    for (std::size_t other = 0; ids_.empty() && other < watched_.size(); ++other) {
-      if (other == i || !comes_again(other) ||
-          distinct_fraction(step.values, watched_[other].values) < least_unique_fraction)
-        continue;
-      tells_apart = true;
-      if (std::ranges::count(found.ids, watched_[other].column) == 0)
-        found.ids.push_back(watched_[other].column);
-    }
+    if (ids_.empty()) tells_apart = find_ids(i, fractions, found.ids);
     if (!step_ && (tells_apart || (has_the_name && ids_.empty())))
       found.steps.insert(has_the_name ? found.steps.begin() : found.steps.end(), step.column);
   }

@@ -26,6 +26,11 @@ class ColumnHabits {
   [[nodiscard]] Candidates candidates(const CsvReader& csv) const;
 
  private:
+  /// Takes the share of a column's values that are distinct.
+  [[nodiscard]] bool comes_again(double distinct) const;
+  /// Adds the columns that tell the rows of each step apart, if the watched column `step` is the step.
+  bool find_ids(std::size_t step, const std::vector<double>& fractions, std::vector<std::size_t>& ids) const;
+
   using Hashes = std::vector<std::uint32_t>;
   struct Watched {
     std::size_t column = 0;

@@ -62,28 +62,32 @@ std::vector<TableColumns::Kind> kinds_in(std::span<const std::string> names, con
 
 bool is_none(std::string_view name) { return canonical_name(name) == "none"; }
 
+std::optional<std::size_t> usual_column(const CsvReader& csv, const Names& names) {
+  const std::vector<std::size_t> found = own_columns(bare_names(csv.columns()), names);
+  return found.empty() ? std::nullopt : csv.column(csv.columns()[found[0]]);
+}
+
+std::optional<std::size_t> named_column(const CsvReader& csv, const std::string& name) {
+  if (const std::optional<std::size_t> column = csv.column(canonical_name(name)); column || is_none(name))
+    return column;
+  throw InputError(csv.source(), fmt::format("there is no column {}", quote(name)),
+                   suggest(name, csv.columns()));
+}
+
 }  // namespace
 
 TableColumns::TableColumns(const CsvReader& csv, const Dialect& its_dialect, const ImportOptions& options)
     : dialect(&its_dialect), kinds(kinds_in(csv.columns(), its_dialect, options)) {
   const Names columns = bare_names(csv.columns());
-  const auto usual = [&](const Names& names) -> std::optional<std::size_t> {
-    const std::vector<std::size_t> found = own_columns(columns, names);
-    return found.empty() ? std::nullopt : csv.column(csv.columns()[found[0]]);
-  };
-  const auto named = [&](const std::string& name) -> std::optional<std::size_t> {
-    if (const std::optional<std::size_t> column = csv.column(canonical_name(name)); column || is_none(name))
-      return column;
-    throw InputError(csv.source(), fmt::format("there is no column {}", quote(name)),
-                     suggest(name, csv.columns()));
-  };
+  const auto usual = [&](const Names& names) { return usual_column(csv, names); };
+  const auto named = [&](const std::string& name) { return named_column(csv, name); };
   for (std::size_t i = 0; dialect->name.empty() && i < kinds[0].position.size(); ++i)
     static_cast<void>(csv.column(csv.columns()[kinds[0].position[i]]));
 
   const std::optional<std::size_t> own_step = own_column(columns, dialect->step);
   step = options.step_column.empty() ? own_step : named(options.step_column);
   if (options.step_column.empty() && !step && !dialect->is_one_moment)
-    step = usual(step_names) ? usual(step_names) : usual(clock_names);
+    step = usual(usual(step_names) ? step_names : clock_names);
   times_count_steps = !step || (step == own_step ? !dialect->steps_are_seconds
                                                  : std::ranges::count(clock_names, columns[*step]) == 0);
   if (step && columns[*step] == "time") date = own_column(columns, "date");

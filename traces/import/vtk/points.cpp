@@ -22,7 +22,7 @@ pugi::xml_node array_among(pugi::xml_node data, const std::vector<std::string>& 
     const pugi::xml_node array = data.find_child([&](pugi::xml_node one) {
       return !name.empty() && bare_name(one.attribute("Name").value()) == bare_name(name);
     });
-    if (array && array.attribute("NumberOfComponents").as_int(1) == 1) return array;
+    if (!array.empty() && array.attribute("NumberOfComponents").as_int(1) == 1) return array;
   }
   return {};
 }
@@ -128,7 +128,7 @@ class PointReader {
     std::uint32_t rank = snapshots_.rank_source.empty() ? own_number.value_or(first_rank) : first_rank;
     for (const pugi::xml_node piece : pieces) {
       if (!is_split) read_piece(file, piece, time, rank);
-      if (is_split && piece.attribute("Source")) {
+      if (is_split && !piece.attribute("Source").empty()) {
         const VtkFile part(named_in(path, piece.attribute("Source")));
         for (const pugi::xml_node inner : part.data_set().children("Piece"))
           read_piece(part, inner, time, rank);
@@ -158,14 +158,18 @@ class PointReader {
                      "check its spelling");
   }
 
-  void read_piece(const VtkFile& file, pugi::xml_node piece, double time, std::uint32_t rank) {
-    if (file.type() != "unstructuredgrid" && file.type() != "polydata") refuse_type(file);
+  static std::size_t points_in(const VtkFile& file, pugi::xml_node piece) {
     const std::optional<double> stated = parse_number(piece.attribute("NumberOfPoints").value());
     if (!stated || *stated < 0 || *stated > most_vtk_points)
       throw InputError(file.source_of(piece),
                        fmt::format("NumberOfPoints must be from 0 to the limit of {:.0f}", most_vtk_points),
                        "write it in more pieces");
-    const auto points = static_cast<std::size_t>(*stated);
+    return static_cast<std::size_t>(*stated);
+  }
+
+  void read_piece(const VtkFile& file, pugi::xml_node piece, double time, std::uint32_t rank) {
+    if (file.type() != "unstructuredgrid" && file.type() != "polydata") refuse_type(file);
+    const std::size_t points = points_in(file, piece);
     if (!snapshots_.rank_source.empty()) snapshots_.highest_part = std::max(snapshots_.highest_part, rank);
     if (points == 0) return;
     const pugi::xml_node coordinates = piece.child("Points").child("DataArray");
@@ -184,7 +188,8 @@ class PointReader {
     if (std::ranges::any_of(ranks, [](double one) { return one != 0; })) {
       snapshots_.rank_source = "the points' array of ranks";
     }
-    if (const double cells = piece.attribute("NumberOfCells").as_double(); cells > 1 && cells != *stated)
+    if (const double cells = piece.attribute("NumberOfCells").as_double();
+        cells > 1 && cells != static_cast<double>(points))
       snapshots_.note("Each point is taken for an agent, though the files' cells join several.");
     const Source source{file.source_of(piece)};
     for (std::size_t i = 0; i < points; ++i) {
