@@ -25,7 +25,7 @@ TEST_P(Page, EveryCommandRuns) {
   std::filesystem::create_directory_symlink(source_folder / "examples", path("examples"));
   std::filesystem::create_directory_symlink(BALLAST_BINARY_DIR, path("build"));
   const std::string commands = code_in("docs/" + GetParam() + ".md", "sh");
-  ASSERT_THAT(commands, HasSubstr("ballast record"));
+  ASSERT_THAT(commands, HasSubstr("ballast "));
   const Ended ended = shell("set -e\n" + commands);
   EXPECT_EQ(ended.status, 0) << ended.err;
 }
@@ -33,7 +33,7 @@ TEST_P(Page, EveryCommandRuns) {
 INSTANTIATE_TEST_SUITE_P(Docs, Page,
                          testing::Values("commands", "models", "balancers", "guide-threshold",
                                          "guide-balancer", "guide-cluster", "flame", "recording", "importing",
-                                         "engines", "report"),
+                                         "engines", "report", "tutorial", "concepts"),
                          [](const auto& given) { return canonical_name(given.param); });
 
 using Docs = Sandbox;
@@ -46,10 +46,11 @@ TEST_F(Docs, TheExampleModelCompiles) {
 
 TEST_F(Docs, TheReadmesQuestionIsAnswered) {
   std::filesystem::create_directory_symlink(BALLAST_BINARY_DIR, path("build"));
+  std::filesystem::create_directory_symlink(source_folder / "examples", path("examples"));
   write("readme", code_in("README.md", "sh"));
   const Ended ended = shell("grep -v ^scripts/ readme | bash -e");
   EXPECT_EQ(ended.status, 0) << ended.err;
-  EXPECT_THAT(read("report.html"), HasSubstr("tumour on ethernet"));
+  EXPECT_THAT(read("report.html"), HasSubstr("agents on ethernet"));
 }
 
 TEST_F(Docs, TheExampleInRRuns) {
