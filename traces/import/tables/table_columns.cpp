@@ -74,6 +74,14 @@ std::optional<std::size_t> named_column(const CsvReader& csv, const std::string&
                    suggest(name, csv.columns()));
 }
 
+std::vector<std::size_t> named_columns(const CsvReader& csv, const Names& names) {
+  std::vector<std::size_t> columns;
+  for (const std::string& name : names) {
+    if (const std::optional<std::size_t> column = named_column(csv, name)) columns.push_back(*column);
+  }
+  return columns;
+}
+
 }  // namespace
 
 TableColumns::TableColumns(const CsvReader& csv, const Dialect& its_dialect, const ImportOptions& options)
@@ -95,10 +103,7 @@ TableColumns::TableColumns(const CsvReader& csv, const Dialect& its_dialect, con
   std::vector<std::size_t>& id = kinds[0].id;
   if (!options.id_columns.empty()) {
     kinds.resize(1);
-    id.clear();
-    for (const std::string& name : options.id_columns) {
-      if (const std::optional<std::size_t> column = named(name)) id.push_back(*column);
-    }
+    id = named_columns(csv, options.id_columns);
   } else if (const std::optional<std::size_t> last = id.empty() ? usual(id_names) : id[0];
              last && (id.empty() || dialect->name == "Mesa")) {
     id = own_columns(columns, id_part_names);
