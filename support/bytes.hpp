@@ -1,5 +1,7 @@
 #pragma once
 
+// Writes and reads numbers, lists and text in binary form, for traces and between processes.
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -84,6 +86,11 @@ class ByteReader {
   }
 
   std::uint64_t varint() {
+    if (!rest_.empty() && static_cast<std::uint8_t>(rest_[0]) < 0x80) [[likely]] {
+      const auto small = static_cast<std::uint8_t>(rest_[0]);
+      rest_.remove_prefix(1);
+      return small;
+    }
     std::uint64_t number = 0;
     for (unsigned shift = 0; shift < 64; shift += 7) {
       const auto byte = value<std::uint8_t>();

@@ -60,9 +60,12 @@ void put_amounts(std::string& bytes, std::size_t count, Get get) {
 
 template <class Set>
 void take_amounts(ByteReader& bytes, std::size_t count, Set set) {
-  const bool whole = bytes.value<ColumnForm>() == ColumnForm::whole;
+  if (bytes.value<ColumnForm>() == ColumnForm::whole) {
+    for (std::size_t i = 0; i < count; ++i) set(i, static_cast<double>(bytes.varint()));
+    return;
+  }
   for (std::size_t i = 0; i < count; ++i) {
-    const double amount = whole ? static_cast<double>(bytes.varint()) : bytes.value<double>();
+    const auto amount = bytes.value<double>();
     expect(amount >= 0 && std::isfinite(amount), "an amount is negative or not finite");
     set(i, amount);
   }

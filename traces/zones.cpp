@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
 #include "support/input_error.hpp"
 
@@ -28,6 +30,91 @@ void check_pin_count(const ZoneFinder& finder, std::span<const CellId> cells, st
                                reach, cells.size(), pins, most_zone_pins),
                    "use a grid size nearer to the range of the messages");
 }
+
+/// Finds the zones of all cells in their order. Each row of a zone then only moves on, so nothing is searched
+/// for.
+class ZoneSweep {
+ public:
+  ZoneSweep(const Grid& grid, std::int32_t reach, std::span<const CellId> cells) : reach_(reach) {
+    if (cells.empty() || reach > most_reach) return;
+    // A key is a place in the cells' bounding box, with a margin so that no row runs into the next.
+    std::vector<std::int64_t> keys(cells.size());
+    double places = 1;
+    rows_.emplace_back();
+    for (std::size_t axis = 0; axis < grid.domain.dimensions; ++axis) {
+      std::int64_t low = cells[0][axis];
+      std::int64_t high = low;
+      for (const CellId& cell : cells) {
+        low = std::min<std::int64_t>(low, cell[axis]);
+        high = std::max<std::int64_t>(high, cell[axis]);
+      }
+      const std::int64_t length = high - low + 1 + reach;
+      if ((places *= static_cast<double>(length + reach)) > 0x1p60) return;
+      for (std::size_t i = 0; i < cells.size(); ++i) keys[i] = keys[i] * length + cells[i][axis] - low;
+      const std::int64_t side = axis + 1 < grid.domain.dimensions ? std::min(reach_, high - low) : 0;
+      for (const Row& row : std::exchange(rows_, {})) {
+        for (std::int64_t offset = -side; offset <= side; ++offset)
+          rows_.push_back({row.offset * length + offset});
+      }
+      // A zone can jump over the two narrow cells at a periodic edge.
+      if (grid.domain.axes[axis].boundary == Boundary::periodic)
+        unwrapped_[axis] = {grid.first_id(axis) + reach_ + 2, grid.last_id(axis) - reach_ - 2};
+    }
+    keys_ = std::move(keys);
+    keys_.resize(keys_.size() + 2 * most_reach + 1, INT64_MAX);
+  }
+
+  [[nodiscard]] bool serves(const CellId& cell) const {
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (cell[axis] < unwrapped_[axis].first || cell[axis] > unwrapped_[axis].second) return false;
+    }
+    return !keys_.empty();
+  }
+
+  /// For rising cells.
+  void append_zone(std::size_t cell, std::vector<std::uint32_t>& zone) {
+    reach_ == 1 ? append_rows<3>(cell, zone) : append_rows<2 * most_reach + 1>(cell, zone);
+  }
+
+ private:
+  /// Past this, too many rows may be empty.
+  static constexpr std::int32_t most_reach = 3;
+  static constexpr std::pair<std::int64_t, std::int64_t> anywhere{INT64_MIN, INT64_MAX};
+  struct Row {
+    std::int64_t offset = 0;
+    std::uint32_t first = 0;
+  };
+
+  /// The processor cannot foresee a row's length, so whole rows are written, and the next covers the excess.
+  template <std::uint32_t Width>
+  void append_rows(std::size_t cell, std::vector<std::uint32_t>& zone) {
+    const std::int64_t* keys = keys_.data();
+    std::array<std::uint32_t, Width * Width * Width> found;
+    std::uint32_t* end = found.data();
+    const std::int64_t low = keys[cell] - reach_;
+    const std::int64_t high = keys[cell] + reach_;
+    for (Row& row : rows_) {
+      std::uint32_t first = row.first;
+      first += (keys[first] < low + row.offset ? 1 : 0) + (keys[first + 1] < low + row.offset ? 1 : 0);
+      while (keys[first] < low + row.offset) ++first;
+      row.first = first;
+      std::uint32_t length = 0;
+#pragma GCC unroll 7
+      for (std::uint32_t i = 0; i < Width; ++i) {
+        end[i] = first + i;
+        length += keys[first + i] <= high + row.offset ? 1 : 0;
+      }
+      end += length;
+    }
+    zone.insert(zone.end(), found.data(), end);
+  }
+
+  std::int64_t reach_;
+  std::vector<std::int64_t> keys_;
+  std::vector<Row> rows_;
+  /// On each axis, the ids whose zones do not wrap round.
+  std::array<std::pair<std::int64_t, std::int64_t>, 3> unwrapped_{anywhere, anywhere, anywhere};
+};
 
 }  // namespace
 
@@ -100,12 +187,20 @@ void ZoneFinder::append_zone(const CellId& centre, std::vector<std::uint32_t>& z
 }
 
 Zones find_zones(const Grid& grid, std::int32_t reach, std::span<const CellId> cells) {
-  const ZoneFinder finder(grid, reach, cells);
-  check_pin_count(finder, cells, reach);
+  std::optional<ZoneFinder> finder;
+  const double most_pins =
+      static_cast<double>(cells.size()) * std::pow(2.0 * reach + 5, grid.domain.dimensions);
+  if (most_pins > most_zone_pins) check_pin_count(finder.emplace(grid, reach, cells), cells, reach);
+  ZoneSweep sweep(grid, reach, cells);
   Zones zones;
   zones.starts.reserve(cells.size() + 1);
-  for (const CellId& cell : cells) {
-    finder.append_zone(cell, zones.pins);
+  zones.pins.reserve(9 * cells.size());
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    if (sweep.serves(cells[cell])) {
+      sweep.append_zone(cell, zones.pins);
+    } else {
+      (finder ? *finder : finder.emplace(grid, reach, cells)).append_zone(cells[cell], zones.pins);
+    }
     zones.starts.push_back(static_cast<std::uint32_t>(zones.pins.size()));
   }
   return zones;

@@ -1,5 +1,7 @@
 #pragma once
 
+// Neighbour search among occupied cells: which cells can read each cell's messages.
+
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -57,7 +59,7 @@ struct Zones {
   }
 };
 
-/// Throws an InputError past `most_zone_pins`.
+/// `cells` is sorted, and repeats none. Throws an InputError past `most_zone_pins`.
 [[nodiscard]] Zones find_zones(const Grid& grid, std::int32_t reach, std::span<const CellId> cells);
 
 }  // namespace ballast
