@@ -18,37 +18,48 @@ void copy(void* to, std::size_t to_offset, const void* from, std::size_t bytes) 
   if (bytes > 0) std::memmove(static_cast<char*>(to) + to_offset, from, bytes);
 }
 
-Bytes contribution(const Call& call) {
-  const auto* first = static_cast<const char*>(
-      call.out == MPI_IN_PLACE ? call.in : call.out);  // NOLINT(performance-no-int-to-ptr)
-  return {first, first + call.bytes};
+const char* own_part(const Call& call) {
+  return static_cast<const char*>(call.out == MPI_IN_PLACE ? call.in
+                                                           : call.out);  // NOLINT(performance-no-int-to-ptr)
+}
+
+Bytes contribution(const Call& call) { return {own_part(call), own_part(call) + call.bytes}; }
+
+/// The members' contributions, from that of `first` on. They last until the next call.
+std::vector<char*> copies_of(Calls calls, std::size_t first) {
+  static Bytes copies;
+  const std::size_t stride = (calls[0].bytes / alignof(std::max_align_t) + 1) * alignof(std::max_align_t);
+  copies.resize(std::max(copies.size(), stride * calls.size()));
+  std::vector<char*> parts(calls.size());
+  for (std::size_t i = 0; i < calls.size(); ++i)
+    copy(parts[i] = copies.data() + i * stride, 0, own_part(calls[(first + i) % calls.size()]),
+         calls[0].bytes);
+  return parts;
 }
 
 /// Combines neighbours, then neighbouring pairs, and so on. Sums of floats must round as they do under SMPI,
 /// or Zoltan would break ties the other way.
-Bytes combined_by_tree(std::vector<Bytes> parts, int count, Type type, MPI_Op op) {
+char* combined_by_tree(std::vector<char*> parts, int count, Type type, MPI_Op op) {
   for (std::size_t distance = 1; distance < parts.size(); distance *= 2) {
     for (std::size_t i = 0; i + distance < parts.size(); i += 2 * distance) {
-      combine(op, type, count, parts[i].data(), parts[i + distance].data());
-      parts[i] = std::move(parts[i + distance]);
+      combine(op, type, count, parts[i], parts[i + distance]);
+      parts[i] = parts[i + distance];
     }
   }
-  return std::move(parts[0]);
+  return parts[0];
 }
 
 /// In the order of recursive doubling, where members past a power of two first pair off.
-Bytes reduced(Calls calls, int count, Type type, MPI_Op op) {
+std::span<const char> reduced(Calls calls, int count, Type type, MPI_Op op) {
   const std::size_t pairs = calls.size() - std::bit_floor(calls.size());
-  std::vector<Bytes> parts;
-  for (std::size_t i = 0; i < calls.size(); ++i) {
-    Bytes part = contribution(calls[i]);
-    if (i < 2 * pairs && i % 2 == 1) {
-      combine(op, type, count, parts.back().data(), part.data());
-      parts.pop_back();
-    }
-    parts.push_back(std::move(part));
+  std::vector<char*> parts = copies_of(calls, 0);
+  for (std::size_t i = 0; i < pairs; ++i) {
+    combine(op, type, count, parts[2 * i], parts[2 * i + 1]);
+    parts[i] = parts[2 * i + 1];
   }
-  return combined_by_tree(std::move(parts), count, type, op);
+  parts.erase(parts.begin() + static_cast<std::ptrdiff_t>(pairs),
+              parts.begin() + static_cast<std::ptrdiff_t>(2 * pairs));
+  return {combined_by_tree(std::move(parts), count, type, op), calls[0].bytes};
 }
 
 /// Copies every member's part into the buffer of `receiver`.
@@ -133,10 +144,7 @@ int MPI_Bcast(void* data, int count, Type type, int root, MPI_Comm handle) {
 int MPI_Reduce(const void* out, void* in, int count, Type type, MPI_Op op, int root, MPI_Comm handle) {
   Communicator& comm = Communicator::of(handle);
   return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
-    std::vector<Bytes> parts;
-    for (std::size_t i = 0; i < calls.size(); ++i)
-      parts.push_back(contribution(calls[(root + i) % calls.size()]));
-    const Bytes result = combined_by_tree(std::move(parts), count, type, op);
+    const std::span result(combined_by_tree(copies_of(calls, root), count, type, op), calls[root].bytes);
     copy(calls[root].in, 0, result.data(), result.size());
     comm.time(&Algorithms::tree_up, root, static_cast<double>(result.size()), 0);
   });
@@ -145,7 +153,7 @@ int MPI_Reduce(const void* out, void* in, int count, Type type, MPI_Op op, int r
 int MPI_Allreduce(const void* out, void* in, int count, Type type, MPI_Op op, MPI_Comm handle) {
   Communicator& comm = Communicator::of(handle);
   return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
-    const Bytes result = reduced(calls, count, type, op);
+    const std::span result = reduced(calls, count, type, op);
     for (const Call& member : calls) copy(member.in, 0, result.data(), result.size());
     comm.time(&Algorithms::doubling, static_cast<double>(result.size()));
   });
@@ -155,7 +163,7 @@ int MPI_Reduce_scatter(const void* out, void* in, const int* counts, Type type, 
   Communicator& comm = Communicator::of(handle);
   const int count = std::accumulate(counts, counts + comm.size(), 0);
   return comm.meet({out, in, bytes_of(count, type)}, [&](Calls calls) {
-    const Bytes result = reduced(calls, count, type, op);
+    const std::span result = reduced(calls, count, type, op);
     const char* next = result.data();
     for (std::size_t i = 0; i < calls.size(); next += bytes_of(counts[i++], type))
       copy(calls[i].in, 0, next, bytes_of(counts[i], type));

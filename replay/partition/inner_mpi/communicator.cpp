@@ -35,17 +35,16 @@ std::size_t Communicator::position_of(Rank rank) const {
   return std::ranges::find(all, rank) - all.begin();
 }
 
-int Communicator::meet(const Call& call, const std::function<void(std::span<const Call>)>& complete) {
+bool Communicator::arrives_last(const Call& call) {
   InnerRanks& ranks = InnerRanks::current();
   calls_.at(position_of(ranks.self())) = call;
   if (++arrived_ < size()) {
     ranks.wait_until([this, before = meetings_] { return meetings_ != before; });
-  } else {
-    complete(calls_);
-    arrived_ = 0;
-    ++meetings_;
+    return false;
   }
-  return MPI_SUCCESS;
+  arrived_ = 0;
+  ++meetings_;
+  return true;
 }
 
 }  // namespace ballast::inner

@@ -40,7 +40,11 @@ class Communicator {
   [[nodiscard]] std::size_t position_of(Rank rank) const;
 
   /// Waits for all members. The last to come runs `complete` with everyone's call.
-  int meet(const Call& call, const std::function<void(std::span<const Call>)>& complete);
+  template <class Complete>
+  int meet(const Call& call, const Complete& complete) {
+    if (arrives_last(call)) complete(std::span<const Call>(calls_));
+    return MPI_SUCCESS;
+  }
 
   /// Has the members' messages timed as `algorithm` sends them, if anything is timed. That happens later, so
   /// the arguments must own their data.
@@ -54,6 +58,9 @@ class Communicator {
   }
 
  private:
+  /// The others return only after the last has had its turn.
+  bool arrives_last(const Call& call);
+
   std::shared_ptr<const std::vector<Rank>> members_;
   std::vector<Call> calls_;
   std::size_t holders_;

@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <array>
 #include <deque>
-#include <list>
 #include <string>
 #include <utility>
 
@@ -29,11 +28,10 @@ struct Request {
   void* buffer = nullptr;
 };
 
-struct Letter {
+struct Envelope {
   MPI_Comm comm;
   int source;
   int tag;
-  std::string content;
   MessageTimer::Id message = 0;
 
   [[nodiscard]] bool is_for(const Request& receive) const {
@@ -41,7 +39,7 @@ struct Letter {
            (receive.tag == MPI_ANY_TAG || receive.tag == tag);
   }
 
-  void hand_to(Request& receive) const {
+  void hand_to(Request& receive, std::string_view content) const {
     content.copy(static_cast<char*>(receive.buffer), content.size());
     receive.source = source;
     receive.tag = tag;
@@ -50,15 +48,44 @@ struct Letter {
   }
 };
 
+/// A message that came before its receive.
+struct Letter {
+  Envelope envelope;
+  std::string content;
+};
+
 struct Mailbox {
-  std::list<Letter> letters;
-  std::list<Request*> receives;
+  std::vector<Letter> letters;
+  /// Each with its source, so that most need not be fetched to be passed over.
+  std::vector<std::pair<int, Request*>> receives;
 };
 
 Mailbox& mailbox_of(Rank rank) {
-  static std::deque<Mailbox> mailboxes;
+  static std::vector<Mailbox> mailboxes;
   if (rank >= mailboxes.size()) mailboxes.resize(rank + 1);
   return mailboxes[rank];
+}
+
+/// A call makes millions of requests, so they are used again.
+class Requests {
+ public:
+  Request* add(const Request& request) {
+    if (free_.empty()) return &all_.emplace_back(request);
+    Request* place = free_.back();
+    free_.pop_back();
+    *place = request;
+    return place;
+  }
+  void remove(Request* request) { free_.push_back(request); }
+
+ private:
+  std::deque<Request> all_;
+  std::vector<Request*> free_;
+};
+
+Requests& open_requests() {
+  static Requests requests;
+  return requests;
 }
 
 Request* request_of(MPI_Request handle) {
@@ -90,17 +117,19 @@ MessageTimer::Id send(Noted call, const void* data, std::size_t bytes, int posit
   const InnerRanks& ranks = InnerRanks::current();
   const Communicator& comm = Communicator::of(handle);
   const Rank to = comm.members().at(position);
-  Letter letter{handle, static_cast<int>(comm.position_of(ranks.self())), tag,
-                std::string(static_cast<const char*>(data), bytes)};
+  Envelope envelope{handle, static_cast<int>(comm.position_of(ranks.self())), tag};
+  const std::string_view content(static_cast<const char*>(data), bytes);
   Mailbox& mailbox = mailbox_of(to);
-  const auto posted =
-      std::ranges::find_if(mailbox.receives, [&](const Request* receive) { return letter.is_for(*receive); });
-  const MessageTimer::Id message = letter.message =
-      posted == mailbox.receives.end() ? open_message() : (*posted)->message;
+  const auto posted = std::ranges::find_if(mailbox.receives, [&](const std::pair<int, Request*>& receive) {
+    return (receive.first == envelope.source || receive.first == MPI_ANY_SOURCE) &&
+           envelope.is_for(*receive.second);
+  });
+  const MessageTimer::Id message = envelope.message =
+      posted == mailbox.receives.end() ? open_message() : posted->second->message;
   if (posted == mailbox.receives.end()) {
-    mailbox.letters.push_back(std::move(letter));
+    mailbox.letters.push_back({envelope, std::string(content)});
   } else {
-    letter.hand_to(**posted);
+    envelope.hand_to(*posted->second, content);
     mailbox.receives.erase(posted);
   }
   if (ranks.timer() != nullptr)
@@ -119,20 +148,20 @@ int MPI_Send(const void* data, int count, Type type, int to, int tag, MPI_Comm c
 }
 
 int MPI_Isend(const void* data, int count, Type type, int to, int tag, MPI_Comm comm, MPI_Request* handle) {
-  return give(handle, reinterpret_cast<MPI_Request>(
-                          new Request{send(Noted::isend, data, bytes_of(count, type), to, tag, comm)}));
+  return give(handle, reinterpret_cast<MPI_Request>(open_requests().add(
+                          {send(Noted::isend, data, bytes_of(count, type), to, tag, comm)})));
 }
 
 int MPI_Irecv(void* data, int, Type, int source, int tag, MPI_Comm comm, MPI_Request* handle) {
-  auto* receive = new Request{0, Noted::await_receive, false, false, comm, source, tag, data};
+  auto* receive = open_requests().add({0, Noted::await_receive, false, false, comm, source, tag, data});
   Mailbox& mailbox = mailbox_of(InnerRanks::current().self());
-  const auto waiting =
-      std::ranges::find_if(mailbox.letters, [&](const Letter& letter) { return letter.is_for(*receive); });
+  const auto waiting = std::ranges::find_if(
+      mailbox.letters, [&](const Letter& letter) { return letter.envelope.is_for(*receive); });
   if (waiting == mailbox.letters.end()) {
     receive->message = open_message();
-    mailbox.receives.push_back(receive);
+    mailbox.receives.emplace_back(source, receive);
   } else {
-    waiting->hand_to(*receive);
+    waiting->envelope.hand_to(*receive, waiting->content);
     mailbox.letters.erase(waiting);
   }
   note(Noted::post, receive->message);
@@ -140,11 +169,12 @@ int MPI_Irecv(void* data, int, Type, int source, int tag, MPI_Comm comm, MPI_Req
 }
 
 int MPI_Wait(MPI_Request* handle, MPI_Status* status) {
-  const std::unique_ptr<Request> request(request_of(*handle));
-  if (!request) return MPI_SUCCESS;
+  Request* request = request_of(*handle);
+  if (request == nullptr) return MPI_SUCCESS;
   if (!request->is_awaited) time_waiting(1, handle);
-  InnerRanks::current().wait_until([&] { return request->is_done; });
+  if (!request->is_done) InnerRanks::current().wait_until([&] { return request->is_done; });
   if (status != MPI_STATUS_IGNORE) *status = {request->source, request->tag};
+  open_requests().remove(request);
   return give(handle, MPI_REQUEST_NULL);
 }
 
