@@ -8,6 +8,7 @@
 #include <simgrid/s4u/Engine.hpp>
 #include <simgrid/s4u/Host.hpp>
 
+#include "replay/platform/simgrid_versions.hpp"
 #include "support/files.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
@@ -28,14 +29,14 @@ void create_engine(const PlatformFile& platform) {
   new s4u::Engine(&count, pointers.data());  // Lives until the process exits.
 
   s4u::Engine::set_config("network/model:SMPI");
-  s4u::Engine::set_config("surf/precision:1e-9");
+  s4u::Engine::set_config(simgrid_names::time_precision, 1e-9);
   s4u::Engine::set_config("path:/");
   for (const auto& [key, value] : platform.network.simgrid_config) {
     if (key.starts_with("network/")) s4u::Engine::set_config(fmt::format("{}:{}", key, value));
   }
   // SMPI's factors depend on each message's size, so they are applied before messages merge into flows.
-  s4u::Engine::set_config("smpi/bw-factor", std::string("0:1"));
-  s4u::Engine::set_config("smpi/lat-factor", std::string("0:0"));
+  s4u::Engine::set_config(simgrid_names::bandwidth_factor, std::string("0:1"));
+  s4u::Engine::set_config(simgrid_names::latency_factor, std::string("0:0"));
   // Each flow is given its share too. SimGrid would change that with a link's bandwidth, and may then abort.
   s4u::Engine::set_config("network/weight-S:0");
 }

@@ -9,6 +9,7 @@
 #include <simgrid/s4u/Host.hpp>
 
 #include "replay/platform/simgrid_loader.hpp"
+#include "replay/platform/simgrid_versions.hpp"
 #include "support/text.hpp"
 
 namespace ballast {
@@ -39,7 +40,7 @@ bool has_wattage(const Allocation& allocation) {
 double energy_j(const Allocation& allocation, const std::function<void(const StepSink&)>& play) {
   sg_host_energy_plugin_init();
   const std::vector<s4u::Host*> hosts = start_simgrid(bare_hosts(allocation));
-  s4u::Engine::set_config("maxmin/precision", 1e-12);
+  s4u::Engine::set_config(simgrid_names::work_precision, 1e-12);
   const s4u::Engine& engine = *s4u::Engine::get_instance();
   const std::vector<std::uint32_t> host_of_rank = allocation.host_of_rank();
 

@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "replay/platform/simgrid_loader.hpp"
+#include "replay/platform/simgrid_versions.hpp"
 #include "replay/timing/network/fluid_network.hpp"
 #include "support/text.hpp"
 
@@ -52,7 +53,7 @@ struct Machine::State {
     network = *std::ranges::find(engine->get_all_models(), "Network_SMPI", &resource::Model::get_name);
     // The engine returns after each event while this set is not empty.
     engine->track_vetoed_activities(&stop_marker);
-    s4u::Activity::on_completion_cb([this](const s4u::Activity& activity) { note_end(activity); });
+    simgrid_names::on_completion([this](const s4u::Activity& activity) { note_end(activity); });
     s4u::Engine::on_time_advance_cb([this](double) { note_bare_ends(); });
     if (platform.has_profiles) watch_profiles();
   }
@@ -109,8 +110,9 @@ struct Machine::State {
 
   Way& way_between(std::uint32_t from, std::uint32_t to) {
     Way& way = ways[from][to];
+    if (way.date_s < 0) way.path.number = paths++;
     const double date_s = platform.has_profiles ? s4u::Engine::get_clock() : 0;
-    if (std::exchange(way.date_s, date_s) != date_s) way.path = look_up(from, to);
+    if (std::exchange(way.date_s, date_s) != date_s) way.path = look_up(from, to, way.path.number);
     return way;
   }
 
@@ -130,9 +132,9 @@ struct Machine::State {
       if (std::ranges::find(hosts, &host) != hosts.end())
         refuse(fmt::format("host {} stops", quote(host.get_name())));
     };
-    s4u::Host::on_state_change_cb(check_host);
+    simgrid_names::on_switch<s4u::Host>(check_host);
     s4u::Host::on_speed_change_cb(check_host);
-    s4u::Link::on_state_change_cb([this](const s4u::Link&) { count_profile_event(); });
+    simgrid_names::on_switch<s4u::Link>([this](const s4u::Link&) { count_profile_event(); });
     s4u::Link::on_bandwidth_change_cb([this](const s4u::Link& link) {
       count_profile_event();
       if (!(link.get_bandwidth() > 0))
@@ -161,9 +163,9 @@ struct Machine::State {
     return fat_bytes_per_s;
   }
 
-  [[nodiscard]] Path look_up(std::uint32_t from, std::uint32_t to) {
+  [[nodiscard]] Path look_up(std::uint32_t from, std::uint32_t to, std::uint32_t path_number) {
     const NetworkSettings& settings = platform.network;
-    Path path{{.bytes_per_s = HUGE_VAL}};
+    Path path{.route = {.bytes_per_s = HUGE_VAL}, .number = path_number};
     Route& route = path.route;
     std::vector<s4u::Link*> links;
     hosts[from]->route_to(hosts[to], links, &route.latency_s);
@@ -209,6 +211,7 @@ struct Machine::State {
   resource::Model* network = nullptr;
   std::vector<s4u::Host*> hosts;
   std::vector<std::unordered_map<std::uint32_t, Way>> ways;
+  std::uint32_t paths = 0;
   std::set<s4u::Activity*> stop_marker{nullptr};
   std::unordered_map<const s4u::Activity*, Running> running;
   std::vector<const s4u::Activity*> ended;
@@ -268,7 +271,7 @@ double Machine::advance(double now_s, double limit_s, std::vector<Ticket>& ended
   const double resolution_s = std::max(
       {state.wanted_resolution_s, finest_resolution_s, std::exp2(std::ceil(std::log2(clock_s)) - 49)});
   if (std::exchange(state.resolution_s, resolution_s) != resolution_s)
-    s4u::Engine::set_config("surf/precision", resolution_s);
+    s4u::Engine::set_config(simgrid_names::time_precision, resolution_s);
 
   const double limit_clock_s = clock_s + (limit_s - now_s);
   state.engine->run_until(std::isfinite(limit_s) ? limit_clock_s : -1);

@@ -32,6 +32,8 @@ struct Path {
 
   Route route;
   std::vector<Use> shared_links;
+  /// Each path of a machine has its own, counted from 0.
+  std::uint32_t number = 0;
 };
 
 }  // namespace ballast

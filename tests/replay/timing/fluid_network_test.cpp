@@ -6,9 +6,12 @@ namespace ballast {
 namespace {
 
 /// When each of these flows ends, if all start at 0.
-std::vector<double> ends_of(const std::vector<std::pair<Path, double>>& flows) {
+std::vector<double> ends_of(std::vector<std::pair<Path, double>> flows) {
   FluidNetwork network;
-  for (std::size_t i = 0; i < flows.size(); ++i) network.start(0, flows[i].first, flows[i].second, 1, i);
+  for (std::uint32_t i = 0; i < flows.size(); ++i) {
+    flows[i].first.number = i;
+    network.start(0, flows[i].first, flows[i].second, 1, i);
+  }
   std::vector<double> end_s(flows.size());
   for (double now_s = 0; network.busy();) {
     now_s = network.next_s(now_s);
@@ -38,6 +41,19 @@ TEST(FluidNetwork, SharesGoByPenaltyAndAcknowledgementsTakeTheirPart) {
   EXPECT_THAT(
       ends_of({{{{0, 21}, {{0, 1, 21}, {1, 0.05, 21}}}, 40}, {{{0, 21}, {{1, 1, 21}, {0, 0.05, 21}}}, 40}}),
       ElementsAre(about(2), about(2)));
+}
+
+TEST(FluidNetwork, FlowsOnOnePathShareByTheirWeights) {
+  const Path path{{0, 12}, {{0, 1, 12}}};
+  FluidNetwork network;
+  network.start(0, path, 18, 3, 0);
+  network.start(0, path, 18, 1, 1);
+  // 9 and 3 bytes a second, and then 12.
+  std::vector<FluidNetwork::Ticket> ended;
+  EXPECT_THAT(network.next_s(0), about(2));
+  network.take_ended(2, ended);
+  EXPECT_THAT(ended, ElementsAre(0));
+  EXPECT_NEAR(network.next_s(network.next_s(2)), 3, 0.03);
 }
 
 using OwnSolver = Sandbox;
