@@ -52,6 +52,7 @@ enum family {
   WIDE(X, Isendrecv, family_message, "_ntdg___shcq") WIDE(X, Isendrecv_replace, family_message, "_ntdgshcq") \
   X(Mprobe, family_message, "shc_S") X(Improbe, family_message, "shcf_S") \
   WIDE(X, Mrecv, family_waiting, "") WIDE(X, Imrecv, family_waiting, "") WIDE(X, Buffer_detach, family_waiting, "") \
+  WIDE(X, Comm_detach_buffer, family_waiting, "") X(Buffer_flush, family_waiting, "") X(Comm_flush_buffer, family_waiting, "") \
   X(Probe, family_waiting, "") X(Iprobe, family_waiting, "___f") X(Request_get_status, family_waiting, "_f") \
   X(Wait, family_completion, "QS") X(Test, family_completion, "QfS") \
   X(Waitall, family_completion, "kQZ") X(Testall, family_completion, "kQfZ") \
