@@ -1,5 +1,7 @@
 #pragma once
 
+// How to balance: the interface of every balancer, and the table that finds one by its name.
+
 #include <memory>
 #include <span>
 #include <string_view>

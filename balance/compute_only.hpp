@@ -1,5 +1,7 @@
 #pragma once
 
+// The balancer that evens out compute time by moving single agents, and ignores communication.
+
 #include "balance/balancer.hpp"
 
 namespace ballast {

@@ -1,5 +1,7 @@
 #pragma once
 
+// What is settled before the first step: each cell's rank, and a guess at a rebalance's cost.
+
 #include "balance/balancer.hpp"
 #include "traces/step.hpp"
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Cuts the domain into a grid of equal blocks, and maps points and cells to their ranks.
+
 #include <span>
 
 #include "balance/policy.hpp"

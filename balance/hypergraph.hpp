@@ -1,5 +1,7 @@
 #pragma once
 
+// What a balancer is given: cells weighted by work and state, and joined by their messages.
+
 #include <span>
 #include <vector>
 

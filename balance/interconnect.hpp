@@ -1,5 +1,7 @@
 #pragma once
 
+// Which host each rank is on and what a byte costs between hosts, for balancers to weigh traffic.
+
 #include <cstdint>
 #include <vector>
 

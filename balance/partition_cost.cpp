@@ -141,7 +141,7 @@ double partition_network_s(std::string_view balancer, const PartitionSize& size,
   return weigh(network_terms(size, network), fit_of(balancer).network);
 }
 
-double news_flops(double moved_cells) { return news_flops_per_moved_cell * moved_cells; }
+double announcement_flops(double moved_cells) { return announcement_flops_per_moved_cell * moved_cells; }
 
 double packing_flops(double moved_bytes, double held_bytes) {
   return moved_bytes > 0

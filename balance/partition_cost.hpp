@@ -1,5 +1,7 @@
 #pragma once
 
+// Fitted models of what a rebalance costs in partitioning, messages and packing.
+
 #include <array>
 #include <cstddef>
 #include <string_view>
@@ -22,6 +24,10 @@ struct PartitionNetwork {
 };
 
 [[nodiscard]] inline bool is_phg(std::string_view balancer) { return balancer.starts_with("phg"); }
+/// Zoltan's others.
+[[nodiscard]] inline bool is_geometric(std::string_view balancer) {
+  return balancer == "rcb" || balancer == "rib" || balancer == "hsfc";
+}
 
 /// Building the hypergraph and partitioning it costs each rank a weighted sum of these terms.
 /// docs/validation.md says how the weights were fitted, and how well.
@@ -47,7 +53,7 @@ struct PartitionFit {
 /// The work of packing, or of unpacking, on a rank that must also sort all that it holds again.
 [[nodiscard]] double packing_flops(double moved_bytes, double held_bytes);
 /// What each rank spends on learning where so many cells go.
-[[nodiscard]] double news_flops(double moved_cells);
+[[nodiscard]] double announcement_flops(double moved_cells);
 [[nodiscard]] double packing_error_fraction();
 
 }  // namespace ballast

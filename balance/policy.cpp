@@ -6,6 +6,7 @@
 
 #include "balance/balancer.hpp"
 #include "balance/central/plugin.hpp"
+#include "balance/partition_cost.hpp"
 #include "balance/trigger.hpp"
 #include "support/choice.hpp"
 #include "support/json.hpp"
@@ -77,60 +78,63 @@ std::string describe(const Table& kinds) {
 
 struct Key {
   std::string name;
+  std::string value_name;
   std::string help;
   void (*set)(Policy&, const Setting&);
 };
 
 std::vector<Key> keys() {
   return {
-      {"initial_placement",
-       "recorded (default, where the trace has its ranks), geometric (default otherwise),\nround-robin or "
+      {"initial_placement", "START",
+       "recorded (default, where the trace has its ranks), geometric (default otherwise), round-robin or "
        "phg",
        [](Policy& policy, const Setting& given) {
          policy.initial_placement = chosen(placements, "initial placement", given).value;
        }},
-      {"rank_grid", "Blocks on each axis for the geometric start, as in 4x2",
+      {"rank_grid", "XxY", "Blocks on each axis for the geometric start, as in 4x2",
        [](Policy& policy, const Setting& given) { policy.rank_grid = rank_grid(given); }},
-      {"balancer", "How to balance (default phg): the path of a plug-in, or" + describe(balancer_kinds()),
+      {"balancer", "NAME",
+       "How to balance (default phg): the path of a plug-in, or" + describe(balancer_kinds()),
        [](Policy& policy, const Setting& given) { policy.balancer = balancer(given); }},
-      {"trigger", "When to balance (default threshold)" + describe(trigger_kinds()),
+      {"trigger", "NAME", "When to balance (default threshold)" + describe(trigger_kinds()),
        [](Policy& policy, const Setting& given) {
          policy.trigger = chosen(trigger_kinds(), "trigger", given).name;
        }},
-      {"threshold", "Imbalance that fires the trigger, as 0.15 (default) or 15%",
+      {"threshold", "FRACTION",
+       "How far from the mean a rank's time must be to fire the trigger, as 0.15 (default) or 15%",
        [](Policy& policy, const Setting& given) {
          policy.threshold_fraction = number(given, {0, 1e9});
        }},
-      {"period", "Steps between periodic rebalances (default 10)",
+      {"period", "STEPS", "Steps between periodic rebalances (default 10)",
        [](Policy& policy, const Setting& given) { policy.period_steps = whole(given, 1, 1e9); }},
-      {"warmup", "First steps, after which the trigger does not fire (default 0)",
+      {"warmup", "STEPS", "Steps at the start in which the trigger does not fire (default 0)",
        [](Policy& policy, const Setting& given) { policy.warmup_steps = whole(given, 0, 1e9); }},
-      {"schedule", "Steps that begin with a rebalance, for --trigger schedule, as in 5,20,60",
+      {"schedule", "STEPS", "Steps that begin with a rebalance, for --trigger schedule, as in 5,20,60",
        [](Policy& policy, const Setting& given) { policy.schedule = schedule(given); }},
-      {"grid_size", "Side of the cells that are balanced (default: as recorded)",
+      {"grid_size", "LENGTH", "Side of the cells that are balanced (default: as recorded)",
        [](Policy& policy, const Setting& given) {
          policy.grid_size = number(given, {1e-30, 1e30});
        }},
-      {"tolerance", "Imbalance that the partitioner may leave (default 0.05)",
+      {"tolerance", "FRACTION", "How far over the mean the balancer may leave a rank's work (default 0.05)",
        [](Policy& policy, const Setting& given) {
          policy.tolerance_fraction = number(given, {0, 1});
        }},
-      {"ownership",
+      {"ownership", "KIND",
        "cell: agents follow their cell; agent: they stay until a rebalance (default: the engine's)",
        [](Policy& policy, const Setting& given) {
          policy.ownership = chosen(ownerships, "ownership", given).value;
        }},
-      {"messages",
+      {"messages", "MODE",
        "filtered: to the ranks in range; to-readers: to all that read the board; broadcast: to "
-       "all\n(default: the engine's)",
+       "all (default: the engine's)",
        [](Policy& policy, const Setting& given) {
-         policy.messages = chosen(deliveries, "message mode", given).value;
+         policy.messages = chosen(deliveries, "delivery", given).value;
        }},
-      {"data_aware", "Send only the fields of a FLAME model's messages that are read",
+      {"data_aware", "", "Send only the fields of a FLAME model's messages that are read",
        [](Policy& policy, const Setting& given) {
          policy.data_aware = chosen(truths, "truth value", given).value;
        }},
-      {"seed", "Seed of the partitioner (default 1)",
+      {"seed", "N", "Seed of the balancer (default 1)",
        [](Policy& policy, const Setting& given) { policy.seed = whole(given, 0, UINT32_MAX); }},
   };
 }
@@ -138,9 +142,13 @@ std::vector<Key> keys() {
 }  // namespace
 
 Policy Policy::baseline() const {
-  Policy unbalanced = *this;
-  unbalanced.trigger = "never";
-  return unbalanced;
+  Policy never = *this;
+  never.trigger = "never";
+  return never;
+}
+
+bool Policy::balances_by_chance() const {
+  return can_rebalance() && (is_phg(balancer) || balancer == "graph" || names_plugin(balancer));
 }
 
 Policy Policy::essence() const {
@@ -150,8 +158,7 @@ Policy Policy::essence() const {
     kept.balancer = "none";
     kept.trigger = "never";
   }
-  if (kept.trigger != "threshold" && kept.trigger != "overload")
-    kept.threshold_fraction = usual.threshold_fraction;
+  if (!kept.has_threshold()) kept.threshold_fraction = usual.threshold_fraction;
   if (kept.trigger != "periodic") kept.period_steps = usual.period_steps;
   if (kept.trigger != "schedule") kept.schedule.clear();
   if (kept.trigger == "never") kept.warmup_steps = usual.warmup_steps;
@@ -164,7 +171,7 @@ Policy Policy::essence() const {
 
 std::vector<PolicyKey> policy_keys() {
   std::vector<PolicyKey> described;
-  for (const Key& key : keys()) described.push_back({key.name, key.help, key.name == "data_aware"});
+  for (const Key& key : keys()) described.push_back({key.name, key.value_name, key.help});
   return described;
 }
 

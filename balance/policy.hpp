@@ -1,5 +1,7 @@
 #pragma once
 
+// The settings for a run's start, balancer and trigger, read from flags or from a file.
+
 #include <array>
 #include <cstdint>
 #include <nlohmann/json_fwd.hpp>
@@ -44,6 +46,9 @@ struct Policy {
   std::uint32_t seed = 1;
 
   [[nodiscard]] bool can_rebalance() const { return balancer != "none" && trigger != "never"; }
+  /// Whether it rebalances in a way that the seed can change.
+  [[nodiscard]] bool balances_by_chance() const;
+  [[nodiscard]] bool has_threshold() const { return trigger == "threshold" || trigger == "overload"; }
   /// The same start, never rebalanced.
   [[nodiscard]] Policy baseline() const;
   /// With every key that cannot change the run at its default, so that equal runs have equal policies.
@@ -53,9 +58,9 @@ struct Policy {
 /// A key of a policy, as a flag (with '-' for '_') or in a file.
 struct PolicyKey {
   std::string name;
+  /// Empty if its flag takes no value.
+  std::string value_name;
   std::string help;
-  /// As a flag, it takes no value.
-  bool is_switch = false;
 };
 [[nodiscard]] std::vector<PolicyKey> policy_keys();
 

@@ -18,10 +18,10 @@ struct Envelope {
   double cause_s = 0;
 };
 
-/// A rank's entry in the census, the collective that ends each step. A CellCount follows for each cell that
-/// it has entered and the directory lacks. Then, for each listed cell that it has entered or left, comes a
-/// varint: how far that cell's first entry in the directory lies past the one before.
-struct CensusHead {
+/// A rank's entry in the load exchange, the collective that ends each step. A CellCount follows for each cell
+/// that it has entered and the directory lacks. Then, for each listed cell that it has entered or left, comes
+/// a varint: how far that cell's first entry in the directory lies past the one before.
+struct LoadReport {
   double compute_s = 0;
   std::uint32_t agents_before = 0;
   std::uint32_t agents_now = 0;

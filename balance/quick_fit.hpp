@@ -39,6 +39,6 @@ inline constexpr std::array quick_fits{
 inline constexpr double packing_fit_error_fraction = 2.82;
 inline constexpr double packing_flops_per_moved_byte = 8.761;
 inline constexpr double packing_flops_per_held_byte = 1.93;
-inline constexpr double news_flops_per_moved_cell = 2877;
+inline constexpr double announcement_flops_per_moved_cell = 2877;
 
 }  // namespace ballast

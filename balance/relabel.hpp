@@ -1,5 +1,7 @@
 #pragma once
 
+// Maps a new partition's parts to ranks so as to keep migration small.
+
 #include "balance/balancer.hpp"
 
 namespace ballast {

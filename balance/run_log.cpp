@@ -20,7 +20,8 @@ double mean_rebalance_s(std::span<const TimeSplit> times) {
   return mean_s;
 }
 
-void sum_up(std::span<const RankRecord> ranks, StepRecord& step) {
+void sum_up(std::span<const RankRecord> ranks, StepRecord& step, std::vector<double>& computed_s) {
+  computed_s.resize(ranks.size());
   RankRecord sum;
   std::vector<double> compute_s;
   step.empty_ranks = 0;
@@ -33,6 +34,8 @@ void sum_up(std::span<const RankRecord> ranks, StepRecord& step) {
           &RankRecord::migrated_agents, &RankRecord::migrated_bytes}) {
       sum.*amount += rank.*amount;
     }
+    step.most_compute_s =
+        std::max(step.most_compute_s, computed_s[compute_s.size()] += rank.time[Activity::compute]);
     compute_s.push_back(rank.time[Activity::compute]);
     if (rank.cells == 0) ++step.empty_ranks;
   }
@@ -49,6 +52,7 @@ RunSummary summarise(std::span<const StepRecord> steps) {
   double flops = 0;
   for (const StepRecord& step : steps) {
     run.makespan_s = step.ranks.end_s;
+    run.most_compute_s = step.most_compute_s;
     run.time.add(step.ranks.time);
     run.rebalances += step.rebalanced ? 1 : 0;
     run.migrated_agents += step.ranks.migrated_agents;

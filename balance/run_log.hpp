@@ -1,5 +1,7 @@
 #pragma once
 
+// Where a run's time and bytes went, by rank, by step and in all, live or in replay.
+
 #include <array>
 #include <cstddef>
 #include <span>
@@ -62,10 +64,13 @@ struct StepRecord {
   double even_scan_flops = 0;
   /// The most that any host holds. Only a replay knows it.
   double node_memory_bytes = 0;
+  /// The most that any rank has computed for, up to this step's end.
+  double most_compute_s = 0;
 };
 
-/// Fills in the parts of `step` that follow from its ranks.
-void sum_up(std::span<const RankRecord> ranks, StepRecord& step);
+/// Fills in the parts of `step` that follow from its ranks. `computed_s` carries each rank's total from step
+/// to step.
+void sum_up(std::span<const RankRecord> ranks, StepRecord& step, std::vector<double>& computed_s);
 
 /// A whole run. docs/commands.md defines each figure.
 struct RunSummary {
@@ -80,6 +85,16 @@ struct RunSummary {
   double sent_bytes = 0;
   double scan_share = 0;
   double node_memory_bytes = 0;
+  double most_compute_s = 0;
+
+  // As POP defines them.
+  [[nodiscard]] double load_balance() const {
+    return most_compute_s > 0 ? time[Activity::compute] / most_compute_s : 1;
+  }
+  [[nodiscard]] double communication_efficiency() const {
+    return makespan_s > 0 ? most_compute_s / makespan_s : 1;
+  }
+  [[nodiscard]] double parallel_efficiency() const { return load_balance() * communication_efficiency(); }
 };
 
 [[nodiscard]] RunSummary summarise(std::span<const StepRecord> steps);

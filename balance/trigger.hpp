@@ -1,5 +1,7 @@
 #pragma once
 
+// When to balance: the interface of every trigger, and the table that finds one by its name.
+
 #include <limits>
 #include <memory>
 #include <span>

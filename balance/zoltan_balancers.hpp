@@ -1,5 +1,7 @@
 #pragma once
 
+// Puts Zoltan's PHG, RCB, RIB and HSFC behind the Balancer interface.
+
 #include "balance/balancer.hpp"
 
 namespace ballast {

@@ -1,5 +1,7 @@
 #pragma once
 
+// Lets many ranks run Zoltan in one process, by swapping its global state between them.
+
 #include <vector>
 
 namespace ballast {

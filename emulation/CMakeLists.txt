@@ -36,11 +36,11 @@ target_sources(ballast_emulation INTERFACE $<TARGET_OBJECTS:ballast_models>)
 add_library(ballast_engine OBJECT
   engine/boards.cpp
   engine/cell_links.cpp
-  engine/census.cpp
   engine/crash_report.cpp
   engine/directory.cpp
   engine/engine.cpp
   engine/ledger.cpp
+  engine/load_exchange.cpp
   engine/loop_trial.cpp
   engine/live_balancer.cpp
   engine/main.cpp
@@ -58,14 +58,18 @@ set_target_properties(engine_native PROPERTIES OUTPUT_NAME engine)
 add_executable(probe calibration/probe_main.cpp)
 target_link_libraries(probe PRIVATE ballast_emulation open_mpi_headers PkgConfig::open_mpi)
 
-add_executable(field-scanner flame/field_scanner_main.cpp)
-target_include_directories(field-scanner SYSTEM PRIVATE ${CLANG_INCLUDE_DIR})
-target_link_libraries(field-scanner PRIVATE nlohmann_json::nlohmann_json ${CLANG_LIBRARY})
+if(CLANG_INCLUDE_DIR AND CLANG_LIBRARY)
+  add_executable(field-scanner flame/field_scanner_main.cpp)
+  target_include_directories(field-scanner SYSTEM PRIVATE ${CLANG_INCLUDE_DIR})
+  target_link_libraries(field-scanner PRIVATE nlohmann_json::nlohmann_json ${CLANG_LIBRARY})
+  set_target_properties(field-scanner PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})
+  add_dependencies(engine_native field-scanner)
+endif()
 foreach(file flame_glue.h flame_support.c flame_support.h)
   configure_file(flame/c/${file} ${BALLAST_SHARE_DIR}/flame/${file} COPYONLY)
 endforeach()
 
-set_target_properties(engine_native probe field-scanner PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})
+set_target_properties(engine_native probe PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${BALLAST_LIBEXEC_DIR})
 
 add_library(smpi_side OBJECT bridge/smpi_side.cpp)
 target_include_directories(smpi_side SYSTEM PRIVATE ${SMPI_INCLUDE_DIR})

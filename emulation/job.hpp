@@ -1,5 +1,7 @@
 #pragma once
 
+// The request and the result that pass between the command and the engine's process.
+
 #include <cstdint>
 #include <filesystem>
 

@@ -6,6 +6,7 @@
 #include "emulation/flame/shortfalls.hpp"
 #include "emulation/mpi_launch.hpp"
 #include "support/progress.hpp"
+#include "support/temporary_directory.hpp"
 
 namespace ballast {
 namespace {
@@ -13,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 /// What MPI libraries use for small messages, as Zoltan's mostly are. SMPI's defaults are linear in the
-/// ranks, and in SimGrid 3.32 its copy of Open MPI's choices crashes. replay/inner_mpi times the same
+/// ranks, and in SimGrid 3.32 its copy of Open MPI's choices crashes. replay/partition times the same
 /// algorithms.
 constexpr std::array collective_algorithms{
     "allreduce:rdb",        "reduce:binomial", "bcast:binomial_tree",

@@ -1,5 +1,7 @@
 #pragma once
 
+// Starts the engine under smpirun or mpirun, and brings back its outcome or its error.
+
 #include <optional>
 
 #include "emulation/job.hpp"

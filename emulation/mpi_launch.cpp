@@ -142,8 +142,11 @@ Command launch_command(const LaunchRequest& request) {
     if (request.ranks > 0) add({"-n", std::to_string(request.ranks)});
     if (!request.host_file.empty()) add({"--hostfile", std::filesystem::absolute(request.host_file)});
     if (family == Family::open_mpi && request.host_file.empty()) add({"--oversubscribe"});
-    if (family == Family::open_mpi && is_local)
-      add({"--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "oob_tcp_if_include", "lo"});
+    if (family == Family::open_mpi && is_local) {
+      add({"--mca", "btl", "self,vader", "--mca", "pml", "ob1"});
+      // As a flag, Open MPI 5 would refuse this.
+      command.environment.emplace_back("OMPI_MCA_oob_tcp_if_include=lo");
+    }
     if (family == Family::open_mpi && geteuid() == 0) add({"--allow-run-as-root"});
     if (is_local) hide_allocation(command);
   }

@@ -9,6 +9,7 @@
 #include "support/input_error.hpp"
 #include "support/interrupt.hpp"
 #include "support/progress.hpp"
+#include "support/temporary_directory.hpp"
 #include "support/text.hpp"
 #include "traces/import/calls/call_reader.hpp"
 #include "traces/import/part_reader.hpp"

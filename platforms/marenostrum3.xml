@@ -10,7 +10,9 @@
      latency   assumed: 0.3 us a link, so 1.2 us within a leaf after SMPI's factor.
      loopback  assumed: 5 GB/s and 0.2 us. -->
 <platform version="4.1">
-  <cluster id="marenostrum3" prefix="node-" suffix="" radical="0-323" speed="7.8Gf" core="16"
-           topology="FAT_TREE" topo_parameters="2;18,18;1,18;1,1"
-           bw="40Gbps" lat="0.3us" loopback_bw="5GBps" loopback_lat="0.2us"/>
+  <zone id="world" routing="Full">
+    <cluster id="marenostrum3" prefix="node-" suffix="" radical="0-323" speed="7.8Gf" core="16"
+             topology="FAT_TREE" topo_parameters="2;18,18;1,18;1,1"
+             bw="40Gbps" lat="0.3us" loopback_bw="5GBps" loopback_lat="0.2us"/>
+  </zone>
 </platform>

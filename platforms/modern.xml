@@ -8,7 +8,9 @@
      latency   assumed: 0.3 us a link.
      loopback  assumed: 10 GB/s and 0.2 us. -->
 <platform version="4.1">
-  <cluster id="modern" prefix="node-" suffix="" radical="0-63" speed="10.8Gf" core="192"
-           topology="FAT_TREE" topo_parameters="2;16,4;1,16;1,1"
-           bw="200Gbps" lat="0.3us" loopback_bw="10GBps" loopback_lat="0.2us"/>
+  <zone id="world" routing="Full">
+    <cluster id="modern" prefix="node-" suffix="" radical="0-63" speed="10.8Gf" core="192"
+             topology="FAT_TREE" topo_parameters="2;16,4;1,16;1,1"
+             bw="200Gbps" lat="0.3us" loopback_bw="10GBps" loopback_lat="0.2us"/>
+  </zone>
 </platform>

@@ -67,7 +67,6 @@ add_library(ballast_replay STATIC
   timing/step_ledger.cpp
   timing/target.cpp
   timing/timeline.cpp)
-find_package(Threads REQUIRED)
 target_link_libraries(ballast_replay PUBLIC ballast_balance Boost::context Threads::Threads PRIVATE pugixml::pugixml PkgConfig::simgrid PkgConfig::open_mpi)
 target_sources(ballast_replay INTERFACE $<TARGET_OBJECTS:ballast_inner_mpi>)
 add_dependencies(ballast_replay ballast_inner_mpi)

@@ -40,7 +40,7 @@ struct Course {
 void take_step(Course& course, bool rebalances, Timeline& timeline) {
   const double start_s = course.elapsed_s;
   Lap lap;
-  if (course.planner.ends_in_census()) {
+  if (course.planner.ends_in_load_exchange()) {
     lap = timeline.run(course.cutter.lap_of(course.planner.plan(rebalances, course.compute_s).stages));
     course.elapsed_s += lap.duration_s();
   } else {

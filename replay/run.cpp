@@ -44,7 +44,7 @@ class Replay {
 
   ReplayFacts run(const Allowance& allowance) {
     latest_end_s_ = allowance.latest_end_s;
-    planner_.ends_in_census() ? run_in_laps(allowance.cores) : run_freely();
+    planner_.ends_in_load_exchange() ? run_in_laps(allowance.cores) : run_freely();
     facts_.blocks = planner_.blocks();
     if (window_.header().orders_calls) facts_.tasks = window_.now().cells.size();
     facts_.unused_ranks = static_cast<std::size_t>(std::count(is_used_.begin(), is_used_.end(), false));

@@ -4,6 +4,7 @@ add_library(ballast_sim STATIC
   commands/emulate_command.cpp
   commands/export_command.cpp
   commands/fields_command.cpp
+  commands/help.cpp
   commands/import_command.cpp
   commands/job_array.cpp
   commands/info_command.cpp
@@ -56,4 +57,4 @@ target_link_libraries(ballast_sim PUBLIC ballast_emulation ballast_replay)
 
 add_executable(ballast main.cpp)
 target_link_libraries(ballast PRIVATE ballast_sim CLI11::CLI11)
-add_dependencies(ballast engine_native engine_smpi probe field-scanner ballast_record ballast_mpi)
+add_dependencies(ballast engine_native engine_smpi probe ballast_record ballast_mpi)

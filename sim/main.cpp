@@ -5,10 +5,11 @@
 #include <csignal>
 #include <cstdio>
 
-#include "sim/commands/command.hpp"
+#include "sim/commands/help.hpp"
 #include "sim/output/versions.hpp"
 #include "support/choice.hpp"
 #include "support/interrupt.hpp"
+#include "support/temporary_directory.hpp"
 
 namespace ballast {
 namespace {
@@ -23,13 +24,13 @@ void declare(CLI::App& app, const Option& option) {
   if (option.kind == Option::Kind::after_dashes) return;
   const std::string name = option.typed_names();
   if (option.kind == Option::Kind::flag) {
-    app.add_flag(name, option.help);
+    app.add_flag(name);
     return;
   }
-  CLI::Option* declared = app.add_option(name, option.help);
+  CLI::Option* declared = app.add_option(name);
   declared->required((option.is_positional() && option.kind != Option::Kind::optional_positional) ||
                      option.kind == Option::Kind::required);
-  if (!option.is_positional()) declared->type_name("VALUE")->take_last();
+  if (!option.is_positional()) declared->type_name(option.value_name)->take_last();
   if (option.kind == Option::Kind::repeated || option.kind == Option::Kind::list) declared->take_all();
   if (option.kind == Option::Kind::positionals || option.kind == Option::Kind::list)
     declared->expected(1, -1)->allow_extra_args();
@@ -52,20 +53,24 @@ Arguments arguments_of(const CLI::App& app, const CommandSpec& command) {
   return arguments;
 }
 
+void print(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot print the result");
+}
+
 int run(int argc, char** argv) {
   const std::vector<CommandSpec> commands = all_commands();
-  CLI::App app("Ballast predicts what dynamic load balancing will buy an agent-based simulation.", "ballast");
+  CLI::App app;
   std::vector<std::string> version_lines;
   for (const auto& [name, version] : versions()) version_lines.push_back(fmt::format("{} {}", name, version));
   app.set_version_flag("--version", join(version_lines, "\n"));
   app.require_subcommand(1);
   bool json = false;
-  app.add_flag("--json", json)->group("");
+  app.add_flag("--json", json);
   for (const CommandSpec& command : commands) {
-    CLI::App* declared =
-        app.add_subcommand(command.name, command.summary)->footer("Example:\n  " + command.example);
+    CLI::App* declared = app.add_subcommand(command.name);
     for (const Option& option : command.options) declare(*declared, option);
-    declared->add_flag("--json", json, "Print one JSON object in place of text");
+    declared->add_flag("--json", json);
     declared->allow_extras();
   }
 
@@ -79,6 +84,9 @@ int run(int argc, char** argv) {
       passed_on == options.end() ? argv + argc : std::find(argv, argv + argc, std::string_view("--"));
   try {
     app.parse(static_cast<int>(dashes - argv), argv);
+  } catch (const CLI::CallForHelp&) {
+    print(names_command ? help_text(choose(commands, "command", first)) : help_text(commands));
+    return 0;
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
@@ -91,11 +99,9 @@ int run(int argc, char** argv) {
   note_command_line({argv + 1, argv + argc});
   Arguments arguments = arguments_of(chosen, command);
   if (dashes + 1 < argv + argc) arguments.set(passed_on->name, {dashes + 1, argv + argc});
+  remove_abandoned_directories();
   const Answer answer = command.run(arguments);
-  const std::string output = json ? json_text(answer.json, 2) + "\n" : answer.text;
-  if (std::fwrite(output.data(), 1, output.size(), stdout) != output.size() || std::fflush(stdout) != 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot print the result");
-  }
+  print(json ? json_text(answer.json, 2) + "\n" : answer.text);
   if (answer.stopping_signal != 0) throw Interrupted(answer.stopping_signal);
   return 0;
 }

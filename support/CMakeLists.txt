@@ -15,10 +15,15 @@ add_library(ballast_support STATIC
   progress.cpp
   quantities.cpp
   shared_cache.cpp
+  temporary_directory.cpp
   text.cpp
   text_reader.cpp
   value_lists.cpp
   xml_stream.cpp
   yaml_settings.cpp)
 target_link_libraries(ballast_support PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::xxhash 
-                                      PRIVATE yaml-cpp PkgConfig::readers PkgConfig::zstd)
+                                      PRIVATE PkgConfig::yaml PkgConfig::readers PkgConfig::zstd)
+# Expat 2.9 deprecates calls whose successors older ones lack.
+if(readers_expat_VERSION VERSION_GREATER_EQUAL 2.9)
+  target_compile_options(ballast_support PRIVATE -Wno-deprecated-declarations)
+endif()

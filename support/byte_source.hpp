@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads plain and compressed files alike.
+
 #include <filesystem>
 #include <memory>
 #include <span>

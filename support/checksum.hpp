@@ -1,5 +1,7 @@
 #pragma once
 
+// Fingerprints of files and bytes, which tell whether an input has changed.
+
 #include <filesystem>
 #include <string>
 #include <string_view>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Runs a function or a command in another process, so that its crash cannot end this one.
+
 #include <sys/types.h>
 
 #include <filesystem>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Maps a setting's words to values and back, with a suggestion for a misspelt one.
+
 #include <fmt/core.h>
 
 #include <array>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads a user's CSV row by row, whatever its separator and decimal mark.
+
 #include <filesystem>
 #include <functional>
 #include <map>

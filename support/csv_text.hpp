@@ -1,5 +1,7 @@
 #pragma once
 
+// Escapes text for CSV output.
+
 #include <string>
 #include <string_view>
 

@@ -95,21 +95,6 @@ void refuse_to_overwrite(const fs::path& input, const fs::path& output) {
   }
 }
 
-TemporaryDirectory::TemporaryDirectory() : TemporaryDirectory(fs::temp_directory_path()) {}
-
-TemporaryDirectory::TemporaryDirectory(const fs::path& parent) {
-  std::string name = fs::absolute(parent) / "ballast-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) {
-    throw std::system_error(errno, std::generic_category(), "cannot make a temporary folder");
-  }
-  path_ = name;
-}
-
-TemporaryDirectory::~TemporaryDirectory() {
-  std::error_code ignored;
-  fs::remove_all(path_, ignored);
-}
-
 fs::path installed_path(const fs::path& part) {
   const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path();
   for (const fs::path& root : {folder, folder.parent_path()}) {

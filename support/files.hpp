@@ -1,5 +1,7 @@
 #pragma once
 
+// Opens inputs, replaces outputs atomically, and finds temporary and installed files.
+
 #include <cstdio>
 #include <filesystem>
 #include <memory>
@@ -49,20 +51,6 @@ void write_file(const std::filesystem::path& path, std::string_view bytes);
 
 /// Throws an InputError if writing `output` would destroy `input`.
 void refuse_to_overwrite(const std::filesystem::path& input, const std::filesystem::path& output);
-
-class TemporaryDirectory {
- public:
-  TemporaryDirectory();
-  explicit TemporaryDirectory(const std::filesystem::path& parent);
-  TemporaryDirectory(const TemporaryDirectory&) = delete;
-  TemporaryDirectory& operator=(const TemporaryDirectory&) = delete;
-  ~TemporaryDirectory();
-
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-
- private:
-  std::filesystem::path path_;
-};
 
 /// Finds a part of Ballast, such as "share/ballast/platforms", beside this program or one folder up.
 [[nodiscard]] std::filesystem::path installed_path(const std::filesystem::path& part);

@@ -1,5 +1,7 @@
 #pragma once
 
+// The one exception for bad input, with its file, line, cause and remedy.
+
 #include <cstddef>
 #include <stdexcept>
 #include <string>

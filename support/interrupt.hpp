@@ -1,5 +1,7 @@
 #pragma once
 
+// Turns Ctrl-C and other ending signals into an exception, at points where it is safe to stop.
+
 #include <exception>
 
 namespace ballast {

@@ -1,5 +1,7 @@
 #pragma once
 
+// The JSON type for all output, and its conversion to text.
+
 #include <nlohmann/json.hpp>
 #include <string>
 

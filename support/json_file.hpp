@@ -1,5 +1,7 @@
 #pragma once
 
+// Parses JSON input, within limits on its size and depth.
+
 #include <filesystem>
 
 #include "support/json.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// Parses the numbers that users write, and checks them against bounds.
+
 #include <cstdint>
 #include <optional>
 #include <string_view>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Writes a result's files as drafts, so that a failed command leaves the old result whole.
+
 #include <map>
 #include <vector>
 

@@ -58,12 +58,12 @@ void Progress::draw(std::string line) {
   fmt::print(stderr, "\r{}", line);
 }
 
-void Progress::show(double done_fraction, const std::function<std::string()>& news) {
+void Progress::show(double done_fraction, const std::function<std::string()>& remark) {
   if (!is_due()) return;
   const double done = done_fraction > 0 ? std::min(done_fraction, 1.0) : 0;
   std::string words = fmt::format("{:.0f}%", 100 * done);
   if (done > 0) words += fmt::format(", {} left", rough_time(elapsed_s() * (1 - done) / done));
-  if (const std::string more = news ? news() : ""; !more.empty()) words += "; " + more;
+  if (const std::string more = remark ? remark() : ""; !more.empty()) words += "; " + more;
   if (in_log_) return fmt::print(stderr, "{}: {}\n", label_, words);
   const std::string bar(static_cast<std::size_t>(done * progress_bar_columns), '#');
   draw(fmt::format("{} [{:<{}}] {}", label_, bar, progress_bar_columns, words));

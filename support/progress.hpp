@@ -1,5 +1,7 @@
 #pragma once
 
+// Shows the user how far long work has come.
+
 #include <chrono>
 #include <filesystem>
 #include <functional>
@@ -19,8 +21,8 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
   ~Progress();
 
-  /// `news` stands after the bar, and is asked for only when that is drawn.
-  void show(double done_fraction, const std::function<std::string()>& news = {});
+  /// `remark` stands after the bar, and is asked for only when that is drawn.
+  void show(double done_fraction, const std::function<std::string()>& remark = {});
   /// For work of unknown length: the time so far.
   void show_waiting();
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Sorts long lists by an integer key in linear time.
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -29,7 +31,8 @@ void radix_sort(std::vector<Item>& items, KeyOf key_of) {
     return static_cast<std::uint64_t>(key) - static_cast<std::uint64_t>(least);
   };
   std::vector<Item> sorted(items.size());
-  for (unsigned shift = 0; shift < std::bit_width(above_least(most)); shift += digit_bits) {
+  for (unsigned shift = 0; shift < static_cast<unsigned>(std::bit_width(above_least(most)));
+       shift += digit_bits) {
     const auto digit = [&](const Item& item) {
       return above_least(std::invoke(key_of, item)) >> shift & ((1U << digit_bits) - 1);
     };

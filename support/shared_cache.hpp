@@ -1,5 +1,7 @@
 #pragma once
 
+// Memoises a function's results in shared memory, across processes.
+
 #include <cstddef>
 #include <functional>
 #include <string>

@@ -1,5 +1,7 @@
 #pragma once
 
+// An atomic counter in shared memory, by which child processes report progress.
+
 #include <sys/mman.h>
 
 #include <atomic>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Trims, splits, compares and quotes strings, and words the common parts of messages.
+
 #include <span>
 #include <string>
 #include <string_view>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Unpacks and decodes text input, and counts its lines for error messages.
+
 #include <iconv.h>
 
 #include <filesystem>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads YAML into settings that keep their file and line for error messages.
+
 #include <filesystem>
 #include <string>
 #include <vector>

@@ -127,7 +127,7 @@ void print_packing_fit(const char* compute_path) {
              errors.error_fraction);
   fmt::print("inline constexpr double packing_flops_per_moved_byte = {:.4g};\n", weights[0]);
   fmt::print("inline constexpr double packing_flops_per_held_byte = {:.4g};\n", weights[1]);
-  fmt::print("inline constexpr double news_flops_per_moved_cell = {:.4g};\n\n", weights[2]);
+  fmt::print("inline constexpr double announcement_flops_per_moved_cell = {:.4g};\n\n", weights[2]);
 }
 
 /// Only PHG has timings of its network.

@@ -4,7 +4,7 @@
 
 #include "balance/balancer.hpp"
 #include "replay/platform/platform_file.hpp"
-#include "sim/commands/command.hpp"
+#include "sim/commands/help.hpp"
 #include "sim/output/versions.hpp"
 #include "support/choice.hpp"
 #include "support/files.hpp"
@@ -24,11 +24,10 @@ std::string as_roff(std::string_view text) {
 
 std::string section_on(const CommandSpec& command) {
   std::string text = fmt::format(".SS {}\n{}.\n", command.name, as_roff(command.summary));
-  for (const Option& option : command.options) {
-    if (option.kind == Option::Kind::after_dashes) continue;
-    text += fmt::format(".TP\n.B {}{}\n{}\n", as_roff(option.typed_names()),
-                        option.is_positional() || option.kind == Option::Kind::flag ? "" : " VALUE",
-                        as_roff(option.help));
+  for (const HelpSection& section : help_sections(command)) {
+    text += fmt::format(".PP\n{}:\n", as_roff(section.heading));
+    for (const HelpEntry& entry : section.entries)
+      text += fmt::format(".TP\n.B {}\n{}\n", as_roff(entry.usage), as_roff(entry.text));
   }
   text += ".PP\nExample:\n";
   for (const std::string_view line : split(command.example, '\n'))

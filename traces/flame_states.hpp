@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads FLAME's XML state files, for the importer and for a model's first state.
+
 #include <filesystem>
 #include <functional>
 #include <optional>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The domain, its boundaries, and the mapping between points and cells.
+
 #include <array>
 #include <compare>
 #include <cstdint>

@@ -1,5 +1,7 @@
 #pragma once
 
+// A trace's grid, phases, boards and origin, and their form in JSON.
+
 #include <array>
 #include <nlohmann/json_fwd.hpp>
 #include <optional>
@@ -153,13 +155,13 @@ struct Header {
   /// Of the file that it was read from.
   int format_version = 0;
 
-  /// The reach of the widest board, and at least 1: the cells whose ranks deal with each other.
   /// Whether the flops come from seconds at the reference speed.
   [[nodiscard]] bool is_timed() const;
   /// What turns an engine's costs in seconds into flops.
   [[nodiscard]] double flops_per_second() const {
     return is_timed() ? reference_speed_flops_per_s : usual_speed_flops_per_s;
   }
+  /// The reach of the widest board, and at least 1: the cells whose ranks deal with each other.
   [[nodiscard]] std::int32_t widest_reach() const;
   [[nodiscard]] bool has_links() const;
 };

@@ -1,5 +1,7 @@
 #pragma once
 
+// The agents, state, flops and messages of a step, as a dense table.
+
 #include <cstddef>
 #include <span>
 #include <vector>

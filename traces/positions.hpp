@@ -1,5 +1,7 @@
 #pragma once
 
+// Finds and parses positions in other programs' output, and chooses a cell size for them.
+
 #include <cmath>
 #include <span>
 #include <string>

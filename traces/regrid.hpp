@@ -1,5 +1,7 @@
 #pragma once
 
+// Merges or splits a trace's cells, so that one recording serves many cell sizes.
+
 #include <vector>
 
 #include "traces/step.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// One step of a trace in memory: its cells' loads, links, moves and agents.
+
 #include <algorithm>
 #include <cstdint>
 #include <limits>

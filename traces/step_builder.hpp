@@ -1,5 +1,7 @@
 #pragma once
 
+// Sums what single agents did into cells' loads, and finds their moves, births and deaths.
+
 #include <cstdint>
 #include <vector>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Turns a step into bytes and back.
+
 #include <string>
 #include <string_view>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// A trace's totals over all steps, for the commands that describe it.
+
 #include <filesystem>
 
 #include "traces/header.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// The constants and framing of a trace file, which its reader and writer share.
+
 #include <xxhash.h>
 
 #include <cstdint>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Opens a trace file, and checks and decodes it a step at a time.
+
 #include <filesystem>
 #include <optional>
 #include <string>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Writes a trace as a header, a compressed frame for each step, and an end mark.
+
 #include <functional>
 #include <string_view>
 

@@ -48,6 +48,8 @@ named_settings <- function(...) {
   if (length(settings) > 0 && (is.null(names(settings)) || !all(nzchar(names(settings))))) {
     refuse("A setting has no name", "write it as in threshold = 0.2")
   }
+  paths <- intersect(names(Filter(is.character, settings)), c("trace", "platform", "engine", "balancer"))
+  settings[paths] <- lapply(settings[paths], path.expand)
   settings
 }
 

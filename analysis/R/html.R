@@ -34,7 +34,9 @@ shown_values <- function(values, column) {
   if (!is.numeric(values)) return(ifelse(is.na(values), "", as.character(values)))
   if (endsWith(column, "_s")) return(show_seconds(values))
   if (column == "node_memory_bytes") return(show_bytes(values))
-  if (column %in% c("gain", "efficiency", "relative_error")) return(show_percent(values))
+  if (column %in% c("gain", "relative_error", "load_balance") || endsWith(column, "efficiency")) {
+    return(show_percent(values))
+  }
   if (column %in% policy_keys) return(ifelse(is.na(values), "", as.character(values)))
   ifelse(abs(values) >= 1000 & !is.na(values), show_count(values), show_number(values))
 }

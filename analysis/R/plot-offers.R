@@ -37,7 +37,7 @@ plot_offers <- function(sizes) {
         "A point for each size", if (nrow(ranges) > 0) ", with its likely range",
         if (nrow(chosen) > 0) "; the ring is the recommendation"
       ),
-      x = if (is_priced) cost_label(sizes) else "Ranks (count)", y = "Time (one run)",
+      x = if (is_priced) cost_label(sizes) else "Ranks (count)", y = "Makespan (one run)",
       colour = NULL, shape = NULL
     ) +
     theme_ballast()

@@ -4,7 +4,8 @@
 #' the budget. The recommended purchase is ringed.
 #' @param sizes What [read_sizes()] gives, or its folder. The cases of a sweep over ranks will do too, and then the
 #'   quickest policy stands for each size.
-#' @param measure What to draw. Efficiency is the ideal makespan over the real one.
+#' @param measure What to draw. Efficiency is the share of the ranks' time that goes on computing. Results that lack
+#'   `parallel_efficiency` show the ideal makespan over the predicted one.
 #' @return A ggplot.
 #' @examples
 #' plot_scaling(ballast_example("plan"))
@@ -16,7 +17,8 @@ plot_scaling <- function(sizes, measure = c("makespan", "efficiency", "cost")) {
   if (!"run" %in% names(sizes)) sizes <- sizes_of_cases(sizes)
   check_columns(sizes, c(size_columns, if (measure == "cost") "cost"))
   sizes <- with_results(sizes, c("platform", "nodes", "ranks", "run"))
-  sizes$efficiency <- ifelse(sizes$makespan_s > 0, sizes$ideal_makespan_s / sizes$makespan_s, 1)
+  sizes$efficiency <- sizes[["parallel_efficiency"]] %||%
+    ifelse(sizes$makespan_s > 0, sizes$ideal_makespan_s / sizes$makespan_s, 1)
   sizes$value <- sizes[[if (measure == "makespan") "makespan_s" else measure]]
   sizes <- sizes[!is.na(sizes$value), ]
   if (nrow(sizes) == 0) refuse("No cluster has a price", "give 'ballast plan' a --price")
@@ -28,7 +30,7 @@ plot_scaling <- function(sizes, measure = c("makespan", "efficiency", "cost")) {
   lined <- sizes[stats::ave(sizes$size, sizes$result, sizes$cluster, sizes$run, FUN = length) > 1, ]
   kept_apart(ggplot(sizes, aes(.data$size, .data$value, colour = .data$cluster))) +
     result_facets(sizes) +
-    switch(measure, makespan = makespan_layers(sizes), efficiency = efficiency_layers(), cost = cost_layers(sizes)) +
+    switch(measure, makespan = makespan_layers, efficiency = efficiency_layers, cost = cost_layers)(sizes) +
     geom_line(aes(linetype = .data$run), data = lined) +
     geom_point(aes(shape = .data$run), size = 1.8) +
     geom_point(data = sizes[which(sizes$recommended %||% FALSE), ], shape = 1, size = 6, stroke = 1, colour = "black") +
@@ -58,6 +60,7 @@ sizes_of_cases <- function(cases) {
   baseline <- best
   baseline$run[] <- "baseline"
   baseline$makespan_s <- baseline$baseline_makespan_s
+  baseline$parallel_efficiency <- baseline[["baseline_parallel_efficiency"]]
   baseline$makespan_min_s <- NA_real_
   rbind(baseline, best)
 }
@@ -95,11 +98,15 @@ makespan_layers <- function(sizes) {
   )
 }
 
-efficiency_layers <- function() {
+efficiency_layers <- function(sizes) {
+  is_parallel <- "parallel_efficiency" %in% names(sizes)
   list(
     geom_hline(yintercept = 1, linetype = "dotted"),
     scale_y_continuous(limits = c(0, NA), labels = function(share) show_percent(share, 0)),
-    labs(title = "Efficiency", subtitle = "The ideal makespan over the predicted one", y = "Efficiency (%)")
+    labs(
+      title = if (is_parallel) "Parallel efficiency" else "Efficiency", y = "Efficiency (%)",
+      subtitle = if (is_parallel) "The share of the ranks' time that goes on computing" else "Ideal over predicted time"
+    )
   )
 }
 

@@ -14,9 +14,9 @@ newest_format_version <- 1
 #' | function | a row for each | written by |
 #' |---|---|---|
 #' | `read_runs()` | run, with the range over seeds if there is one | `predict`, `emulate`, `validate` |
-#' | `read_uncertainty()` | source of doubt, after one for all of them | `predict`, `validate`, `tune` |
 #' | `read_steps()` | run and step | the same |
 #' | `read_ranks()` | run, step and rank | the same |
+#' | `read_uncertainty()` | source of doubt, after one for all of them | `predict`, `validate`, `tune` |
 #' | `read_cells()` | run, cell and one of a dozen steps | `predict`, `validate` |
 #' | `read_cases()` | case | `sweep`, `tune` |
 #' | `read_sizes()` | cluster, size and run | `plan` |

@@ -30,7 +30,7 @@ prediction_report <- function(folder, summary) {
     title = title_of(if (is.null(summary$state_checksum)) "prediction" else "emulation", summary),
     answer = summary$advice,
     facts = list(
-      "Never rebalanced" = show_seconds(summary$baseline$makespan_s),
+      "Baseline" = show_seconds(summary$baseline$makespan_s),
       Balanced = show_seconds(summary$balanced$makespan_s),
       Gain = show_percent(summary$gain),
       "Likely gain" = likely_gain(summary$uncertainty),
@@ -96,7 +96,7 @@ cases_report <- function(cases) {
   list(
     facts = list(
       Cases = show_count(nrow(cases)), Failed = if (nrow(ran) < nrow(cases)) show_count(nrow(cases) - nrow(ran)),
-      Quickest = show_seconds(best$makespan_s), "Never rebalanced" = show_seconds(best$baseline_makespan_s),
+      Quickest = show_seconds(best$makespan_s), "Baseline" = show_seconds(best$baseline_makespan_s),
       Gain = show_percent(best$gain), "Likely gain" = likely_gain(best)
     ),
     figures = c(

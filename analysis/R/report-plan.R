@@ -5,7 +5,8 @@ plan_report <- function(folder, summary) {
   pick <- if (any(sizes$recommended)) sizes[sizes$recommended, ]
   shown <- function(value, show, ...) if (length(value) == 1 && !is.na(value)) show(value, ...)
   money <- function(value) shown(value, show_money, summary$currency)
-  columns <- c("platform", "nodes", "ranks", "run", "makespan_s", "efficiency", "cost", "energy_j", "meets_goal")
+  efficiency <- intersect(c("parallel_efficiency", "efficiency"), names(sizes))[1]
+  columns <- c("platform", "nodes", "ranks", "run", "makespan_s", efficiency, "cost", "energy_j", "meets_goal")
   list(
     title = paste("Ballast plan:", summary$model),
     answer = summary[["recommendation"]] %||% summary$advice,
@@ -42,14 +43,17 @@ offers_table <- function(summary, pick) {
   verdict <- ifelse(choice$meets_goal, ifelse(is_sure, "would do", "may be too slow"), "misses the goal")
   verdict[is.na(choice$nodes)] <- "no size would do"
   verdict[clusters$platform %in% pick$platform] <- "recommended"
-  # A quote's GB of memory are 2^30 bytes.
-  memory <- ifelse(is.na(clusters$memory_bytes), "", paste(" of", show_number(clusters$memory_bytes / 2^30), "GB"))
+  # A quote's GB of memory are 2^30 bytes, so the need is shown in the same.
+  memory <- ifelse(
+    is.na(clusters$memory_bytes) | is.na(choice$node_memory_bytes), show_bytes(choice$node_memory_bytes),
+    paste(show_number(choice$node_memory_bytes / 2^30), "of", show_number(clusters$memory_bytes / 2^30), "GB")
+  )
   plain_table(list(
     offer = clusters$platform,
     "a node" = paste0(money(clusters$node_price), ifelse(clusters$is_rented, " an hour", "")),
     nodes = show_count(choice$nodes), cost = money(choice$cost), run = ifelse(is.na(choice$run), "", choice$run),
     "likely makespan" = ifelse(is.na(choice$nodes), "", likely_makespan(choice)),
-    memory = paste0(show_bytes(choice$node_memory_bytes), memory), verdict = verdict
+    memory = memory, verdict = verdict
   ), chosen = verdict == "recommended")
 }
 

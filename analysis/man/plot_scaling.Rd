@@ -10,7 +10,8 @@ plot_scaling(sizes, measure = c("makespan", "efficiency", "cost"))
 \item{sizes}{What \code{\link[=read_sizes]{read_sizes()}} gives, or its folder. The cases of a sweep over ranks will do too, and then the
 quickest policy stands for each size.}
 
-\item{measure}{What to draw. Efficiency is the ideal makespan over the real one.}
+\item{measure}{What to draw. Efficiency is the share of the ranks' time that goes on computing. Results that lack
+\code{parallel_efficiency} show the ideal makespan over the predicted one.}
 }
 \value{
 A ggplot.

@@ -48,9 +48,9 @@ wrote with \code{-o}. A column's name ends with its unit, where it has one: \ver
 \tabular{lll}{
    function \tab a row for each \tab written by \cr
    \code{read_runs()} \tab run, with the range over seeds if there is one \tab \code{predict}, \code{emulate}, \code{validate} \cr
-   \code{read_uncertainty()} \tab source of doubt, after one for all of them \tab \code{predict}, \code{validate}, \code{tune} \cr
    \code{read_steps()} \tab run and step \tab the same \cr
    \code{read_ranks()} \tab run, step and rank \tab the same \cr
+   \code{read_uncertainty()} \tab source of doubt, after one for all of them \tab \code{predict}, \code{validate}, \code{tune} \cr
    \code{read_cells()} \tab run, cell and one of a dozen steps \tab \code{predict}, \code{validate} \cr
    \code{read_cases()} \tab case \tab \code{sweep}, \code{tune} \cr
    \code{read_sizes()} \tab cluster, size and run \tab \code{plan} \cr

@@ -1,5 +1,7 @@
 #pragma once
 
+// Turns a serial strategy, which sees all cells at once, into a balancer that runs on rank 0.
+
 #include <functional>
 
 #include "balance/balancer.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// Loads and calls a balancer that is written against ballast_balancer.h.
+
 #include "balance/central/central.hpp"
 
 struct ballast_problem;

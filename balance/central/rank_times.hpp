@@ -1,5 +1,7 @@
 #pragma once
 
+// The running totals by which central strategies choose a rank for a cell.
+
 #include <limits>
 #include <map>
 #include <set>

@@ -9,6 +9,7 @@
 #include "support/input_error.hpp"
 #include "support/json.hpp"
 #include "support/progress.hpp"
+#include "support/temporary_directory.hpp"
 #include "support/text.hpp"
 
 namespace ballast {

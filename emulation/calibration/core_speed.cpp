@@ -5,6 +5,7 @@
 
 #include "emulation/model/board.hpp"
 #include "emulation/model/random.hpp"
+#include "emulation/model/work_meter.hpp"
 
 namespace ballast {
 
@@ -19,18 +20,13 @@ double measure_core_speed_flops_per_s(double duration_s) {
     board.messages().add({i, {random.uniform(), random.uniform(), random.uniform()}});
 
   // By processor time, as recorded work is, so that a busy machine does not lower it.
-  const auto processor_s = [] {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-  };
   std::vector<std::uint32_t> found;
   double looks = 0;
-  const double start_s = processor_s();
+  const double start_s = thread_cpu_s();
   for (const Clock::time_point start = Clock::now();
        looks == 0 || Seconds(Clock::now() - start).count() < duration_s; looks += messages)
     board.scan(board.messages().head(random.bits() % messages).position, found);
-  return counted_scan_flops * looks / (processor_s() - start_s);
+  return counted_scan_flops * looks / (thread_cpu_s() - start_s);
 }
 
 }  // namespace ballast

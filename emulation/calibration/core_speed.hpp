@@ -1,5 +1,7 @@
 #pragma once
 
+// The benchmark that turns a core's seconds into flops.
+
 namespace ballast {
 
 /// This core's speed in Ballast's flops: the rate at which it scans a message board, at the counted cost of

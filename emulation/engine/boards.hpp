@@ -1,5 +1,7 @@
 #pragma once
 
+// The live engine's halo exchange: each message goes to the ranks that may read it.
+
 #include "emulation/engine/rank_state.hpp"
 
 namespace ballast {

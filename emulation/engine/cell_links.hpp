@@ -1,5 +1,7 @@
 #pragma once
 
+// Numbers the links between cells, so that the engine can count the messages along each.
+
 #include "emulation/model/model.hpp"
 #include "traces/step.hpp"
 

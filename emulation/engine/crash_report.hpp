@@ -1,5 +1,7 @@
 #pragma once
 
+// Tells the user where their model's code crashed, from a signal handler.
+
 #include <filesystem>
 
 #include "emulation/model/model.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// Finds a cell's owner and a rank's neighbours in a live run, with no communication.
+
 #include <optional>
 #include <span>
 #include <vector>

@@ -20,17 +20,17 @@ Outcome Engine::run() {
   if (rank_.model.foreign) rank_.model.foreign->start();
   rank_.ledger.start();
 
-  Census census;
+  LoadExchange load_exchange;
   for (std::size_t step = 0; step < rank_.model.steps; ++step) {
     rank_.ledger.open_step();
     steps_.emplace_back();
     if (step > 0) {
-      carry_out(rank_, census.transfers, Activity::communication);
-      balancer_.consider(step, census,
+      carry_out(rank_, load_exchange.transfers, Activity::communication);
+      balancer_.consider(step, load_exchange,
                          {std::span(board_log_).last(rank_.model.boards.size()), boards_.link_messages()},
                          steps_.back());
     }
-    census = run_step(step);
+    load_exchange = run_step(step);
     if (progress.is_open()) progress << '.' << std::flush;
     if (static_cast<double>(rank_.all_agents()) > most_agents) {
       throw InputError({}, fmt::format("the population has grown past the limit of {} agents", most_agents),
@@ -70,7 +70,7 @@ void Engine::found() {
   rank_.population.group();
 }
 
-Census Engine::run_step(std::size_t step) {
+LoadExchange Engine::run_step(std::size_t step) {
   Population& population = rank_.population;
   rank_.ledger.record().agents = static_cast<double>(population.size());
   rank_.ledger.record().cells = static_cast<double>(population.cells().size());
@@ -96,7 +96,7 @@ Census Engine::run_step(std::size_t step) {
   rank_.ledger.upkeep([&] { population.apply(deeds_, newborn_, parents_); });
   if (!job_.snapshots.empty() && (step + 1) % job_.snapshot_period == 0) write_snapshot(step + 1);
   if (hand_over) hand_over->run();
-  return take_census(rank_, is_last ? population.cells() : cells_before);
+  return take_load_exchange(rank_, is_last ? population.cells() : cells_before);
 }
 
 void Engine::write_snapshot(std::size_t steps_done) {

@@ -1,5 +1,7 @@
 #pragma once
 
+// The live engine's main loop, which takes a model's agents through their phases under MPI.
+
 #include "emulation/engine/boards.hpp"
 #include "emulation/engine/live_balancer.hpp"
 #include "emulation/engine/recorder.hpp"
@@ -16,7 +18,7 @@ class Engine {
 
  private:
   void found();
-  Census run_step(std::size_t step);
+  LoadExchange run_step(std::size_t step);
   void run_phase(std::size_t step, std::size_t phase);
   [[nodiscard]] Turn turn_of(std::size_t agent, std::size_t step, std::size_t phase);
   void time_unseen_loops(std::size_t step, std::size_t phase);

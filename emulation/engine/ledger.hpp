@@ -1,5 +1,7 @@
 #pragma once
 
+// Splits a live rank's time into compute, communication, idle, balancing and migration.
+
 #include <utility>
 #include <vector>
 

@@ -15,14 +15,14 @@ LiveBalancer::LiveBalancer(RankState& rank, const Job& job)
       sight_(balancer_kind(rank.policy.balancer).sight),
       trigger_(make_trigger(rank.policy, job.first_rebalance_s)) {}
 
-void LiveBalancer::consider(std::size_t step, const Census& census, const BoardUse& boards,
+void LiveBalancer::consider(std::size_t step, const LoadExchange& load_exchange, const BoardUse& boards,
                             StepRecord& record) {
-  if (!trigger_->fires(
-          {step - 1, census.compute_s, census.agents_before, rank_.agents_of_rank, census.rebalance_s}))
+  if (!trigger_->fires({step - 1, load_exchange.compute_s, load_exchange.agents_before, rank_.agents_of_rank,
+                        load_exchange.rebalance_s}))
     return;
   record.rebalanced = true;
   const std::size_t lifetime_steps = step - std::exchange(placed_at_step_, step);
-  sight_ == Sight::agents ? rebalance_agents(lifetime_steps, census)
+  sight_ == Sight::agents ? rebalance_agents(lifetime_steps, load_exchange)
                           : rebalance_cells(lifetime_steps, boards, record);
 }
 
@@ -47,10 +47,11 @@ void LiveBalancer::rebalance_cells(std::size_t lifetime_steps, const BoardUse& b
       place(graph, lifetime_steps, {rank_.directory.cells().size(), record.pins, rank_.world.ranks})));
 }
 
-void LiveBalancer::rebalance_agents(std::size_t lifetime_steps, const Census& census) {
+void LiveBalancer::rebalance_agents(std::size_t lifetime_steps, const LoadExchange& load_exchange) {
   const Population& population = rank_.population;
-  const Hypergraph agents = agent_vertices(Placement(population.size(), rank_.world.rank), census.compute_s,
-                                           census.agents_before, options_.speeds_flops_per_s);
+  const Hypergraph agents =
+      agent_vertices(Placement(population.size(), rank_.world.rank), load_exchange.compute_s,
+                     load_exchange.agents_before, options_.speeds_flops_per_s);
   const Placement placement = place(agents, lifetime_steps, {rank_.all_agents(), 0, rank_.world.ranks});
   std::vector<Portion> portions;
   for (std::size_t cell = 0; cell < population.cells().size(); ++cell) {
@@ -173,7 +174,7 @@ void LiveBalancer::migrate(const std::vector<Portion>& portions) {
   }
   const auto moved_cells = static_cast<double>(entered.size());
   if (keeps_directory(rank_.policy)) rank_.directory.update(std::move(entered), std::move(left));
-  rank_.ledger.book_work(Activity::migration, news_flops(moved_cells));
+  rank_.ledger.book_work(Activity::migration, announcement_flops(moved_cells));
   carry_out(rank_, transfers, portions, Activity::migration);
 }
 

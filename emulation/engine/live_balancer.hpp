@@ -1,8 +1,10 @@
 #pragma once
 
+// A rebalance in a live run: asks the trigger, builds the hypergraph and migrates the agents.
+
 #include "balance/balancer.hpp"
 #include "balance/trigger.hpp"
-#include "emulation/engine/census.hpp"
+#include "emulation/engine/load_exchange.hpp"
 
 namespace ballast {
 
@@ -17,15 +19,16 @@ class LiveBalancer {
  public:
   LiveBalancer(RankState& rank, const Job& job);
 
-  /// A collective call at the start of `step`, with the census and the boards of the step before.
+  /// A collective call at the start of `step`, with the load exchange and the boards of the step before.
   /// Notes in `record` what it did.
-  void consider(std::size_t step, const Census& census, const BoardUse& boards, StepRecord& record);
+  void consider(std::size_t step, const LoadExchange& load_exchange, const BoardUse& boards,
+                StepRecord& record);
 
  private:
   [[nodiscard]] Placement place(const Hypergraph& graph, std::size_t lifetime_steps,
                                 const PartitionSize& whole);
   void rebalance_cells(std::size_t lifetime_steps, const BoardUse& boards, StepRecord& record);
-  void rebalance_agents(std::size_t lifetime_steps, const Census& census);
+  void rebalance_agents(std::size_t lifetime_steps, const LoadExchange& load_exchange);
   void gather_cells();
   [[nodiscard]] Hypergraph own_hypergraph(const BoardUse& own) const;
   [[nodiscard]] LoadTable own_loads() const;

@@ -1,5 +1,7 @@
 #pragma once
 
+// The engine's layer over MPI: timed point-to-point exchanges, an all-gather and a gather.
+
 #include <mpi.h>
 
 #include <memory>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Sends agents between live ranks, in hand-overs and in migration.
+
 #include "emulation/engine/rank_state.hpp"
 
 namespace ballast {
@@ -9,7 +11,7 @@ class HandOver {
  public:
   /// At the start of a step: posts the receives.
   explicit HandOver(RankState& rank);
-  /// After the agents have moved. Those in a new or distant cell stay, for the census to settle.
+  /// After the agents have moved. Those in a new or distant cell stay, for the load exchange to settle.
   void run();
 
  private:

@@ -64,6 +64,7 @@ Outcome collect_outcome(RankState& rank, const Job& job, const std::vector<StepR
     record.time[Activity::idle] += makespan_s - std::exchange(record.end_s, makespan_s);
 
   const std::size_t board_count = rank.model.boards.size();
+  std::vector<double> computed_s;
   for (std::size_t i = 0; i < steps.size(); ++i) {
     StepRecord& step = outcome.steps[i];
     for (const BoardTotals& board : std::span(boards).subspan(i * board_count, board_count)) {
@@ -72,7 +73,7 @@ Outcome collect_outcome(RankState& rank, const Job& job, const std::vector<StepR
     }
     const std::span records = std::span(outcome.ranks).subspan(i * ranks, ranks);
     if (job.costs == CostKind::measured) scale_to_time(records, job.speeds_flops_per_s, step);
-    sum_up(records, step);
+    sum_up(records, step, computed_s);
   }
   return outcome;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+// Gathers the ranks' records and checksums into the result of a live run.
+
 #include "balance/hypergraph.hpp"
 #include "emulation/engine/rank_state.hpp"
 

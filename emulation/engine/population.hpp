@@ -1,5 +1,7 @@
 #pragma once
 
+// Stores a rank's agents, applies their moves, births and deaths, and packs them for sending.
+
 #include <functional>
 #include <map>
 #include <string>

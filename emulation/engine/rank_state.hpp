@@ -1,5 +1,7 @@
 #pragma once
 
+// One live rank's model, agents, directory and clock, in one place.
+
 #include <map>
 #include <numeric>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Measures a model's work and messages as it runs, and writes them as a trace.
+
 #include <future>
 #include <optional>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Builds a FLAME model's C files into a shared library for the engine to load.
+
 #include <optional>
 
 #include "emulation/flame/description.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// A FLAME model's agents, messages and functions, as read from its XMML and put into phases.
+
 #include <filesystem>
 #include <list>
 #include <optional>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads an XMML file into a tree that keeps each element's line for error messages.
+
 #include <filesystem>
 #include <string>
 #include <vector>

@@ -17,6 +17,7 @@ struct Touched {
 };
 
 json scan(const Sources& sources) {
+  if (!has_field_scanner()) return {{"error", "Ballast was built without libclang"}};
   Command command{.arguments = sources.model_files()};
   command.arguments.insert(command.arguments.begin(), installed_path("libexec/ballast/field-scanner"));
   command.arguments.emplace_back("--");
@@ -65,6 +66,10 @@ std::set<std::size_t> variables_among(const std::set<std::string>& fields, const
 }
 
 }  // namespace
+
+bool has_field_scanner() {
+  return std::filesystem::exists(installed_path("libexec/ballast") / "field-scanner");
+}
 
 FieldUse find_field_use(const Description& model, const Sources& sources) {
   const json scanned = scan(sources);

@@ -1,5 +1,7 @@
 #pragma once
 
+// Finds which variables of agents and messages a FLAME model's C code reads and writes.
+
 #include <set>
 
 #include "emulation/flame/compiler.hpp"
@@ -27,6 +29,8 @@ struct FieldUse {
   }
 };
 
+/// False in a build without libclang.
+[[nodiscard]] bool has_field_scanner();
 [[nodiscard]] FieldUse find_field_use(const Description& model, const Sources& sources);
 
 }  // namespace ballast::flame

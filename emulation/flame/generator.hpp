@@ -1,5 +1,7 @@
 #pragma once
 
+// Generates a FLAME model's headers and glue code, in place of xparser.
+
 #include "emulation/flame/description.hpp"
 
 namespace ballast::flame {

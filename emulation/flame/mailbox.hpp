@@ -1,5 +1,7 @@
 #pragma once
 
+// Posts a FLAME model's messages, and filters, sorts and hands them to its loops.
+
 #include "emulation/flame/c/flame_glue.h"
 #include "emulation/flame/package.hpp"
 #include "emulation/model/model.hpp"

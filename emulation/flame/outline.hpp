@@ -1,5 +1,7 @@
 #pragma once
 
+// Brings the dialects of XMML that xparser accepts into one form.
+
 #include "emulation/flame/element.hpp"
 
 namespace ballast::flame {

@@ -1,5 +1,7 @@
 #pragma once
 
+// A prepared FLAME model, as the command saves it and the engine loads it.
+
 #include "emulation/flame/description.hpp"
 #include "traces/grid.hpp"
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Takes a FLAME model from its XMML, C files and first state to a package that can run.
+
 #include "emulation/flame/field_use.hpp"
 #include "emulation/flame/package.hpp"
 #include "support/yaml_settings.hpp"

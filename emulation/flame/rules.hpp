@@ -1,5 +1,7 @@
 #pragma once
 
+// Translates XMML's conditions, filters and values into C expressions.
+
 #include <map>
 
 #include "emulation/flame/description.hpp"

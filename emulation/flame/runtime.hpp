@@ -1,5 +1,7 @@
 #pragma once
 
+// Runs a compiled FLAME model's functions as the phases of an engine model.
+
 #include <filesystem>
 
 #include "emulation/model/model.hpp"

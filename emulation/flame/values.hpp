@@ -1,5 +1,7 @@
 #pragma once
 
+// Lays out, packs, parses and prints the C values of a FLAME model.
+
 #include <memory>
 #include <string>
 #include <vector>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Holds a step's messages of one kind, and finds those in range of a reader.
+
 #include <optional>
 #include <span>
 #include <vector>

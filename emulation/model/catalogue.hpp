@@ -1,11 +1,14 @@
 #pragma once
 
+// Registers the built-in models, and makes the one that the user names.
+
 #include <string>
 #include <vector>
 
 #include "emulation/model/model.hpp"
 #include "emulation/model/parameters.hpp"
 #include "support/files.hpp"
+#include "support/temporary_directory.hpp"
 
 namespace ballast {
 

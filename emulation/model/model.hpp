@@ -1,5 +1,7 @@
 #pragma once
 
+// What the engine needs of any model, built-in or FLAME, without its agents' types.
+
 #include <filesystem>
 #include <functional>
 #include <memory>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Gives a model its parameters, checked against their bounds.
+
 #include <string>
 #include <utility>
 #include <vector>

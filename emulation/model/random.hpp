@@ -1,5 +1,7 @@
 #pragma once
 
+// Counter-based random draws, which keep a model's results the same on any number of ranks.
+
 #include <Random123/philox.h>
 
 #include <cmath>

@@ -1,5 +1,7 @@
 #pragma once
 
+// A flat array of records whose size is known only at run time.
+
 #include <cstdint>
 #include <cstring>
 #include <string_view>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Arithmetic on points, for models that move their agents.
+
 #include <cmath>
 
 #include "traces/grid.hpp"

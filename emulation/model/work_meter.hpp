@@ -1,5 +1,7 @@
 #pragma once
 
+// Measures the CPU time of a model's work at little cost to it.
+
 #include <chrono>
 
 namespace ballast {

@@ -120,6 +120,7 @@ void read_boards(BoardRules& boards, Entry map) {
         }},
        {"before_each",
         [](Rules rules, Entry entry) {
+          rules.allgather_before = rules.counts_before = false;
           for (Entry item : items_in(entry))
             *one_of<bool*>(item, {{"allgather", &rules.allgather_before}, {"counts", &rules.counts_before}}) =
                 true;
@@ -147,9 +148,10 @@ void read_boards(BoardRules& boards, Entry map) {
 Collective collective_in(Entry item) {
   const auto read_kind = [](Collective& collective, Entry entry) {
     using enum Collective::Kind;
-    collective.kind = one_of<Collective::Kind>(
-        entry,
-        {{"barrier", barrier}, {"allreduce", allreduce}, {"allgather", allgather}, {"census", census}});
+    collective.kind = one_of<Collective::Kind>(entry, {{"barrier", barrier},
+                                                       {"allreduce", allreduce},
+                                                       {"allgather", allgather},
+                                                       {"census", load_exchange}});
   };
   Collective collective;
   if (item.kind != YamlValue::Kind::map) {
@@ -163,8 +165,9 @@ Collective collective_in(Entry item) {
        {"every", [](Collective& one, Entry entry) { one.every_steps = whole_in(entry, 1, 1e12); }}},
       collective);
   require_key(item, "do", item.setting.source, "write it as {do: allreduce, every: 10}");
-  if (collective.kind == Collective::Kind::census && item.items.size() > 1)
-    throw InputError(item.setting.source, "a census comes in every step, and has its own size",
+  if (collective.kind == Collective::Kind::load_exchange && item.items.size() > 1)
+    throw InputError(item.setting.source,
+                     "the load exchange (census) comes in every step, and has its own size",
                      "write it as 'census' alone");
   return collective;
 }
@@ -175,8 +178,8 @@ void read_each_step(EngineDescription& engine, Entry list) {
                      fmt::format("each_step is past the limit of {} items", most_collectives), "join some");
   for (Entry item : items_in(list)) {
     const Collective collective = collective_in(item);
-    if (collective.kind == Collective::Kind::census) {
-      engine.has_census = true;
+    if (collective.kind == Collective::Kind::load_exchange) {
+      engine.has_load_exchange = true;
     } else {
       engine.each_step.push_back(collective);
     }
@@ -296,7 +299,7 @@ EngineDescription EngineDescription::for_run(const Header& header, const Policy&
   if (!as_imported) return fitted;
   if (header.fixed_regions && agents == AgentRule::follow) fitted.agents = AgentRule::regions;
   fitted.bisects_widest = bisects_widest || header.widest_cuts;
-  // Nothing in cells' totals says that the simulation tells a neighbour that it has no news.
+  // Nothing in cells' totals says that the simulation tells a neighbour that it has nothing to say.
   if (!header.follows_agents) fitted.boards.empty_packets = EmptyPackets::none;
   return fitted;
 }

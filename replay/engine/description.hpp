@@ -43,7 +43,7 @@ struct BoardRules {
 
 /// Something that all ranks do together at the end of a step.
 struct Collective {
-  enum class Kind { barrier, allreduce, allgather, census };
+  enum class Kind { barrier, allreduce, allgather, load_exchange };
 
   Kind kind = Kind::barrier;
   /// From each rank.
@@ -89,9 +89,9 @@ struct EngineDescription {
   BoardRules boards;
   /// In a run that may rebalance.
   BoardRules balanced_boards;
-  /// The census is not among them: it comes last.
+  /// The load exchange is not among them: it comes last.
   std::vector<Collective> each_step;
-  bool has_census = false;
+  bool has_load_exchange = false;
   EngineCosts costs;
   /// How much longer or shorter the real code may compute, and its messages may take.
   double work_error_fraction = 0.1;

@@ -19,7 +19,7 @@ void append_lap(std::string& bytes, const Lap& lap) {
   append_list(bytes, lap.end_s);
   append_bytes(bytes, lap.last_work_s);
   append_bytes(bytes, lap.folded);
-  append_list(bytes, lap.spells);
+  append_list(bytes, lap.intervals);
 }
 
 Lap take_lap(ByteReader& bytes) {
@@ -29,7 +29,7 @@ Lap take_lap(ByteReader& bytes) {
   lap.end_s = bytes.list<double>();
   lap.last_work_s = bytes.value<double>();
   lap.folded = bytes.value<bool>();
-  lap.spells = bytes.list<Lap::Spell>();
+  lap.intervals = bytes.list<Lap::Interval>();
   return lap;
 }
 

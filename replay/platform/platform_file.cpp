@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "replay/platform/upgrade.hpp"
+#include "support/checksum.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
 #include "support/text_reader.hpp"
@@ -174,7 +175,14 @@ class Rewriter {
       written_line_ += std::ranges::count(std::string_view(element.text().get()), '\n');
     }
     for (const pugi::xml_node child : element.children()) {
+      // SimGrid 4.0 crashes on a fat tree, torus or dragonfly that no zone holds.
+      const bool needs_zone = depth == 0 && child.name() == "cluster"sv &&
+                              child.attribute("topology").as_string("FLAT") != "FLAT"sv;
+      if (needs_zone)
+        xml += fmt::format(R"(<zone id="around {}" routing="Full">)",
+                           xml_escaped(child.attribute("id").value()));
       if (child.type() == pugi::node_element) rewrite(child, depth + 1);
+      if (needs_zone) xml += "</zone>";
     }
     xml += fmt::format("</{}>", name);
   }
@@ -239,6 +247,7 @@ class Rewriter {
                        "put it beside the platform file, or remove the attribute");
     }
     attribute.set_value(profile.relative_path().c_str());
+    platform_.profile_checksums += checksum_of_file(profile);
     platform_.has_profiles = true;
   }
 
@@ -255,6 +264,13 @@ class Rewriter {
 };
 
 }  // namespace
+
+std::string PlatformFile::checksum() const {
+  std::string all = xml + profile_checksums;
+  for (const auto& [key, value] : network.simgrid_config) all.append(key).append(value).push_back('\0');
+  for (const std::string& host : switched_off) all.append(host).push_back('\0');
+  return checksum_of_bytes(all);
+}
 
 std::vector<std::pair<std::string, std::string>> PlatformFile::smpi_config() const {
   std::vector<std::pair<std::string, std::string>> config = network.simgrid_config;

@@ -45,7 +45,11 @@ struct PlatformFile {
   std::optional<double> node_memory_bytes;
   /// The checksum of the trace that its speeds were fitted to, if any.
   std::string fitted_to;
+  /// Of its profiles' files, one after the other.
+  std::string profile_checksums;
 
+  /// It changes with all that a replay takes from the platform.
+  [[nodiscard]] std::string checksum() const;
   /// The settings that smpirun needs for it.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> smpi_config() const;
 };

@@ -32,6 +32,13 @@ std::string scaled_platform_xml(const PlatformFile& platform, PlatformScale scal
                        pugi::parse_default | pugi::parse_doctype | pugi::parse_declaration);
   for (const pugi::xpath_node& found : document.select_nodes("//@speed"))
     found.attribute().set_value(scaled_speeds(found.attribute().value(), scale.speed).c_str());
+  // Reading took the root from the profiles' paths, and the state from the hosts.
+  for (const pugi::xpath_node& found : document.select_nodes("//@*[contains(name(), 'file') and . != '']"))
+    found.attribute().set_value(fmt::format("/{}", found.attribute().value()).c_str());
+  for (const pugi::xpath_node& found : document.select_nodes("//host | //cluster | //peer")) {
+    if (platform.switched_off.contains(found.node().attribute("id").value()))
+      found.node().append_attribute("state") = "OFF";
+  }
 
   pugi::xml_node root = document.document_element();
   document.insert_child_before(pugi::node_comment, root).set_value((" " + comment + " ").c_str());

@@ -28,7 +28,7 @@ void add_seed(const Policy& policy, std::vector<Doubt>& doubts) {
   const Adder seed{doubts, seed_source, seed_remedy};
   if (policy.initial_placement == InitialPlacement::phg)
     seed(part::work | part::messages, 1.04, Reach::each_apart);
-  if (!policy.can_rebalance() || !(is_phg(policy.balancer) || policy.balancer == "graph")) return;
+  if (!policy.balances_by_chance()) return;
   seed(part::work | part::messages, 1.03, Reach::balanced_only);
   seed(part::rebalancing, 1.1, Reach::balanced_only);
 }
@@ -65,8 +65,8 @@ void add_shortcuts(const Scenario& scenario, const Header& header, bool is_folde
 
 void add_work(const Header& header, std::vector<Doubt>& doubts) {
   if (header.costs == CostKind::assumed) {
-    Adder{doubts, "assumed work", "give each agent's measured work with --work-column"}(part::work, 1.05,
-                                                                                        Reach::each_apart);
+    Adder{doubts, header.is_timed() ? "how the work is spread" : "assumed work",
+          "give each agent's measured work with --work-column"}(part::work, 1.05, Reach::each_apart);
     if (!header.is_timed())
       Adder{doubts, "assumed work", "time a run on one core, and import with --measured-seconds"}(part::work,
                                                                                                   5);

@@ -39,7 +39,7 @@ struct Doubt {
   Reach reach = Reach::both_alike;
 };
 
-inline constexpr const char* seed_source = "the partitioner's seed";
+inline constexpr const char* seed_source = "the balancer's seed";
 inline constexpr const char* seed_remedy = "replay several seeds with --repeats 5";
 
 /// With `has_seeds`, the caller has replayed several, so their spread need not be assumed.

@@ -101,7 +101,7 @@ MigrationPlan plan_migration(const Holdings& holdings, const Placement& placemen
       const Rank from = holdings.rank[share];
       book({from, placement[cell], holdings.loads[share][Columns::state_bytes]},
            holdings.loads[share][Columns::agents], plan);
-      if (from != placement[cell]) ++plan.news_entries[from];
+      if (from != placement[cell]) ++plan.announced_moves[from];
     }
   }
   plan.messages = pack_by_pair(std::move(plan.messages));
@@ -122,7 +122,7 @@ MigrationPlan plan_agent_migration(const Step& step, const Placement& current, c
     const std::uint32_t cell = step.agents.cell[row];
     if (changed_shares.contains({cell, current[row]}) &&
         entries.emplace(cell, current[row], placement[row]).second)
-      ++plan.news_entries[current[row]];
+      ++plan.announced_moves[current[row]];
   }
   plan.messages = pack_by_pair(std::move(plan.messages));
   return plan;

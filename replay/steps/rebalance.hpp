@@ -21,7 +21,7 @@ namespace ballast {
 struct MigrationPlan {
   std::vector<Message> messages;
   /// The CellTransfers by which a rank tells all others what it sends.
-  std::vector<double> news_entries;
+  std::vector<double> announced_moves;
   std::vector<double> agents_out;
   std::vector<double> agents_in;
   std::vector<double> bytes_out;

@@ -19,17 +19,17 @@ std::vector<std::size_t> pinned_cells(const Header& header, const Step& step) {
   return cells;
 }
 
-void append_news(std::vector<double> entries, double entry_bytes, std::vector<Stage>& stages) {
+void append_announcement(std::vector<double> entries, double entry_bytes, std::vector<Stage>& stages) {
   for (double& count : entries) count *= entry_bytes;
   append_collective(entries, Activity::balancing, stages);
 }
 
 void append_moves(const MigrationPlan& plan, std::vector<Stage>& stages) {
-  const std::vector<double>& entries = plan.news_entries;
-  append_news(entries, sizeof(CellTransfer), stages);
+  const std::vector<double>& entries = plan.announced_moves;
+  append_announcement(entries, sizeof(CellTransfer), stages);
   stages.push_back({.activity = Activity::migration,
-                    .flops = std::vector(entries.size(),
-                                         news_flops(std::accumulate(entries.begin(), entries.end(), 0.0)))});
+                    .flops = std::vector(entries.size(), announcement_flops(std::accumulate(
+                                                             entries.begin(), entries.end(), 0.0)))});
 }
 
 /// Agents that keep their ranks turn up anywhere, so ranks can filter by range only if all say where theirs
@@ -56,7 +56,7 @@ StepPlanner::StepPlanner(const Policy& policy, StepWindow& window, Placer& place
       engine_(&window.engine()),
       placer_(&placer),
       ranks_(placer.options().speeds_flops_per_s.size()),
-      ends_in_census_(engine_->has_census || needs_directory(window.header(), policy)),
+      ends_in_load_exchange_(engine_->has_load_exchange || needs_directory(window.header(), policy)),
       owners_(window.header(), policy.ownership, engine_->agents,
               first_cuts(window.header(), window.now(), *engine_, start, ranks_), ranks_),
       holdings_(hold_first(start)),
@@ -96,7 +96,7 @@ std::vector<double> StepPlanner::coming_compute_s() const {
 
 std::vector<Stage> StepPlanner::share_loads() {
   std::vector<Stage> stages;
-  append_collective(std::vector<double>(ranks_, sizeof(CensusHead)), Activity::communication, stages);
+  append_collective(std::vector<double>(ranks_, sizeof(LoadReport)), Activity::communication, stages);
   if (ranks_ <= engine_->direct_gather_ranks) {
     // Rank 0 connects once the ranks have come, between the way up and the way down.
     Stage down = std::move(stages.back());
@@ -162,8 +162,8 @@ void StepPlanner::spread_over_span(std::vector<Stage> row, PlannedStep& planned)
   }
   for (const Collective& collective : engine_->each_step)
     append_rounds(collective, collective.every_steps == 1 ? 1 : 0, ranks_, row);
-  if (ends_in_census_)
-    append_collective(std::vector<double>(ranks_, sizeof(CensusHead)), Activity::communication, row);
+  if (ends_in_load_exchange_)
+    append_collective(std::vector<double>(ranks_, sizeof(LoadReport)), Activity::communication, row);
   const std::uint64_t cycle_length = cycle_steps();
   std::vector<Stage> cycle;
   for (std::uint64_t step = 0; step < cycle_length; ++step) cycle.insert(cycle.end(), row.begin(), row.end());
@@ -248,7 +248,7 @@ void StepPlanner::rebalance_cells(PlannedStep& planned) {
   const Step& now = window_->now();
   const Placement current = main_holders(now, holdings_);
   if (policy_->ownership == Ownership::agent) {
-    append_news(holdings_.cells_by_rank(ranks_), sizeof(CellCount), planned.stages);
+    append_announcement(holdings_.cells_by_rank(ranks_), sizeof(CellCount), planned.stages);
     migrate(plan_migration(holdings_, current, ranks_), planned);
     holdings_ = hold_cells(now, current);
   }
@@ -300,14 +300,14 @@ void StepPlanner::rebalance_agents(std::span<const double> compute_s, PlannedSte
 }
 
 void StepPlanner::append_hand_over(Phases& phases, const Holdings& upcoming, std::size_t first_phase_stage,
-                                   std::vector<double>& census, std::vector<Stage>& stages) {
+                                   std::vector<double>& load_exchange, std::vector<Stage>& stages) {
   const Step& ending = window_->now();
   const Step& coming = window_->next().value();
   HandOver crossing =
       hand_over(phases.neighbours(), ending, holders(ending, holdings_), coming, holders(coming, upcoming));
-  if (ends_in_census_) {
+  if (ends_in_load_exchange_) {
     late_hand_over_ = std::move(crossing.late);
-    for (const Rank rank : crossing.claims) census[rank] += sizeof(CellCount);
+    for (const Rank rank : crossing.claims) load_exchange[rank] += sizeof(CellCount);
   } else {
     std::ranges::copy(crossing.late, std::back_inserter(crossing.early));
     crossing.early = pack_by_pair(std::move(crossing.early));
@@ -319,20 +319,20 @@ void StepPlanner::append_hand_over(Phases& phases, const Holdings& upcoming, std
                   engine_->boards.overlap == Overlap::receiving ? first_phase_stage : stages.size(), stages);
 }
 
-/// The hand-over and the census have sizes that depend on where the agents are in the next step.
+/// The hand-over and the load exchange have sizes that depend on where the agents are in the next step.
 void StepPlanner::append_step_end(Phases& phases, std::size_t first_phase_stage, std::vector<Stage>& stages) {
   const Header& header = window_->header();
   const Step& now = window_->now();
-  std::vector<double> census(ranks_, sizeof(CensusHead));
+  std::vector<double> load_exchange(ranks_, sizeof(LoadReport));
   phases.append_rebuilds(times_in_span(engine_->boards.rebuild_steps), stages);
   if (const std::optional<Step>& next = window_->next(); next && tiles_) {
     holdings_ = tiles_->hold(*next);
   } else if (next) {
     Holdings upcoming = owners_.follow(now, holdings_, *next);
-    if (ends_in_census_ && keeps_directory(*policy_))
-      census = census_bytes(now, holdings_, *next, upcoming, ranks_);
+    if (ends_in_load_exchange_ && keeps_directory(*policy_))
+      load_exchange = load_exchange_bytes(now, holdings_, *next, upcoming, ranks_);
     if ((header.follows_agents || header.counts_moves) && policy_->ownership == Ownership::cell)
-      append_hand_over(phases, upcoming, first_phase_stage, census, stages);
+      append_hand_over(phases, upcoming, first_phase_stage, load_exchange, stages);
     holdings_ = std::move(upcoming);
   }
   for (const Collective& collective : engine_->each_step) {
@@ -342,7 +342,7 @@ void StepPlanner::append_step_end(Phases& phases, std::size_t first_phase_stage,
                   times_in_span(every) - (every == cycle_steps() ? (now.span_steps - 1) / every : 0), ranks_,
                   stages);
   }
-  if (ends_in_census_) append_collective(census, Activity::communication, stages);
+  if (ends_in_load_exchange_) append_collective(load_exchange, Activity::communication, stages);
 }
 
 }  // namespace ballast

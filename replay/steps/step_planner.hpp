@@ -16,8 +16,8 @@ class StepPlanner {
   /// The window is on the first step.
   StepPlanner(const Policy& policy, StepWindow& window, Placer& placer);
 
-  /// If so, a step's last two stages are the census, and it brings the trigger its loads.
-  [[nodiscard]] bool ends_in_census() const { return ends_in_census_; }
+  /// If so, a step's last two stages are the load exchange, and it brings the trigger its loads.
+  [[nodiscard]] bool ends_in_load_exchange() const { return ends_in_load_exchange_; }
   /// Otherwise this comes before a step at which the trigger looks.
   [[nodiscard]] std::vector<Stage> share_loads();
   /// Once for each step that the window comes to. `compute_s` is what each rank took in the step before.
@@ -57,7 +57,7 @@ class StepPlanner {
   /// How often something that comes every so many steps does so in the window's step.
   [[nodiscard]] std::uint64_t times_in_span(std::uint64_t every_steps) const;
   void append_hand_over(Phases& phases, const Holdings& upcoming, std::size_t first_phase_stage,
-                        std::vector<double>& census, std::vector<Stage>& stages);
+                        std::vector<double>& load_exchange, std::vector<Stage>& stages);
   void append_step_end(Phases& phases, std::size_t first_phase_stage, std::vector<Stage>& stages);
   void add_heads(std::vector<Stage>& stages) const;
 
@@ -66,7 +66,7 @@ class StepPlanner {
   const EngineDescription* engine_;
   Placer* placer_;
   std::size_t ranks_;
-  bool ends_in_census_;
+  bool ends_in_load_exchange_;
   Owners owners_;
   /// It takes the place of `owners_`, until a balancer that knows only cells has had its say.
   std::optional<TiledDomain> tiles_;

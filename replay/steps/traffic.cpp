@@ -29,16 +29,25 @@ Neighbourhood::Neighbourhood(const Holdings& holdings, const Zones& zones, std::
     : holdings_(holdings), ranks_(ranks), shares_of_rank_(ranks) {
   std::vector<std::uint32_t> last_seen_for(ranks, absent);
   std::vector<Rank>& near = ranks_near_cell_.pins;
+  ranks_near_cell_.starts.reserve(holdings.cells() + 1);
+  // Where each cell has one share, they have the same numbers.
+  const bool are_whole = holdings.rank.size() == holdings.cells() &&
+                         std::ranges::adjacent_find(holdings.first_share) == holdings.first_share.end();
   for (std::uint32_t cell = 0; cell < holdings.cells(); ++cell) {
-    for (const std::uint32_t other : zones[cell]) {
-      for (const Rank rank : holdings.ranks_of(other)) {
+    const std::span<const std::uint32_t> zone = zones[cell];
+    Rank differences = are_whole ? 0 : 1;
+    for (std::size_t i = 0; are_whole && i < zone.size(); ++i)
+      differences |= holdings.rank[zone[i]] ^ holdings.rank[cell];
+    if (differences == 0) near.push_back(holdings.rank[cell]);
+    for (std::size_t i = 0; differences != 0 && i < zone.size(); ++i) {
+      for (const Rank rank : holdings.ranks_of(zone[i])) {
         if (std::exchange(last_seen_for[rank], cell) != cell) near.push_back(rank);
       }
     }
     ranks_near_cell_.starts.push_back(static_cast<std::uint32_t>(near.size()));
-    for (std::uint32_t share = holdings.first_share[cell]; share < holdings.first_share[cell + 1]; ++share) {
+    for (std::uint32_t share = holdings.first_share[cell];
+         differences != 0 && share < holdings.first_share[cell + 1]; ++share)
       shares_of_rank_[holdings.rank[share]].emplace_back(share, cell);
-    }
   }
 }
 
@@ -208,9 +217,9 @@ HandOver hand_over(std::vector<Message> neighbours, const Step& before, const Pl
   return crossing;
 }
 
-std::vector<double> census_bytes(const Step& before, const Holdings& holdings_before, const Step& now,
-                                 const Holdings& holdings_now, std::size_t ranks) {
-  std::vector<double> bytes(ranks, sizeof(CensusHead));
+std::vector<double> load_exchange_bytes(const Step& before, const Holdings& holdings_before, const Step& now,
+                                        const Holdings& holdings_now, std::size_t ranks) {
+  std::vector<double> bytes(ranks, sizeof(LoadReport));
   const std::vector<std::uint32_t> earlier = match_cells(now.cells, before.cells);
   for (std::size_t cell = 0; cell < now.cells.size(); ++cell) {
     if (earlier[cell] != absent) continue;

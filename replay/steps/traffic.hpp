@@ -37,7 +37,7 @@ class Neighbourhood {
   const Holdings& holdings_;
   std::size_t ranks_;
   Zones ranks_near_cell_;
-  /// For each rank, its shares and their cells.
+  /// For each rank, its shares that another may be near, and their cells.
   std::vector<std::vector<std::pair<std::uint32_t, std::uint32_t>>> shares_of_rank_;
 };
 
@@ -60,11 +60,11 @@ void check_message_count(std::size_t messages);
 
 /// Agents that cross to another rank's cell between two steps, under cell ownership.
 struct HandOver {
-  /// Before the census: to every neighbour, whatever crossed into its cells.
+  /// Before the load exchange: to every neighbour, whatever crossed into its cells.
   std::vector<Message> early;
-  /// After it: into new cells, whose rank the census settles, and into those of distant ranks.
+  /// After it: into new cells, whose rank the load exchange settles, and into those of distant ranks.
   std::vector<Message> late;
-  /// A rank for each cell that it must name in the census because it sends agents there late.
+  /// A rank for each cell that it must name in the load exchange because it sends agents there late.
   std::vector<Rank> claims;
 };
 /// `neighbours` is an empty message for each pair of them, in order.
@@ -72,10 +72,10 @@ struct HandOver {
                                  const Placement& placement_before, const Step& now,
                                  const Placement& placement_now);
 
-/// The bytes that each rank adds to the census between two steps.
-[[nodiscard]] std::vector<double> census_bytes(const Step& before, const Holdings& holdings_before,
-                                               const Step& now, const Holdings& holdings_now,
-                                               std::size_t ranks);
+/// The bytes that each rank adds to the load exchange between two steps.
+[[nodiscard]] std::vector<double> load_exchange_bytes(const Step& before, const Holdings& holdings_before,
+                                                      const Step& now, const Holdings& holdings_now,
+                                                      std::size_t ranks);
 
 /// `posting_stage` is the position of the stage at whose start the receives are posted.
 void append_exchange(std::vector<Message> messages, Activity activity, std::size_t posting_stage,

@@ -78,13 +78,13 @@ void FreeRun::drain() {
 void FreeRun::book(Rank rank, Activity activity, double seconds) {
   if (seconds <= 0) return;
   step_.times[rank][activity] += seconds;
-  if (keeps_spells_) step_.spells.push_back({rank, activity, seconds});
+  if (keeps_intervals_) step_.intervals.push_back({rank, activity, seconds});
 }
 
 void FreeRun::collect() {
   const double origin_s = origin_s_.value_or(0);
   while (std::optional<Lap> lap = timeline_->take()) {
-    keeps_spells_ = keeps_spells_ || !lap->spells.empty();
+    keeps_intervals_ = keeps_intervals_ || !lap->intervals.empty();
     step_.times.resize(end_s_.size());
     for (Rank rank = 0; rank < end_s_.size(); ++rank) {
       // It waits only if it has run too far ahead.
@@ -93,7 +93,7 @@ void FreeRun::collect() {
       end_s_[rank] = origin_s + lap->end_s[rank];
     }
     step_.folded |= lap->folded;
-    step_.spells.insert(step_.spells.end(), lap->spells.begin(), lap->spells.end());
+    step_.intervals.insert(step_.intervals.end(), lap->intervals.begin(), lap->intervals.end());
     last_times_ = std::move(lap->times);
     if (ends_step_.front()) {
       step_.end_s = end_s_;

@@ -1,6 +1,7 @@
 #pragma once
 
-// A run with no census, in which a quick rank goes on to the next step while others are still at the last.
+// A run with no load exchange, in which a quick rank goes on to the next step while others are still at the
+// last.
 
 #include "replay/timing/timeline.hpp"
 
@@ -33,7 +34,7 @@ class FreeRun {
   /// When each rank ended the last lap that was collected, and what it did in that.
   std::vector<double> end_s_;
   std::vector<TimeSplit> last_times_;
-  bool keeps_spells_ = false;
+  bool keeps_intervals_ = false;
   Lap step_;
   std::deque<Lap> finished_;
 };

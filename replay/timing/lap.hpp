@@ -9,11 +9,12 @@
 
 namespace ballast {
 
-/// When rank 0 has the whole census, the network is empty and all ranks wait for it, so nothing that came
-/// before can affect what follows. A lap runs from one such moment, its time 0, to the next. Its first stage,
-/// the release, is the last of the step before: the census's way down. Lists have an entry for each rank.
+/// When rank 0 has the whole load exchange, the network is empty and all ranks wait for it, so nothing that
+/// came before can affect what follows. A lap runs from one such moment, its time 0, to the next. Its first
+/// stage, the release, is the last of the step before: the load exchange's way down. Lists have an entry for
+/// each rank.
 struct Lap {
-  struct Spell {
+  struct Interval {
     Rank rank = 0;
     Activity activity = Activity::compute;
     double seconds = 0;
@@ -28,12 +29,12 @@ struct Lap {
   /// Whether any exchange was dense enough to be folded.
   bool folded = false;
   /// If they were asked for: `times` piece by piece, and for each rank in the order of time.
-  std::vector<Spell> spells;
+  std::vector<Interval> intervals;
 
   [[nodiscard]] double duration_s() const { return std::ranges::max(end_s); }
 };
 
-/// Turns the steps of a run with a census, in order, into the stages of its laps.
+/// Turns the steps of a run with a load exchange, in order, into the stages of its laps.
 class LapCutter {
  public:
   [[nodiscard]] std::vector<Stage> lap_of(std::vector<Stage> step) {

@@ -4,12 +4,14 @@ namespace ballast {
 
 void StepLedger::add(Lap lap) {
   if (lap_) close_step(*lap_, lap.released_s);
-  for (const Lap::Spell& spell : lap.spells) watch_.spent(spell.rank, spell.activity, spell.seconds);
+  for (const Lap::Interval& interval : lap.intervals)
+    watch_.spent(interval.rank, interval.activity, interval.seconds);
   lap_ = std::move(lap);
 }
 
 void StepLedger::add_whole(const Lap& step) {
-  for (const Lap::Spell& spell : step.spells) watch_.spent(spell.rank, spell.activity, spell.seconds);
+  for (const Lap::Interval& interval : step.intervals)
+    watch_.spent(interval.rank, interval.activity, interval.seconds);
   for (Rank rank = 0; rank < step.end_s.size(); ++rank) {
     open_.front().ranks[rank].time = step.times[rank];
     open_.front().ranks[rank].end_s = step.end_s[rank];
@@ -42,7 +44,7 @@ void StepLedger::hand_in() {
   const double last_end_s = std::ranges::max(step.ranks, {}, &RankRecord::end_s).end_s;
   for (Rank rank = 0; step.is_last && rank < step.ranks.size(); ++rank)
     book(rank, Activity::idle, last_end_s - std::exchange(step.ranks[rank].end_s, last_end_s));
-  sum_up(step.ranks, step.record);
+  sum_up(step.ranks, step.record, computed_s_);
   sink_(step.record, step.ranks);
   open_.pop_front();
 }

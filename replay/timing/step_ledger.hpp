@@ -34,6 +34,7 @@ class StepLedger {
   /// Of the oldest open step, and when it started.
   std::optional<Lap> lap_;
   double start_s_ = 0;
+  std::vector<double> computed_s_;
 };
 
 }  // namespace ballast

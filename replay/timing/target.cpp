@@ -14,9 +14,7 @@ bool Target::has_own_solver() const {
 }
 
 std::string Target::machine_key() const {
-  std::string all = platform.xml;
-  for (const auto& [key, value] : platform.network.simgrid_config)
-    all.append(key).append(value).push_back('\0');
+  std::string all = platform.checksum();
   for (const UsedHost& host : allocation.hosts) {
     all.append(host.name).append(host.wattage);
     append_bytes(all, host.ranks);

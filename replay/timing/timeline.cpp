@@ -19,7 +19,7 @@ bool has_messages(const Stage& stage) {
 
 }  // namespace
 
-Timeline::Timeline(Machine& machine, const Target& target, bool keeps_spells)
+Timeline::Timeline(Machine& machine, const Target& target, bool keeps_intervals)
     : machine_(machine),
       network_(target.platform.network),
       planner_(
@@ -28,7 +28,7 @@ Timeline::Timeline(Machine& machine, const Target& target, bool keeps_spells)
           target.has_own_solver()),
       host_of_rank_(target.allocation.host_of_rank()),
       speed_of_rank_(target.allocation.speed_of_rank()),
-      keeps_spells_(keeps_spells) {}
+      keeps_intervals_(keeps_intervals) {}
 
 Lap Timeline::run(std::vector<Stage> stages) {
   restart();
@@ -116,7 +116,7 @@ void Timeline::open_lap(std::vector<Stage> stages) {
 void Timeline::book(Rank rank, Activity activity, double seconds) {
   Lap& lap = lap_of(rank).lap;
   lap.times[rank][activity] += seconds;
-  if (keeps_spells_) lap.spells.push_back({rank, activity, seconds});
+  if (keeps_intervals_) lap.intervals.push_back({rank, activity, seconds});
 }
 
 void Timeline::schedule(double time_s, Event::Kind kind, std::uint32_t subject, OpenStage* stage) {

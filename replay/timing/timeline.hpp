@@ -14,7 +14,7 @@ namespace ballast {
 /// Takes every rank through the stages of laps on a machine. A rank that ends one lap goes on to the next.
 class Timeline {
  public:
-  Timeline(Machine& machine, const Target& target, bool keeps_spells = false);
+  Timeline(Machine& machine, const Target& target, bool keeps_intervals = false);
 
   /// One lap by itself, from time 0.
   [[nodiscard]] Lap run(std::vector<Stage> stages);
@@ -114,7 +114,7 @@ class Timeline {
   ExchangePlanner planner_;
   std::vector<std::uint32_t> host_of_rank_;
   std::vector<double> speed_of_rank_;
-  bool keeps_spells_;
+  bool keeps_intervals_;
 
   double now_s_ = 0;
   std::deque<OpenLap> laps_;

@@ -105,19 +105,20 @@ CommandSpec calibrate_command() {
           "Write a platform file from this machine, from a cluster's benchmarks or from a real run",
           "ballast calibrate -o here.xml\n  ballast calibrate --from osu_latency.out osu_bw.out --nodes 16 "
           "--cores-per-node 64 -o cluster.xml",
-          {{"output", "The platform file to write", Option::Kind::required},
-           {"from",
+          {{"output FILE", "The platform file to write", Option::Kind::required},
+           {"from FILE",
             "In place of measuring: output of the OSU or Intel MPI Benchmarks, or the trace of a real run",
             Option::Kind::list},
-           {"nodes", "With benchmarks, the nodes of the cluster"},
-           {"cores_per_node", "With benchmarks, the cores of a node"},
-           {"clock", "With benchmarks, the cores' base clock, as in 2.6GHz"},
-           {"speed", "Or a core's speed, as calibrate measures it on one node"},
-           {"platform", "With a trace, the platform to fit (default: one of the run's hosts)"},
-           {"hostfile",
+           {"nodes N", "With benchmarks, the nodes of the cluster"},
+           {"cores_per_node N", "With benchmarks, the cores of a node"},
+           {"clock GHZ", "With benchmarks, the cores' base clock, as in 2.6GHz"},
+           {"speed FLOP/S", "Or a core's speed, as calibrate measures it on one node"},
+           {"platform NAME|FILE", "With a trace, the platform to fit (default: one of the run's hosts)"},
+           {"hostfile FILE",
             "An Open MPI host file, to measure a cluster (default: this machine, or a batch job's nodes)"},
-           {"ranks", "Cores to measure at once (default: all)"}},
-          run_calibrate};
+           {"ranks N", "Cores to measure at once (default: all)"}},
+          run_calibrate,
+          {"output", "from"}};
 }
 
 }  // namespace ballast

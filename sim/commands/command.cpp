@@ -12,6 +12,12 @@ std::vector<CommandSpec> all_commands() {
           rescale_command(),  report_command(),    export_command(), fields_command()};
 }
 
+Option::Option(std::string_view usage, std::string its_help, Kind its_kind)
+    : name(usage.substr(0, usage.find(' '))),
+      value_name(trim(usage.substr(name.size()))),
+      help(std::move(its_help)),
+      kind(its_kind) {}
+
 bool Option::is_positional() const {
   return kind == Kind::positional || kind == Kind::positionals || kind == Kind::optional_positional;
 }

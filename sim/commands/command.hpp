@@ -26,10 +26,16 @@ struct Option {
     after_dashes
   };
 
+  /// `usage` is the name and then what its value stands for, as in "ranks N".
+  Option(std::string_view usage, std::string its_help, Kind its_kind = Kind::value);
+
   /// With '_' where the flag has '-'. `output` is also `-o`.
   std::string name;
+  std::string value_name;
   std::string help;
-  Kind kind = Kind::value;
+  Kind kind;
+  /// Its heading in the help.
+  std::string group;
 
   [[nodiscard]] bool is_positional() const;
   /// As the user types it, such as "-o,--output".
@@ -60,6 +66,8 @@ struct CommandSpec {
   std::string example;
   std::vector<Option> options;
   Answer (*run)(const Arguments&);
+  /// The few that most people need, which the help puts first. If there are none, that is all.
+  std::vector<std::string> main_options;
 };
 
 [[nodiscard]] std::vector<CommandSpec> all_commands();

@@ -27,15 +27,17 @@ Answer run_emulate(const Arguments& arguments) {
 
 CommandSpec emulate_command() {
   return {
-      "emulate", "Run a model that balances itself, under SMPI or the real mpirun",
+      "emulate",
+      "Run a model that balances itself, under SMPI or the real mpirun",
       "ballast emulate tumour --agents 8000 --platform ethernet --ranks 8",
       joined({model_options(),
               platform_options(),
-              {own_engine_option()},
+              {engine_option(fmt::format("Only {}; 'ballast predict' knows the others", own_engine))},
               policy_options(),
               {{"native", "Run on this machine under the real mpirun; needs no platform", Option::Kind::flag},
-               {"output", "A folder for the summary and the CSV files"}}}),
-      run_emulate};
+               {"output FOLDER", "A folder for the summary and the CSV files"}}}),
+      run_emulate,
+      {"platform", "ranks", "agents", "steps", "balancer", "output"}};
 }
 
 }  // namespace ballast

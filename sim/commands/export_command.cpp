@@ -58,17 +58,19 @@ CommandSpec export_command() {
   for (Option& option : platform) {
     if (option.name == "ranks") option.kind = Option::Kind::value;
   }
-  return {"export", "Write a trace's cells, or a run of it, for other tools",
+  return {"export",
+          "Write a trace's cells, or a run of it, for other tools",
           "ballast export smpi sir.trace --platform ethernet --ranks 16 --balancer none -o replay",
           joined({{{"format", "smpi: a folder for smpirun -replay; paje: a timeline; csv: the cells",
                     Option::Kind::positional},
                    {"trace", "A trace", Option::Kind::positional},
-                   {"output", "The file or folder to write", Option::Kind::required}},
+                   {"output PATH", "The file or folder to write", Option::Kind::required}},
                   platform,
                   {engine_option()},
                   policy_options(),
                   replay_options()}),
-          run_export};
+          run_export,
+          {"output", "platform", "ranks", "balancer"}};
 }
 
 }  // namespace ballast

@@ -4,6 +4,7 @@
 #include "sim/commands/options.hpp"
 #include "sim/output/units.hpp"
 #include "support/files.hpp"
+#include "support/temporary_directory.hpp"
 #include "support/text.hpp"
 
 namespace ballast {
@@ -46,6 +47,10 @@ std::string listed(const Json& names) {
 }
 
 Answer run_fields(const Arguments& arguments) {
+  if (!flame::has_field_scanner())
+    throw std::runtime_error(
+        "fields needs libclang, but Ballast was built without it\n  install it (on Debian: libclang-dev), "
+        "and build again");
   const flame::Description model = flame::read_description(arguments.text("model"));
   const TemporaryDirectory folder;
   flame::Sources sources(model, folder.path(), compiler_flags_from(arguments));

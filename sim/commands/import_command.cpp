@@ -75,30 +75,36 @@ std::vector<ImportKind> import_kinds() {
 
 std::vector<Option> import_options() {
   return joined(
-      {{{"cell_size", "Side of a cell (default: about four agents to a cell; 1 for cells)"},
-        {"range", "How far an agent sees (default: one cell)"},
-        {"flops_per_agent", fmt::format("Work of an agent in a step (default {}, if nothing else gives work)",
-                                        usual_flops_per_agent)},
-        {"flops_per_pair", "Work of each pair of agents in range, in a step"},
-        {"measured_seconds", "Scale the work to what the whole run took on one core"},
-        {"reference_speed", "Flop/s of the cores that were timed (default: this machine's; 12e9 for vt)"},
-        {"state_bytes",
-         fmt::format("Size of an agent (default {}), or of an MPI rank's task (default: its memory)",
-                     usual_state_bytes)},
-        step_call_option(),
-        {"message_bytes", fmt::format("What it tells its neighbours in a step (default {}; 24 for lammps)",
-                                      usual_message_bytes)},
-        {"steps_per_snapshot",
-         "Steps of the simulation that a snapshot stands for (default: the gap to the next)"},
-        {"fixed_regions",
+      {grouped("The agents' work and sizes",
+               {{"cell_size LENGTH", "Side of a cell (default: about four agents to a cell; 1 for cells)"},
+                {"range LENGTH", "How far an agent sees (default: one cell)"},
+                {"flops_per_agent FLOPS",
+                 fmt::format("Work of an agent in a step (default {}, if nothing else gives work)",
+                             usual_flops_per_agent)},
+                {"flops_per_pair FLOPS", "Work of each pair of agents in range, in a step"},
+                {"measured_seconds SECONDS", "Scale the work to what the whole run took on one core"},
+                {"reference_speed FLOP/S",
+                 "Flop/s of the cores that were timed (default: this machine's; 12e9 for vt)"},
+                {"state_bytes BYTES",
+                 fmt::format("Size of an agent (default {}), or of an MPI rank's task (default: its memory)",
+                             usual_state_bytes)},
+                {"message_bytes BYTES",
+                 fmt::format("What it tells its neighbours in a step (default {}; 24 for lammps)",
+                             usual_message_bytes)}}),
+       grouped("Reading the files",
+               {step_call_option(),
+                {"steps_per_snapshot N",
+                 "Steps of the simulation that a snapshot stands for (default: the gap to the next)"},
+                {"step_column NAME",
+                 "The column with the step, the time or the date; none if a file is one moment"},
+                {"id_column NAMES", "The columns that tell agents apart, as in type,id"},
+                {"work_column NAME", "The column with an agent's flops in a step"},
+                {"rank_column NAME",
+                 "The column with the MPI rank that held the row, or none to ignore the recorded ranks"}}),
+       space_options(),
+       {{"fixed_regions",
          "A rank keeps its region of space between rebalances, as under the engines grid and lammps",
-         Option::Kind::flag},
-        {"step_column", "The column with the step, the time or the date; none if a file is one moment"},
-        {"id_column", "The columns that tell agents apart, as in type,id"},
-        {"work_column", "The column with an agent's flops in a step"},
-        {"rank_column",
-         "The column with the MPI rank that held the row, or none to ignore the recorded ranks"}},
-       space_options()});
+         Option::Kind::flag}}});
 }
 
 ImportOptions options_from(const Arguments& arguments, const ImportKind& kind,
@@ -178,13 +184,15 @@ CommandSpec import_command() {
   std::string kinds =
       "Files or folders; gzip and zstd are unpacked. Their content tells their kind, or it may come first:";
   for (const ImportKind& kind : import_kinds()) kinds += fmt::format("\n  {}: {}", kind.name, kind.summary);
-  return {"import", "Make a trace from files that another program wrote",
+  return {"import",
+          "Make a trace from files that another program wrote",
           "ballast import output -o run.trace\n  ballast import lammps run.dump --range 2.5 --flops-per-pair "
           "100 --measured-seconds 90 -o run.trace",
           joined({{{"files", kinds, Option::Kind::positionals},
-                   {"output", "The trace to write", Option::Kind::required}},
+                   {"output TRACE", "The trace to write", Option::Kind::required}},
                   import_options()}),
-          run_import};
+          run_import,
+          {"output", "range", "measured_seconds", "cell_size"}};
 }
 
 }  // namespace ballast

@@ -51,10 +51,12 @@ std::vector<std::string> words_for_jobs(const CommandSpec& command, const Argume
 }  // namespace
 
 std::vector<Option> job_array_options() {
-  return {{"shard", "I/N: only every Nth case, from the Ith. Shards that share a folder add up"},
-          {"slurm", "Run the shards as a Slurm job array, and wait for it", Option::Kind::flag},
-          {"jobs", fmt::format("Jobs in the array (default: at most {})", default_slurm_jobs)},
-          {"sbatch", "An argument for sbatch, as in --sbatch=--time=30", Option::Kind::repeated}};
+  return grouped(
+      "Spreading the work over a cluster",
+      {{"shard I/N", "I/N: only every Nth case, from the Ith. Shards that share a folder add up"},
+       {"slurm", "Run the shards as a Slurm job array, and wait for it", Option::Kind::flag},
+       {"jobs N", fmt::format("Jobs in the array (default: at most {})", default_slurm_jobs)},
+       {"sbatch ARGUMENT", "An argument for sbatch, as in --sbatch=--time=30", Option::Kind::repeated}});
 }
 
 Shard shard_from(const Arguments& arguments) {

@@ -5,6 +5,7 @@
 #include "sim/commands/options.hpp"
 #include "support/choice.hpp"
 #include "support/files.hpp"
+#include "support/temporary_directory.hpp"
 
 namespace ballast {
 
@@ -58,10 +59,11 @@ ModelRequest flame_request(const Arguments& arguments, CostKind costs) {
 }  // namespace
 
 std::vector<Option> space_options() {
-  return {
-      {"position", "The names of the coordinates, as in px,py, or of one vector (default: the usual ones)"},
-      {"box", "The domain, as in 0..100,0..50 (default: unbounded)"},
-      {"periodic", "The box wraps round", Option::Kind::flag}};
+  return grouped("The domain",
+                 {{"position NAMES",
+                   "The names of the coordinates, as in px,py, or of one vector (default: the usual ones)"},
+                  {"box RANGES", "The domain, as in 0..100,0..50 (default: unbounded)"},
+                  {"periodic", "The box wraps round", Option::Kind::flag}});
 }
 
 std::vector<std::string> position_from(const Arguments& arguments) {
@@ -91,7 +93,7 @@ std::optional<Domain> box_from(const Arguments& arguments) {
 }
 
 Option compiler_flags_option() {
-  return {"compiler_flags", "For a FLAME model's C files, as in --compiler-flags='-I include -l name'"};
+  return {"compiler_flags FLAGS", "For a FLAME model's C files, as in --compiler-flags='-I include -l name'"};
 }
 
 std::vector<std::string> compiler_flags_from(const Arguments& arguments) {
@@ -109,23 +111,28 @@ double reference_speed_from(const Arguments& arguments) {
 }
 
 std::vector<Option> model_options() {
-  return joined(
-      {{{"model",
-         fmt::format("A built-in model ({}), a YAML file, or a FLAME model's XMML file", join(model_names())),
-         Option::Kind::positional},
-        {"agents", "Agents at the start"},
-        {"steps", "Steps to run"},
-        {"cell_size", "Side of the recorded cells; record fine, and replay at any multiple"},
-        {"set", "Any other parameter or constant of the model, as NAME=VALUE", Option::Kind::repeated},
-        {"cost",
-         "counted: operations x coefficients, which repeat exactly; measured: CPU time\n(default: counted "
-         "for a built-in model, and measured for yours)"},
-        {"reference_speed", "Flop/s of this machine's cores, for measured costs (default: timed now)"},
-        {"initial", "A FLAME model's first state, such as 0.xml"},
-        {"range", "How far messages are read: DISTANCE, MESSAGE=DISTANCE or MESSAGE=global",
-         Option::Kind::repeated},
-        compiler_flags_option()},
-       space_options()});
+  return grouped(
+      "The model",
+      joined(
+          {{{"model",
+             fmt::format("A built-in model ({}), a YAML file, or a FLAME model's XMML file",
+                         join(model_names())),
+             Option::Kind::positional},
+            {"agents N", "Agents at the start"},
+            {"steps N", "Steps to run"},
+            {"cell_size LENGTH", "Side of the recorded cells; record fine, and replay at any multiple"},
+            {"set NAME=VALUE", "Any other parameter or constant of the model, as NAME=VALUE",
+             Option::Kind::repeated},
+            {"cost KIND",
+             "counted: operations x coefficients, which repeat exactly; measured: CPU time (default: counted "
+             "for a built-in model, and measured for yours)"},
+            {"reference_speed FLOP/S",
+             "Flop/s of this machine's cores, for measured costs (default: timed now)"},
+            {"initial FILE", "A FLAME model's first state, such as 0.xml"},
+            {"range LENGTH", "How far messages are read: DISTANCE, MESSAGE=DISTANCE or MESSAGE=global",
+             Option::Kind::repeated},
+            compiler_flags_option()},
+           space_options()}));
 }
 
 Job job_from(const Arguments& arguments, CostKind default_costs) {

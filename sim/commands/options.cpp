@@ -1,6 +1,7 @@
 #include "sim/commands/options.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "replay/scenario_settings.hpp"
 #include "support/child_process.hpp"
@@ -11,6 +12,8 @@ namespace ballast {
 
 namespace {
 
+constexpr const char* engine_heading = "How your code runs";
+
 Scenario on_platform(const ScenarioRequest& request) {
   Scenario scenario = request.scenario;
   scenario.platform = platform_in(request.platform);
@@ -20,38 +23,42 @@ Scenario on_platform(const ScenarioRequest& request) {
 
 }  // namespace
 
-Option engine_option() {
-  return {
-      "engine",
-      fmt::format("How the code runs: a YAML file, or one of: {}\n(default: the one that the trace names)",
-                  join(ready_engine_names()))};
+Option engine_option(const std::string& help) {
+  Option option("engine NAME|FILE", help);
+  option.group = engine_heading;
+  return option;
 }
 
-Option own_engine_option() {
-  return {"engine", fmt::format("Only {}; 'ballast predict' knows the others", own_engine)};
+Option engine_option() {
+  return engine_option(
+      fmt::format("How the code runs: a YAML file, or one of: {} (default: the one that the trace names)",
+                  join(ready_engine_names())));
 }
 
 std::vector<Option> platform_options() {
-  return {
-      {"platform", "A SimGrid platform file, a cluster in YAML, or one of: " + join(ready_platform_names())},
-      {"ranks", "MPI ranks", Option::Kind::required},
-      {"ranks_per_host", "Ranks on each host (default: one for each core)"},
-      {"oversubscribe", "Let ranks share cores", Option::Kind::flag}};
+  return grouped("The machine",
+                 {{"platform NAME|FILE",
+                   "A SimGrid platform file, a cluster in YAML, or one of: " + join(ready_platform_names())},
+                  {"ranks N", "MPI ranks", Option::Kind::required},
+                  {"ranks_per_host N", "Ranks on each host (default: one for each core)"},
+                  {"oversubscribe", "Let ranks share cores", Option::Kind::flag}});
 }
 
 std::vector<Option> replay_options() {
-  return {{"partitioner",
-           fmt::format("parallel runs the balancer on every rank, as a live run does; serial is quicker, and "
-                       "can be\nfar off. The default is parallel up to {} ranks, and for Zoltan up to {}",
-                       most_parallel_ranks, most_parallel_zoltan_ranks)},
-          {"network",
-           "merged (default); exact: a SimGrid flow for each message, which is slow; or folded:\nquicker and "
-           "rougher on all-to-all traffic"}};
+  return grouped(
+      "How it is replayed",
+      {{"partitioner MODE",
+        fmt::format("parallel runs the balancer on every rank, as a live run does; serial is quicker, and "
+                    "can be far off. The default is parallel up to {} ranks, and for Zoltan up to {}",
+                    most_parallel_ranks, most_parallel_zoltan_ranks)},
+       {"network MODE",
+        "merged (default); exact: a SimGrid flow for each message, which is slow; or folded: quicker and "
+        "rougher on all-to-all traffic"}});
 }
 
 Option step_call_option() {
-  return {"step_call",
-          "The MPI call that ends a step, as in MPI_Allreduce, or MPI_Waitall:3 for every third\n(default: "
+  return {"step_call CALL",
+          "The MPI call that ends a step, as in MPI_Allreduce, or MPI_Waitall:3 for every third (default: "
           "as MPI_Pcontrol marks them, or as the calls repeat)"};
 }
 
@@ -61,7 +68,7 @@ std::string step_call_from(const Arguments& arguments) {
   return arguments.text("step_call");
 }
 
-Option cores_option() { return {"cores", "Replays at once (default: one for each core)"}; }
+Option cores_option() { return {"cores N", "Replays at once (default: one for each core)"}; }
 
 std::size_t cores_from(const Arguments& arguments) { return arguments.count("cores", 1, 4096).value_or(0); }
 
@@ -103,9 +110,15 @@ Scenario native_scenario_from(const Arguments& arguments) {
 }
 
 std::vector<Option> policy_options() {
+  constexpr std::array keys_of_engine{"initial_placement", "rank_grid", "ownership", "messages",
+                                      "data_aware"};
   std::vector<Option> options;
-  for (const PolicyKey& key : policy_keys())
-    options.push_back({key.name, key.help, key.is_switch ? Option::Kind::flag : Option::Kind::value});
+  for (const PolicyKey& key : policy_keys()) {
+    options
+        .emplace_back(key.name + ' ' + key.value_name, key.help,
+                      key.value_name.empty() ? Option::Kind::flag : Option::Kind::value)
+        .group = std::ranges::count(keys_of_engine, key.name) > 0 ? engine_heading : balancing_heading;
+  }
   return options;
 }
 
@@ -131,6 +144,13 @@ std::vector<Setting> policy_settings_from(const Arguments& arguments) {
 
 std::size_t repeats_from(const Arguments& arguments) {
   return arguments.count("repeats", 1, 1000).value_or(1);
+}
+
+std::vector<Option> grouped(const std::string& heading, std::vector<Option> options) {
+  for (Option& option : options) {
+    if (option.group.empty()) option.group = heading;
+  }
+  return options;
 }
 
 std::vector<Option> joined(std::initializer_list<std::vector<Option>> groups) {

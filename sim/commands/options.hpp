@@ -26,7 +26,7 @@ namespace ballast {
 
 [[nodiscard]] std::vector<Option> platform_options();
 [[nodiscard]] Option engine_option();
-[[nodiscard]] Option own_engine_option();
+[[nodiscard]] Option engine_option(const std::string& help);
 [[nodiscard]] std::vector<Option> replay_options();
 [[nodiscard]] Option cores_option();
 /// 0 for all.
@@ -39,12 +39,14 @@ namespace ballast {
 /// The same for a run under the real mpirun, where the platform is this machine.
 [[nodiscard]] Scenario native_scenario_from(const Arguments& arguments);
 
+inline constexpr const char* balancing_heading = "Balancing";
 [[nodiscard]] std::vector<Option> policy_options();
 /// For our own engine. Throws an InputError for what only a replay can do.
 [[nodiscard]] std::vector<Setting> policy_settings_from(const Arguments& arguments);
 
 [[nodiscard]] std::size_t repeats_from(const Arguments& arguments);
 
+[[nodiscard]] std::vector<Option> grouped(const std::string& heading, std::vector<Option> options);
 [[nodiscard]] std::vector<Option> joined(std::initializer_list<std::vector<Option>> groups);
 
 }  // namespace ballast

@@ -270,27 +270,34 @@ Answer run_plan(const Arguments& arguments) {
 CommandSpec plan_command() {
   std::vector<Option> policy = policy_options();
   std::erase_if(policy, [](const Option& option) { return option.name == "rank_grid"; });
-  return {"plan", "Find the cheapest cluster that meets a deadline, or the quickest within a budget",
-          "ballast plan sir.trace --platform ethernet offers.yaml --deadline 90",
-          joined({{{"trace", "A trace", Option::Kind::positional},
-                   {"platform", "The candidates: platform files, ready platforms, or YAML files of clusters",
-                    Option::Kind::list},
-                   {"deadline", "The longest makespan, in seconds or as 20min or 3h"},
-                   {"budget", "The most to spend, as in 20,000"},
-                   {"price", "Of a node, where a file gives none: one for all platforms, or one for each",
-                    Option::Kind::list},
-                   {"watts", "A node's power, likewise", Option::Kind::list},
-                   {"energy_price", "Of a kWh, to count energy in the costs"},
-                   {"years", "The years of use, likewise"},
-                   {"nodes", "Try only these sizes, as in 2,4,8 or 1..16"},
-                   {"ranks_per_host", "Ranks on each node (default: one for each core)"}},
-                  {engine_option()},
-                  policy,
-                  replay_options(),
-                  {cores_option(),
-                   {"output", "A folder for the summary and sizes.csv, from which a stopped plan resumes"}},
-                  job_array_options()}),
-          run_plan};
+  return {
+      "plan",
+      "Find the cheapest cluster that meets a deadline, or the quickest within a budget",
+      "ballast plan sir.trace --platform ethernet offers.yaml --deadline 90",
+      joined(
+          {{{"trace", "A trace", Option::Kind::positional},
+            {"platform NAME|FILE",
+             "The candidates: platform files, ready platforms, or YAML files of clusters",
+             Option::Kind::list},
+            {"deadline TIME", "The longest makespan, in seconds or as 20min or 3h"},
+            {"budget MONEY", "The most to spend, as in 20,000"}},
+           grouped(
+               "The offers",
+               {{"price MONEY", "Of a node, where a file gives none: one for all platforms, or one for each",
+                 Option::Kind::list},
+                {"watts WATTS", "A node's power, given in the same way", Option::Kind::list},
+                {"energy_price MONEY", "Of a kWh, to count energy in the costs"},
+                {"years YEARS", "The years of use, over which energy is paid for"},
+                {"nodes LIST", "Try only these sizes, as in 2,4,8 or 1..16"},
+                {"ranks_per_host N", "Ranks on each host (default: one for each core)"}}),
+           {engine_option()},
+           policy,
+           replay_options(),
+           {cores_option(),
+            {"output FOLDER", "A folder for the summary and sizes.csv, from which a stopped plan resumes"}},
+           job_array_options()}),
+      run_plan,
+      {"platform", "deadline", "budget", "balancer", "output"}};
 }
 
 }  // namespace ballast

@@ -46,16 +46,18 @@ Answer run_predict(const Arguments& arguments) {
 }  // namespace
 
 CommandSpec predict_command() {
-  return {"predict", "Replay a trace on a platform, with and without balancing",
+  return {"predict",
+          "Replay a trace on a platform, with and without balancing",
           "ballast predict sir.trace --platform ethernet --ranks 16 --threshold 30% -o results",
           joined({{{"trace", "A trace", Option::Kind::positional}},
                   platform_options(),
                   {engine_option()},
                   policy_options(),
                   replay_options(),
-                  {{"repeats", "Replay with N seeds of the partitioner, and show the median and the range"},
-                   {"output", "A folder for the summary and the CSV files"}}}),
-          run_predict};
+                  {{"repeats N", "Replay with N seeds of the balancer, and show the median and the spread"},
+                   {"output FOLDER", "A folder for the summary and the CSV files"}}}),
+          run_predict,
+          {"platform", "ranks", "balancer", "threshold", "engine", "output"}};
 }
 
 }  // namespace ballast

@@ -8,7 +8,9 @@
 #include "sim/recording/growing_trace.hpp"
 #include "support/interrupt.hpp"
 #include "support/output_folder.hpp"
+#include "support/temporary_directory.hpp"
 #include "traces/import/importers.hpp"
+#include "traces/trace_reader.hpp"
 
 namespace ballast {
 
@@ -36,7 +38,13 @@ Notes run_and_join(const Program& program, std::size_t ranks, const ImportOption
     }
     throw;
   }
-  return join_parts(folder.path(), options, costs);
+  Notes notes = join_parts(folder.path(), options, costs);
+  // MPICH's launcher does not always notice that a rank was killed.
+  if (std::filesystem::exists(folder.path() / "rank-0.calls") &&
+      TraceReader(options.output).header().cut_short)
+    throw InputError({program.path.filename()}, "the program failed: a rank ended before MPI_Finalize",
+                     "run it by itself to see why");
+  return notes;
 }
 
 Answer record_program(const Arguments& arguments) {
@@ -121,28 +129,34 @@ CommandSpec record_command() {
   std::vector<Option> model = model_options();
   model[0].kind = Option::Kind::optional_positional;
   return {
-      "record", "Run a model or an MPI program, and write its trace",
+      "record",
+      "Run a model or an MPI program, and write its trace",
       "ballast record sir --steps 50 -o sir.trace\n  ballast record model.xml --initial 0.xml --steps 50 "
       "-o model.trace\n"
       "  ballast record --exec ./simulation --ranks 64 -o run.trace -- input.txt",
-      joined({model,
-              {{"output", "The trace to write", Option::Kind::required},
-               {"seed", "Seed of the model (default 1)"},
-               {"ranks",
-                "Ranks to record on (default: 1 for a built-in model's counted costs under SMPI, and "
-                "else 4); the trace serves any number"},
-               {"messages", "How the engine delivers them: filtered (default) or broadcast"},
-               {"native", "Run under the real mpirun", Option::Kind::flag},
-               {"snapshots", "A folder for a FLAME model's states, as 1.xml, 2.xml, ..."},
-               {"snapshot_period", "Steps between them (default 1)"},
-               {"exec",
-                "In place of a model, an MPI program, unchanged or with the recorder's calls; its arguments "
-                "follow --"},
-               {"launcher", "What starts it, as in 'srun --mpi=pmix' (default: the mpirun of its own MPI)"},
-               step_call_option(),
-               {"state_bytes", "Size of each of its ranks' tasks (default: the rank's memory)"},
-               {"arguments", "", Option::Kind::after_dashes}}}),
-      record};
+      joined(
+          {model,
+           {{"output TRACE", "The trace to write", Option::Kind::required},
+            {"seed N", "Seed of the model (default 1)"},
+            {"ranks N",
+             "Ranks to record on (default: 1 for a built-in model's counted costs under SMPI, and "
+             "else 4); the trace serves any number"},
+            {"messages MODE", "How the engine delivers them: filtered (default) or broadcast"},
+            {"native", "Run under the real mpirun", Option::Kind::flag},
+            {"snapshots FOLDER", "A folder for a FLAME model's states, as 1.xml, 2.xml, ..."},
+            {"snapshot_period STEPS", "Steps between them (default 1)"}},
+           grouped(
+               "An MPI program",
+               {{"exec PROGRAM",
+                 "In place of a model, an MPI program, unchanged or with the recorder's calls; its arguments "
+                 "follow --"},
+                {"launcher COMMAND",
+                 "What starts it, as in 'srun --mpi=pmix' (default: the mpirun of its own MPI)"},
+                step_call_option(),
+                {"state_bytes BYTES", "Size of each of its ranks' tasks (default: the rank's memory)"},
+                {"arguments", "", Option::Kind::after_dashes}})}),
+      record,
+      {"output", "steps", "initial", "exec", "ranks"}};
 }
 
 }  // namespace ballast

@@ -3,6 +3,7 @@
 #include "sim/commands/command.hpp"
 #include "support/child_process.hpp"
 #include "support/progress.hpp"
+#include "support/temporary_directory.hpp"
 #include "support/text.hpp"
 
 namespace ballast {
@@ -18,7 +19,7 @@ Answer run_report(const Arguments& arguments) {
   std::error_code ignored;
   if (!std::filesystem::exists(std::filesystem::path(folder) / "summary.json", ignored))
     throw InputError({folder}, "this is no result folder: it has no summary.json",
-                     "give what predict, sweep, tune, plan or validate wrote with -o");
+                     "give what predict, emulate, validate, sweep, tune or plan wrote with -o");
   for (const auto& entry : std::filesystem::directory_iterator(folder)) {
     if (entry.path().extension() == ".csv" || entry.path().extension() == ".json")
       refuse_to_overwrite(entry.path(), output);
@@ -60,7 +61,7 @@ CommandSpec report_command() {
           "ballast report results -o report.html",
           {{"folder", "What predict, emulate, validate, sweep, tune or plan wrote with -o",
             Option::Kind::positional},
-           {"output", "The page to write", Option::Kind::required}},
+           {"output FILE", "The page to write", Option::Kind::required}},
           run_report};
 }
 

@@ -28,9 +28,9 @@ CommandSpec rescale_command() {
           "Extrapolate the trace of a large run from a small one",
           "ballast rescale small.trace --first-steps start.trace -o large.trace",
           {{"trace", "A whole recording of the small run", Option::Kind::positional},
-           {"first_steps", "A recording of the large run's first steps"},
-           {"steps", "Steps that the large run takes for what the small one does (default: as many)"},
-           {"output", "The trace to write", Option::Kind::required}},
+           {"first_steps TRACE", "A recording of the large run's first steps"},
+           {"steps N", "Steps that the large run takes for what the small one does (default: as many)"},
+           {"output TRACE", "The trace to write", Option::Kind::required}},
           run_rescale};
 }
 

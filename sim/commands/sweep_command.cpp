@@ -47,15 +47,17 @@ Answer run_sweep(const Arguments& arguments) {
 }  // namespace
 
 CommandSpec sweep_command() {
-  return {
-      "sweep", "Replay every case of a study; run it again to resume", "ballast sweep study.yaml -o results",
-      joined(
-          {{{"study", "A YAML file: trace, platform, ranks and policy keys, each a value, a list or a range",
-             Option::Kind::positional},
-            {"output", "The folder for results.csv", Option::Kind::required},
-            cores_option()},
-           job_array_options()}),
-      run_sweep};
+  return {"sweep",
+          "Replay every case of a study; run it again to resume",
+          "ballast sweep study.yaml -o results",
+          joined({{{"study",
+                    "A YAML file: trace, platform, ranks and policy keys, each a value, a list or a range",
+                    Option::Kind::positional},
+                   {"output FOLDER", "The folder for results.csv", Option::Kind::required},
+                   cores_option()},
+                  job_array_options()}),
+          run_sweep,
+          {"output", "cores"}};
 }
 
 }  // namespace ballast

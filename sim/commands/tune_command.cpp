@@ -150,26 +150,33 @@ CommandSpec tune_command() {
       joined({platform_options(), {engine_option()}, policy_options(), replay_options()});
   std::erase_if(options,
                 [](const Option& option) { return option.name == "ranks" || is_searched({option.name}); });
-  return {"tune", "Search for the best balancer, grid size, threshold and tolerance",
-          "ballast tune sir.trace --platform ethernet --ranks 16 --threshold 0.1..0.5:0.1",
-          joined({{{"trace", "A trace", Option::Kind::positional},
-                   {"ranks",
-                    fmt::format("MPI ranks (default: the platform's cores, up to {})", most_default_ranks)},
-                   {"balancer", fmt::format("Those to search, or all (default {})", default_balancers)},
-                   {"grid_size",
-                    "A list or a range, as in 10,20 or 10..80:x2 (default: up to 8 times the recorded size)"},
-                   {"threshold", fmt::format("Likewise (default {})", default_thresholds)},
-                   {"tolerance", fmt::format("Likewise (default {})", default_tolerances)},
-                   {"period", fmt::format("Likewise, for --trigger periodic (default {})", default_periods)},
-                   {"replays", fmt::format("The most to spend (default: a fifth of the cases, from {} to {})",
-                                           least_default_replays, most_default_replays)},
-                   {"oracle", "Search for the best schedule in full even for PHG, which is slow",
-                    Option::Kind::flag},
-                   {"no_oracle", "Leave out the oracle", Option::Kind::flag}},
-                  options,
-                  {cores_option(), {"output", "A folder for the summary and tried.csv"}},
-                  job_array_options()}),
-          run_tune};
+  return {
+      "tune",
+      "Search for the best balancer, grid size, threshold and tolerance",
+      "ballast tune sir.trace --platform ethernet --ranks 16 --threshold 0.1..0.5:0.1",
+      joined(
+          {{{"trace", "A trace", Option::Kind::positional},
+            {"ranks N",
+             fmt::format("MPI ranks (default: the platform's cores, up to {})", most_default_ranks)}},
+           grouped(
+               "The search",
+               {{"balancer LIST", fmt::format("Those to search, or all (default {})", default_balancers)},
+                {"grid_size LIST",
+                 "A list or a range, as in 10,20 or 10..80:x2 (default: up to 8 times the recorded size)"},
+                {"threshold LIST", fmt::format("A list or a range (default {})", default_thresholds)},
+                {"tolerance LIST", fmt::format("A list or a range (default {})", default_tolerances)},
+                {"period LIST",
+                 fmt::format("A list or a range, for --trigger periodic (default {})", default_periods)},
+                {"replays N", fmt::format("The most to spend (default: a fifth of the cases, from {} to {})",
+                                          least_default_replays, most_default_replays)},
+                {"oracle", "Search for the best schedule in full even for PHG, which is slow",
+                 Option::Kind::flag},
+                {"no_oracle", "Leave out the oracle", Option::Kind::flag}}),
+           options,
+           {cores_option(), {"output FOLDER", "A folder for the summary and tried.csv"}},
+           job_array_options()}),
+      run_tune,
+      {"platform", "ranks", "balancer", "grid_size", "threshold", "output"}};
 }
 
 }  // namespace ballast

@@ -8,6 +8,7 @@
 #include "sim/output/setup.hpp"
 #include "sim/output/units.hpp"
 #include "sim/recording/engine_runs.hpp"
+#include "support/temporary_directory.hpp"
 #include "traces/trace_reader.hpp"
 
 namespace ballast {
@@ -185,20 +186,22 @@ CommandSpec validate_command() {
   std::vector<Option> subject = joined({model_options(), platform_options()});
   subject[0].help += "; or the trace of a real run";
   std::ranges::find(subject, "ranks", &Option::name)->kind = Option::Kind::value;
-  return {"validate", "Compare a prediction with your own recorded run, or with a model's emulation",
+  return {"validate",
+          "Compare a prediction with your own recorded run, or with a model's emulation",
           "ballast validate run.trace --platform here.xml\n  ballast validate tumour --agents 8000 "
           "--platform ethernet --ranks 8",
           joined({subject,
-                  {{"engine", "For a trace, how its code runs; a model runs on ballast"}},
+                  {engine_option("For a trace, how its code runs; a model runs on ballast")},
                   policy_options(),
                   replay_options(),
-                  {{"repeats",
+                  {{"repeats N",
                     "Predict with N seeds and, where time is measured, run N times; medians are compared"},
-                   {"hostfile", "With --native, the Open MPI host file of the cluster to run on"},
+                   {"hostfile FILE", "With --native, the Open MPI host file of the cluster to run on"},
                    {"native", "Compare with the real mpirun; give the platform that calibrate wrote",
                     Option::Kind::flag},
-                   {"output", "A folder for the summary and the CSV files"}}}),
-          run_validate};
+                   {"output FOLDER", "A folder for the summary and the CSV files"}}}),
+          run_validate,
+          {"platform", "ranks", "output"}};
 }
 
 }  // namespace ballast

@@ -79,7 +79,7 @@ std::string advise(const Prediction& prediction, const Scenario& scenario,
                          why_no_gain(baseline, balanced));
   }
   if (!way.empty()) return fmt::format("{}; {}.", advice, way);
-  return advice + (gain >= telling_gain ? "." : "; keep the first placement.");
+  return advice + (gain >= telling_gain ? "." : "; keep the initial placement.");
 }
 
 }  // namespace ballast

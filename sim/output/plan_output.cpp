@@ -36,7 +36,8 @@ Json row_of(const Pick& pick, const Goal& goal) {
           {"node_memory_bytes", json_count(std::round(offer.run.summary.node_memory_bytes))},
           {"fits", offer.fits},
           {"purchase_cost", cost ? Json(cost->purchase) : Json()},
-          {"energy_cost", cost && pick.sizing->candidate().pricing.years ? Json(cost->energy) : Json()}};
+          {"energy_cost", cost && pick.sizing->candidate().pricing.years ? Json(cost->energy) : Json()},
+          {"parallel_efficiency", offer.run.summary.parallel_efficiency()}};
 }
 
 std::string table_of(const Sizing& sizing, const Goal& goal) {
@@ -45,11 +46,11 @@ std::string table_of(const Sizing& sizing, const Goal& goal) {
   for (const auto& [nodes, both] : sizing.offers()) {
     rows.push_back({std::to_string(nodes), std::to_string(both[0].ranks)});
     for (const Offer& offer : both) {
-      rows.back().insert(
-          rows.back().end(),
-          {(offer.meets(goal) ? "* " : (offer.fits ? "" : "! ")) + show_seconds(offer.makespan_s()),
-           show_percent(offer.efficiency), offer.cost ? show_money(offer.cost->total(), "") : "-",
-           offer.run.energy_j ? show_energy(*offer.run.energy_j) : "-"});
+      rows.back().insert(rows.back().end(), {(offer.meets(goal) ? "* " : (offer.fits ? "" : "! ")) +
+                                                 show_seconds(offer.makespan_s()),
+                                             show_percent(offer.run.summary.parallel_efficiency()),
+                                             offer.cost ? show_money(offer.cost->total(), "") : "-",
+                                             offer.run.energy_j ? show_energy(*offer.run.energy_j) : "-"});
     }
     rows.back().push_back(
         show_bytes(std::max(both[0].run.summary.node_memory_bytes, both[1].run.summary.node_memory_bytes)));

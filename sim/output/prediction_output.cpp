@@ -40,6 +40,7 @@ std::string side_by_side(const RunSummary& baseline, const RunSummary& balanced)
     row(fmt::format("  {}", activity_names[i]),
         [=](const RunSummary& run) { return show_seconds(run.time.seconds[i]); });
   }
+  row("parallel efficiency", [](const RunSummary& run) { return show_percent(run.parallel_efficiency()); });
   row("rebalances", [](const RunSummary& run) { return run.rebalances; });
   row("migrated agents", [](const RunSummary& run) { return show_count(run.migrated_agents); });
   row("migrated bytes", [](const RunSummary& run) { return show_bytes(run.migrated_bytes); });
@@ -100,8 +101,9 @@ std::string describe_filtering(const Json& filtering, bool balances) {
 std::optional<std::string> memory_note(const PlatformFile& platform, const RunSummary& run,
                                        std::string_view subject) {
   if (fits_in_memory(platform, run.node_memory_bytes)) return std::nullopt;
-  return fmt::format("{} does not fit in memory: its fullest node needs {} and has {}.", subject,
-                     show_bytes(run.node_memory_bytes), show_bytes(platform.node_memory_bytes.value_or(0)));
+  return fmt::format("{} does not fit in memory: its fullest node needs {} and can use {}.", subject,
+                     show_bytes(run.node_memory_bytes),
+                     show_bytes(usable_memory_fraction * platform.node_memory_bytes.value_or(0)));
 }
 
 std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& prediction) {
@@ -112,11 +114,16 @@ std::vector<std::string> all_notes(const Scenario& scenario, const Prediction& p
                                       run == &prediction.baseline ? "The baseline" : "The balanced run"))
       notes.insert(notes.begin(), *note);
   }
+  const Policy& policy = scenario.policy;
+  if (policy.can_rebalance() && policy.period_steps != policy.essence().period_steps)
+    notes.emplace_back("--period has no effect without --trigger periodic.");
+  if (policy.can_rebalance() && policy.schedule != policy.essence().schedule)
+    notes.emplace_back("--schedule has no effect without --trigger schedule.");
   for (const auto* more : {&scenario.platform.notes, &scenario.allocation.notes, &prediction.notes}) {
     notes.insert(notes.end(), more->begin(), more->end());
   }
   if (!prediction.seeds.empty() && prediction.balanced.summary.rebalances > 0) {
-    notes.emplace_back("Part of the partitioner's time is a fit, whose error is in the range.");
+    notes.emplace_back("Part of the balancer's time is a fit, whose error is in the range.");
     if (!scenario.partitions_in_parallel()) notes.push_back(serial_note(scenario.policy));
   }
   return notes;

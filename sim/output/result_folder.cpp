@@ -31,7 +31,8 @@ Json in_column_order(Json row) {
   for (const char* key :
        {"engine", "start", "sent_bytes", "scan_share", "unused_ranks", "makespan_low_s", "makespan_high_s",
         "gain_low", "gain_high", "baseline_makespan_low_s", "baseline_makespan_high_s", "node_memory_bytes",
-        "fits", "purchase_cost", "energy_cost"}) {
+        "fits", "purchase_cost", "energy_cost", "load_balance", "communication_efficiency",
+        "parallel_efficiency", "baseline_parallel_efficiency"}) {
     if (!row.contains(key)) continue;
     Json value = row[key];
     row.erase(key);

@@ -18,7 +18,7 @@ constexpr std::size_t cases_shown = 10;
 std::vector<std::string> telling_keys(const Policy& policy) {
   std::vector<std::string> keys{"balancer", "grid_size"};
   if (!policy.can_rebalance()) return keys;
-  if (policy.trigger == "threshold" || policy.trigger == "overload") keys.emplace_back("threshold");
+  if (policy.has_threshold()) keys.emplace_back("threshold");
   if (policy.trigger == "periodic") keys.emplace_back("period");
   if (balancer_kind(policy.balancer).uses_tolerance) keys.emplace_back("tolerance");
   return keys;

@@ -5,6 +5,7 @@
 #include "emulation/flame/shortfalls.hpp"
 #include "emulation/launcher.hpp"
 #include "replay/timing/network/survey.hpp"
+#include "support/temporary_directory.hpp"
 
 namespace ballast {
 namespace {
@@ -88,9 +89,9 @@ Emulation emulate(Job job, const Scenario& scenario, bool native) {
   const std::optional<SmpiPlatform> platform = native ? std::nullopt : std::optional(smpi_platform(scenario));
 
   // One after the other: each measures its own time, which a busy neighbour would lengthen.
-  Job unbalanced = job;
-  unbalanced.policy.push_back(never_rebalance);
-  const Outcome baseline = run_engine(unbalanced, platform, "Baseline");
+  Job baseline_job = job;
+  baseline_job.policy.push_back(never_rebalance);
+  const Outcome baseline = run_engine(baseline_job, platform, "Baseline");
   const Outcome balanced = scenario.policy.can_rebalance() ? run_engine(job, platform, "Balanced") : baseline;
   const bool is_reproducible = balanced.state_checksum == baseline.state_checksum;
   if (!is_reproducible && !job.model.is_flame()) {

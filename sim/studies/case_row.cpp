@@ -22,7 +22,10 @@ Json run_to_json(const RunSummary& run) {
                    {"sent_bytes", json_count(run.sent_bytes)},
                    {"scan_share", run.scan_share},
                    {"node_memory_bytes",
-                    run.node_memory_bytes > 0 ? json_count(std::round(run.node_memory_bytes)) : Json()}});
+                    run.node_memory_bytes > 0 ? json_count(std::round(run.node_memory_bytes)) : Json()},
+                   {"load_balance", run.load_balance()},
+                   {"communication_efficiency", run.communication_efficiency()},
+                   {"parallel_efficiency", run.parallel_efficiency()}});
   return json;
 }
 
@@ -46,6 +49,7 @@ Json case_row(Json settings, const Figures& baseline, const Figures& balanced, c
 
   figures["unused_ranks"] = baseline.totals.facts.unused_ranks;
   figures.update(ranges_to_json(ranges));
+  figures["baseline_parallel_efficiency"] = baseline.totals.summary.parallel_efficiency();
 
   std::string error = baseline.error.empty() ? balanced.error : baseline.error;
   for (std::size_t end = error.find('\n'); end != std::string::npos; end = error.find('\n'))

@@ -12,18 +12,19 @@ namespace {
 
 /// Whether the trigger fired at nearly every chance; it rests for a step after each rebalance.
 bool fires_for_ever(const Run& run, const Policy& policy) {
-  const bool reacts = policy.trigger == "threshold" || policy.trigger == "overload";
   const double chances =
       (static_cast<double>(run.steps.size()) - static_cast<double>(policy.warmup_steps) - 1) / 2;
-  return reacts && run.summary.rebalances >= 2 &&
+  return policy.has_threshold() && run.summary.rebalances >= 2 &&
          static_cast<double>(run.summary.rebalances) >= 0.8 * chances;
 }
 
 Setting number_for(const char* key, double value) { return {key, fmt::format("{:.12g}", value)}; }
 
-/// None where the user's blocks or the recorded start fix their number.
+/// None where the user's blocks or the recorded start fix their number, or where fewer would lie otherwise on
+/// the hosts.
 std::vector<Setting> fewer_ranks(const Scenario& scenario, double factor) {
-  if (!scenario.policy.rank_grid.empty() || scenario.policy.initial_placement == InitialPlacement::recorded)
+  if (!scenario.policy.rank_grid.empty() || scenario.policy.initial_placement == InitialPlacement::recorded ||
+      scenario.allocation.oversubscribed())
     return {};
   return {number_for("ranks",
                      std::max(1.0, std::floor(static_cast<double>(scenario.allocation.ranks()) / factor)))};
@@ -47,11 +48,10 @@ std::optional<Obstacle> uneven_cells(const Prediction& prediction, const Scenari
 
 Obstacle restless_trigger(const Run& run, const Policy& policy) {
   if (balancer_kind(policy.balancer).uses_tolerance && policy.threshold_fraction < policy.tolerance_fraction)
-    return {
-        fmt::format(
-            "the trigger keeps firing because the threshold ({}) is below the partitioner's tolerance ({})",
-            policy.threshold_fraction, policy.tolerance_fraction),
-        {number_for("threshold", 3 * policy.tolerance_fraction)}};
+    return {fmt::format(
+                "the trigger keeps firing because the threshold ({}) is below the balancer's tolerance ({})",
+                policy.threshold_fraction, policy.tolerance_fraction),
+            {number_for("threshold", 3 * policy.tolerance_fraction)}};
   const auto with_empty_ranks = std::ranges::count_if(
       run.steps, [](const StepRecord& step) { return step.rebalanced && step.empty_ranks > 0; });
   if (policy.trigger == "threshold" &&
@@ -89,7 +89,10 @@ std::optional<Obstacle> obstacle_in(const Prediction& prediction, const Scenario
       time[Activity::communication] <= time[Activity::compute] + time[Activity::idle])
     return std::nullopt;
   Obstacle obstacle{"most of the time goes to communication", fewer_ranks(scenario, 2)};
-  if (!obstacle.changes.empty()) obstacle.changes.push_back({"balancer", "none"});
+  // A balancer that sees agents also sets who owns them, so it must stay.
+  const bool sets_ownership = balancer_kind(scenario.policy.balancer).sight == Sight::agents;
+  if (!obstacle.changes.empty())
+    obstacle.changes.push_back(sets_ownership ? Setting{"trigger", "never"} : Setting{"balancer", "none"});
   return obstacle;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Shares a study's cases among separate jobs.
+
 #include <string>
 
 namespace ballast {

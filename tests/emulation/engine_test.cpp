@@ -180,7 +180,7 @@ TEST_F(Calibrating, AMessageTakesItsMeasuredTimeOnTheClusterThatIsWritten) {
   const Json prediction = ballast("predict load.trace --platform cluster.xml --ranks 2");
   EXPECT_EQ(prediction["hosts"][0]["name"], "a&b");
   EXPECT_EQ(prediction["hosts"][1]["speed_flops_per_s"], 2e9);
-  // Each way loses 5% to the other's acknowledgements, and the census takes two more latencies.
+  // Each way loses 5% to the other's acknowledgements, and the load exchange takes two more latencies.
   EXPECT_NEAR(number(prediction, "/baseline/makespan_s"), 1.05 * 1e-2 + 3e-4, 2e-5);
 }
 

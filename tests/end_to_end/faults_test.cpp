@@ -12,7 +12,7 @@ class Faults : public Sandbox {
   Ended stop_recording(const std::string& signal) {
     return shell(
         fmt::format(R"sh(mkdir -p tmp; set -m; TMPDIR=$PWD/tmp ballast record sir --steps 100000 -o t & pid=$!
-        until grep -qsF ... tmp/*/progress; do sleep 0.05; done
+        for _ in $(seq 600); do grep -qsF ... tmp/*/work/progress && break; sleep 0.05; done
         kill -{} $pid; wait $pid; echo status $?
         for _ in $(seq 100); do left=$(ls -l /proc/*/cwd 2>/dev/null | grep -cF "$PWD/tmp") || break; sleep 0.1; done
         echo $left)sh",

@@ -115,9 +115,7 @@ TEST_F(RecorderLibrary, ACrashIsNamedByRankAndStep) {
 
 TEST_F(RecorderLibrary, ARunThatDiesKeepsItsFinishedSteps) {
   build_program("mpicc", "ballast_count_flops(recorder, own, 5); if (step == 2) abort();");
-  EXPECT_NE(shell("mkdir parts; BALLAST_RECORDING=parts mpirun --allow-run-as-root --mca btl self --mca "
-                  "oob_tcp_if_include lo -np 1 './my program'")
-                .status,
+  EXPECT_NE(shell("mkdir parts; BALLAST_RECORDING=parts " + local_mpirun + " -np 1 './my program'").status,
             0);
   EXPECT_EQ(ballast("import recording parts -o t")["flops_total"], 10);
   EXPECT_THAT(ballast("predict t --platform laptop --ranks 2")["notes"].dump(), HasSubstr("cut short"));

@@ -193,15 +193,46 @@ TEST_F(UnchangedProgram, EveryCallOfTheLibrariesThatCanCommunicateIsIntercepted)
     comm -23 theirs ours | grep -Ev '^(T|Type|Group|Info|Op|Status|Session|Aint|Add_error|Attr|Keyval|Errhandler|Error|Get|Is|Query)_' |
       grep -Ev '_(c2f|f2c|attr|keyval|errhandler|info|name|port|mem|group|get|map|count)$|_get_|^(Un)?[pP]ack')");
   EXPECT_GT(std::stoi(missed.err), 400);
-  // All of these are local.
-  EXPECT_THAT(split(trim(missed.out), '\n'),
-              testing::UnorderedElementsAre(
-                  "Abort", "Address", "Buffer_attach", "Buffer_attach_c", "Cart_coords", "Cart_rank",
-                  "Cart_shift", "Comm_compare", "Comm_rank", "Comm_remote_size", "Comm_size",
-                  "Comm_test_inter", "Dims_create", "Dist_graph_neighbors", "File_seek", "Finalized",
-                  "Graph_neighbors", "Grequest_complete", "Initialized", "Reduce_local", "Reduce_local_c",
-                  "Register_datarep", "Register_datarep_c", "Request_free", "Test_cancelled", "Topo_test",
-                  "Win_attach", "Win_detach", "Win_shared_query", "Win_shared_query_c", "Wtick", "Wtime"));
+  // All of these are local. The last are new in MPI 4.1.
+  EXPECT_THAT(split(trim(missed.out), '\n'), testing::IsSubsetOf({"Abort",
+                                                                  "Address",
+                                                                  "Buffer_attach",
+                                                                  "Buffer_attach_c",
+                                                                  "Cart_coords",
+                                                                  "Cart_rank",
+                                                                  "Cart_shift",
+                                                                  "Comm_compare",
+                                                                  "Comm_rank",
+                                                                  "Comm_remote_size",
+                                                                  "Comm_size",
+                                                                  "Comm_test_inter",
+                                                                  "Dims_create",
+                                                                  "Dist_graph_neighbors",
+                                                                  "File_seek",
+                                                                  "Finalized",
+                                                                  "Graph_neighbors",
+                                                                  "Grequest_complete",
+                                                                  "Initialized",
+                                                                  "Reduce_local",
+                                                                  "Reduce_local_c",
+                                                                  "Register_datarep",
+                                                                  "Register_datarep_c",
+                                                                  "Request_free",
+                                                                  "Test_cancelled",
+                                                                  "Topo_test",
+                                                                  "Win_attach",
+                                                                  "Win_detach",
+                                                                  "Win_shared_query",
+                                                                  "Win_shared_query_c",
+                                                                  "Wtick",
+                                                                  "Wtime",
+                                                                  "Buffer_iflush",
+                                                                  "Comm_attach_buffer",
+                                                                  "Comm_attach_buffer_c",
+                                                                  "Comm_iflush_buffer",
+                                                                  "Remove_error_class",
+                                                                  "Remove_error_code",
+                                                                  "Remove_error_string"}));
 }
 
 TEST_F(UnchangedProgram, ALauncherOfAnotherMpiIsFoundOut) {

@@ -12,6 +12,7 @@
 #include "sim/studies/sweep/study.hpp"
 #include "support/choice.hpp"
 #include "support/files.hpp"
+#include "support/temporary_directory.hpp"
 #include "traces/import/calls/tasks.hpp"
 #include "traces/import/recognise.hpp"
 #include "traces/regrid.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// The table of input parsers that both the fuzzer and the tests run.
+
 #include <filesystem>
 #include <span>
 #include <string_view>

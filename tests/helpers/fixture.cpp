@@ -4,6 +4,7 @@
 
 #include "support/child_process.hpp"
 #include "support/input_error.hpp"
+#include "support/temporary_directory.hpp"
 
 namespace ballast {
 

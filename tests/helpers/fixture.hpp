@@ -1,5 +1,7 @@
 #pragma once
 
+// What most tests share: a sandbox to run the command in, small inputs, and paths to data.
+
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
@@ -10,6 +12,7 @@
 
 #include "support/files.hpp"
 #include "support/json.hpp"
+#include "support/temporary_directory.hpp"
 
 namespace ballast {
 
@@ -34,6 +37,11 @@ inline const std::filesystem::path shared_cases = source_folder / "../shared/cas
 inline constexpr const char* plain_factors =
     R"(<prop id="smpi/bw-factor" value="0:1"/><prop id="smpi/lat-factor" value="0:1"/>
        <prop id="network/crosstraffic" value="0"/><prop id="network/TCP-gamma" value="1e30"/>)";
+
+/// For Open MPI 4 and 5, on loopback and shared memory.
+inline const std::string local_mpirun =
+    "OMPI_MCA_oob_tcp_if_include=lo mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca "
+    "pml ob1";
 
 struct Ended {
   int status = 0;

@@ -1,5 +1,7 @@
 #pragma once
 
+// Makes random traces in memory for tests.
+
 #include "traces/step_builder.hpp"
 
 namespace ballast {

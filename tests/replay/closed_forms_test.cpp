@@ -94,7 +94,7 @@ TEST_F(Replay, FilteredMessagesGoToNeighboursAndBroadcastOnesToAll) {
   EXPECT_NEAR(number(predict(cluster, "--ranks 4 --grid-size 2"), "/baseline/makespan_s"), 4, 0.002);
 }
 
-TEST_F(Replay, TheCensusCostsALatencyForEachLevelUpAndDown) {
+TEST_F(Replay, TheLoadExchangeCostsALatencyForEachLevelUpAndDown) {
   import_row_of_cells(std::vector(5, std::vector(8, 0.0)));
   const Json result = predict({.hosts = 8, .link_latency_s = 0.5, .config = plain_factors}, "--ranks 8");
   EXPECT_NEAR(number(result, "/baseline/makespan_s"), 5 * (3 + 3), 1e-6);
@@ -146,7 +146,7 @@ TEST_F(Replay, TheAdviceNamesWhatKeepsTheTriggerFiring) {
               HasSubstr("one cell is heavier than a rank's share (1.5 times)"));
   import_row_of_cells(std::vector(12, std::vector(41, 1e9)));
   EXPECT_THAT(predict({}, "--ranks 2 --threshold 0.01")["advice"].get<std::string>(),
-              HasSubstr("below the partitioner's tolerance"));
+              HasSubstr("below the balancer's tolerance"));
   import_row_of_cells(std::vector(12, std::vector(15, 1e9)));
   EXPECT_THAT(predict({.hosts = 16}, "--ranks 16")["advice"].get<std::string>(),
               HasSubstr("ranks are left empty"));
@@ -160,6 +160,17 @@ TEST_F(Replay, OneCellNoWorkAndAHugeRangeAllGiveAnAnswer) {
     const Json result = predict({}, "--ranks 4 --trigger periodic --period 1 --balancer " + balancer);
     EXPECT_NEAR(number(result, "/balanced/makespan_s") - number(result, "/balanced/balancing_s"), 3, 1e-3);
   }
+}
+
+TEST_F(Replay, TheEfficienciesGoByEachRanksComputingOverTheRun) {
+  import_row_of_cells({{3e9, 1e9}, {1e9, 2e9}});
+  write_cluster("p.xml", {.hosts = 2});
+  const Json answer =
+      ballast("predict load.trace --platform p.xml --ranks 2 --balancer rcb --engine ballast --period 1");
+  EXPECT_NEAR(number(answer, "/baseline/parallel_efficiency"), 3.5 / 5, 1e-6);
+  EXPECT_NEAR(number(answer, "/baseline/load_balance"), 3.5 / 4, 1e-6);
+  EXPECT_NEAR(number(answer, "/baseline/communication_efficiency"), 4.0 / 5, 1e-6);
+  EXPECT_THAT(answer["notes"].dump(), HasSubstr("--period has no effect"));
 }
 
 }  // namespace

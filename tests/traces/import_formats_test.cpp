@@ -74,11 +74,9 @@ TEST_F(ImportFormats, LammpsFaultsAreNamed) {
 }
 
 TEST_F(ImportFormats, ADumpPredictsWhatLammpsItselfLogs) {
-  const std::string lammps =
-      "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1 --mca "
-      "oob_tcp_if_include lo -np 4 lmp -log none -var steps 2000 -in '" +
-      (source_folder / "examples/lammps/cloud.in").string() + "' ";
-  const std::string rows = " | sed -n '/^Step/,/^Loop/p' | grep '^ ' | awk ";
+  const std::string lammps = local_mpirun + " -np 4 lmp -log none -var steps 2000 -in '" +
+                             (source_folder / "examples/lammps/cloud.in").string() + "' ";
+  const std::string rows = " | sed -n '/^ *Step/,/^Loop/p' | grep '^ *[0-9]' | awk ";
   const double imbalance = std::stod(shell(lammps + "-var limit 1000 -var dump a.dump" + rows +
                                            "'{ sum += 4 * $3 / $2 } END { print sum / NR }'")
                                          .out);

@@ -1,5 +1,7 @@
 #pragma once
 
+// The entry point of each importer, and the options that they share.
+
 #include <filesystem>
 #include <optional>
 #include <string>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Counts each agent's neighbours within a range, to estimate the work of pairs.
+
 #include <span>
 #include <vector>
 

@@ -6,6 +6,7 @@
 
 #include "support/interrupt.hpp"
 #include "support/numbers.hpp"
+#include "support/temporary_directory.hpp"
 #include "support/text.hpp"
 #include "support/text_reader.hpp"
 #include "traces/import/calls/smpi_actions.hpp"

@@ -266,7 +266,7 @@ class SnapshotWriter {
       header_.assumptions += fmt::format("{} {} s on one core of {:.3g} Gflop/s. ", scaled_work_phrase,
                                          *options_.measured_s, options_.reference_speed_flops_per_s / 1e9);
     }
-    header_.assumptions += fmt::format("An agent holds {} bytes, and tells its neighbours {} in each step.",
+    header_.assumptions += fmt::format("An agent holds {} bytes, and sends {} bytes in each step.",
                                        options_.agent_bytes(), message_bytes_);
   }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// The common form that importers of positions fill, and from which the trace is written.
+
 #include <cmath>
 #include <map>
 

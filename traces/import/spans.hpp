@@ -1,5 +1,7 @@
 #pragma once
 
+// Works out how many simulation steps lie between imported snapshots.
+
 #include <span>
 
 #include "traces/import/importers.hpp"

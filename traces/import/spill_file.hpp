@@ -1,5 +1,7 @@
 #pragma once
 
+// Keeps on disk the records that an import cannot hold in memory.
+
 #include <span>
 #include <vector>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Groups an import's records by step, in bounded memory.
+
 #include <fmt/format.h>
 
 #include <algorithm>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The two ways to extrapolate a small run's steps to a large run: by agent and by cell.
+
 #include <memory>
 
 #include "traces/rescale/stretch.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// Estimates how an agent's load, births and moves scale from a small run to a large one.
+
 #include "traces/step.hpp"
 
 namespace ballast {

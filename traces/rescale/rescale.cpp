@@ -153,6 +153,7 @@ void rescale(const RescaleOptions& options) {
   SmallRun small(options.small, options.steps);
   TraceReader large(real_trace, Detail::agents);
   Header header = large.header();
+  header.cut_short = small.reader().header().cut_short;
   const std::string lost = drop_what_is_not_carried(header);
   check_alike(small.reader().header(), header, {real_trace});
   const std::size_t real_steps = options.first_steps.empty() ? 1 : large.steps();

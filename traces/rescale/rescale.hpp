@@ -1,5 +1,7 @@
 #pragma once
 
+// Extrapolates a small run's trace to more agents or to another number of steps.
+
 #include <filesystem>
 #include <optional>
 

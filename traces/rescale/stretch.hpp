@@ -1,5 +1,7 @@
 #pragma once
 
+// The affine map from a small run's domain to a large run's.
+
 #include "traces/step.hpp"
 
 namespace ballast {

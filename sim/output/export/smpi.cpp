@@ -4,6 +4,7 @@
 
 #include "sim/output/export/exports.hpp"
 #include "support/output_folder.hpp"
+#include "support/temporary_directory.hpp"
 #include "support/text.hpp"
 
 namespace ballast {

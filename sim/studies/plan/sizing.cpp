@@ -130,10 +130,10 @@ bool Sizing::advance(const Scenario& scenario, const Goal& goal, double flops, R
   if (listed_.empty()) sizes = {next_doubling(goal)};
   bool scouts = false;
   if (sizes.contains(0)) {
-    const std::size_t unbalanced = next_between(goal, flops, false);
-    scouts = unbalanced > 0 && goal.deadline_s && !scouted_.contains(unbalanced);
-    if (scouts) scout(at_size(scenario, unbalanced), pool);
-    sizes = {scouts ? 0 : unbalanced, next_between(goal, flops, true)};
+    const std::size_t baseline_nodes = next_between(goal, flops, false);
+    scouts = baseline_nodes > 0 && goal.deadline_s && !scouted_.contains(baseline_nodes);
+    if (scouts) scout(at_size(scenario, baseline_nodes), pool);
+    sizes = {scouts ? 0 : baseline_nodes, next_between(goal, flops, true)};
   }
   std::erase_if(sizes,
                 [&](std::size_t nodes) { return nodes == 0 || nodes > hosts_.size() || tried(nodes); });

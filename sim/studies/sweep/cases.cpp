@@ -52,9 +52,7 @@ const Cases::Loaded<Header>& Cases::trace(const Setting& setting) {
 const Cases::Loaded<PlatformFile>& Cases::platform(const Setting& setting) {
   return load_once(platforms_, setting.value, [&] {
     PlatformFile file = platform_in(setting);
-    std::string content = file.xml;
-    for (const auto& [key, value] : file.network.simgrid_config) content.append(key).append(value);
-    checksums_[setting.value] = checksum_of_bytes(content);
+    checksums_[setting.value] = file.checksum();
     for (const std::string& note : file.notes) notes_.insert(setting.value + ": " + note);
     return file;
   });

@@ -26,7 +26,7 @@ struct Spot {
 };
 
 std::string_view family_of(std::string_view balancer) {
-  if (balancer == "rcb" || balancer == "rib" || balancer == "hsfc") return "geometric";
+  if (is_geometric(balancer)) return "geometric";
   return balancer.substr(0, balancer.find('-'));
 }
 

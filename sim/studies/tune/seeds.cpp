@@ -2,10 +2,6 @@
 
 #include <cmath>
 
-#include "balance/balancer.hpp"
-#include "balance/central/plugin.hpp"
-#include "balance/partition_cost.hpp"
-
 namespace ballast {
 namespace {
 
@@ -15,10 +11,7 @@ constexpr std::size_t most_reseeded_cases = 3;
 constexpr double least_lead_fraction = 0.01;
 
 bool depends_on_seed(const Policy& policy) {
-  const std::string& name = policy.balancer;
-  return policy.initial_placement == InitialPlacement::phg ||
-         (policy.can_rebalance() &&
-          (is_phg(name) || name == "graph" || name == "hierarchical" || names_plugin(name)));
+  return policy.initial_placement == InitialPlacement::phg || policy.balances_by_chance();
 }
 
 double mean_of(std::span<const SeedResult> seeds, double SeedResult::*figure) {

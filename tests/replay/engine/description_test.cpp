@@ -20,7 +20,7 @@ TEST_F(EngineFile, EveryReadyOneIsRead) {
   EXPECT_THAT(ready_engine_names(),
               ElementsAre("ballast", "flame", "grid", "lammps", "mpi", "physicell", "tasks"));
   for (const std::string& name : ready_engine_names())
-    EXPECT_EQ(engine_in({"engine", name}).has_census, name == "ballast");
+    EXPECT_EQ(engine_in({"engine", name}).has_load_exchange, name == "ballast");
   EXPECT_EQ(engine_in({"engine", "FLAME"}).name, "flame");
 }
 
@@ -31,7 +31,7 @@ TEST_F(EngineFile, ItMayBeSavedAsPeopleDo) {
       "each step: [{do: AllReduce, every: 10}, census]\r\ncosts: {message: 2 \xC2\xB5s}\r\n");
   EXPECT_EQ(mine.agents, AgentRule::stay);
   EXPECT_EQ(mine.boards.delivery, Delivery::to_readers);
-  EXPECT_TRUE(mine.boards.counts_before && !mine.boards.allgather_before && mine.has_census);
+  EXPECT_TRUE(mine.boards.counts_before && !mine.boards.allgather_before && mine.has_load_exchange);
   EXPECT_EQ(mine.each_step.at(0).every_steps, 10);
   EXPECT_DOUBLE_EQ(mine.costs.message_s, 2e-6);
 }

@@ -125,10 +125,9 @@ TEST_F(Starts, BricksAreThoseThatLammpsChooses) {
                             dimensions, dimensions == 3 ? "sc" : "sq", sides));
     for (const int ranks : {6, 12}) {
       const Ended real = shell(fmt::format(
-          "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1 --mca "
-          "oob_tcp_if_include lo -np {} lmp -in in -log none"
+          "{} -np {} lmp -in in -log none"
           " | awk '/MPI processor grid/ {{ printf \"%s\", $1 \"x\" $3 ($5 > 1 ? \"x\" $5 : \"\") }}'",
-          ranks));
+          local_mpirun, ranks));
       ballast("import lammps d -o t");
       EXPECT_EQ(predict(ranks)["start"], "recorded, from the column 'proc'");
       EXPECT_EQ(predict(ranks, "--balancer none --initial-placement geometric")["start"],

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "replay/platform/scaled_platform.hpp"
 #include "tests/helpers/fixture.hpp"
 
 namespace ballast {
@@ -171,6 +172,18 @@ TEST_F(Platforms, UsersFilesAllGiveAPredictionButTheOneWithAUnicodeMinus) {
     EXPECT_THAT(refusal(predict(public_data / "platforms" / (name + ".xml"), 60'000)),
                 HasSubstr(fmt::format("on {} hosts", hosts)));
   }
+}
+
+using ScaledPlatform = Sandbox;
+
+TEST_F(ScaledPlatform, KeepsItsProfilesAndTheHostsThatAreOff) {
+  write("speed.txt", "0 0.5\n");
+  const PlatformFile given =
+      read_platform(write("p.xml", R"(<platform version="4.1"><zone id="z" routing="Full">
+      <host id="a" speed="1Gf" speed_file="speed.txt"/><host id="b" speed="1Gf" state="OFF"/></zone></platform>)"));
+  const PlatformFile scaled = platform_from_xml("scaled", scaled_platform_xml(given, {2, 1}, "twice"));
+  EXPECT_EQ(scaled.profile_checksums, given.profile_checksums);
+  EXPECT_THAT(scaled.switched_off, ElementsAre("b"));
 }
 
 }  // namespace

@@ -51,7 +51,7 @@ TEST(ExchangePlan, FoldingKeepsWhatEachHostSendsAndNearlyWhatEachReceives) {
 class AgainstSmpirun : public Sandbox {
  protected:
   /// Each rank's 32 bytes go up a binomial tree, and all of them come down again.
-  static void census(int rank, int ranks, const std::function<void(const std::string&)>& act) {
+  static void exchange_loads(int rank, int ranks, const std::function<void(const std::string&)>& act) {
     const auto branch = [&](int first) { return std::min(first & -first, ranks - first); };
     const auto with_children = [&](const char* verb, bool whole) {
       for (int step = 1; rank + step < ranks && (rank == 0 || step < (rank & -rank)); step *= 2) {
@@ -67,7 +67,7 @@ class AgainstSmpirun : public Sandbox {
     with_children("isend", true);
   }
 
-  /// Every rank computes, sends `bytes` to all the others, and joins the census.
+  /// Every rank computes, sends `bytes` to all the others, and joins the load exchange.
   double smpirun_s(const Cluster& cluster, const std::vector<double>& flops, int bytes) {
     const int ranks = static_cast<int>(flops.size());
     std::string list;
@@ -85,7 +85,7 @@ class AgainstSmpirun : public Sandbox {
       act(fmt::format("compute {}", flops[rank]));
       with_others("isend");
       act("waitall");
-      census(rank, ranks, act);
+      exchange_loads(rank, ranks, act);
       act("finalize");
       list += write(fmt::format("rank{}.txt", rank), actions).string() + "\n";
       hosts += fmt::format("n{}\n", rank / cluster.cores);

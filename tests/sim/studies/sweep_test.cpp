@@ -304,5 +304,21 @@ TEST_F(Tune, OnAnEvenLoadItSaysNotToBalance) {
   EXPECT_THAT(tuned["advice"].get<std::string>(), HasSubstr("Do not balance"));
 }
 
+TEST_F(Sweep, AChangedProfileOrStateIsNotAnsweredFromTheOldResults) {
+  import_row_of_cells({{4e9}});
+  write("speed.yaml", "{trace: load.trace, platform: speed.xml, ranks: 1, balancer: none}");
+  const auto makespan_s = [&](const std::string& profile, const std::string& state) {
+    write("speed.txt", profile);
+    write(
+        "speed.xml",
+        R"(<platform version="4.1"><zone id="z" routing="Full"><host id="a" speed="1Gf" speed_file="speed.txt" state=")" +
+            state + R"("/><host id="b" speed="4Gf"/></zone></platform>)");
+    return number(ballast("sweep speed.yaml -o same"), "/best/makespan_s");
+  };
+  EXPECT_NEAR(makespan_s("0 1\n", "ON"), 4, 1e-6);
+  EXPECT_NEAR(makespan_s("0 0.5\n", "ON"), 8, 1e-6);
+  EXPECT_NEAR(makespan_s("0 0.5\n", "OFF"), 1, 1e-6);
+}
+
 }  // namespace
 }  // namespace ballast

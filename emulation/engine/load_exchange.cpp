@@ -1,4 +1,4 @@
-#include "emulation/engine/census.hpp"
+#include "emulation/engine/load_exchange.hpp"
 
 #include <utility>
 
@@ -25,7 +25,7 @@ std::string own_part(RankState& rank, std::span<const CellId> cells_before) {
     }
   }
   std::string part;
-  append_bytes(part, CensusHead{rank.ledger.record().time[Activity::compute],
+  append_bytes(part, LoadReport{rank.ledger.record().time[Activity::compute],
                                 static_cast<std::uint32_t>(rank.agents_of_rank[rank.world.rank]),
                                 static_cast<std::uint32_t>(population.size()),
                                 static_cast<std::uint32_t>(counts.size() / sizeof(CellCount)),
@@ -35,24 +35,24 @@ std::string own_part(RankState& rank, std::span<const CellId> cells_before) {
 
 }  // namespace
 
-Census take_census(RankState& rank, std::span<const CellId> cells_before) {
+LoadExchange take_load_exchange(RankState& rank, std::span<const CellId> cells_before) {
   // At most, each agent leaves one cell and enters another, and its child enters a third.
   const std::size_t likely_bytes =
-      rank.world.ranks * sizeof(CensusHead) + 3 * rank.all_agents() * sizeof(CellCount);
+      rank.world.ranks * sizeof(LoadReport) + 3 * rank.all_agents() * sizeof(CellCount);
   const std::vector<std::string> parts =
       share_with_all(rank.ledger, Activity::communication, own_part(rank, cells_before), likely_bytes);
 
   Directory& directory = rank.directory;
-  Census census;
+  LoadExchange load_exchange;
   std::vector<Claim> claims;
   std::vector<Presence> entered;
   std::vector<Presence> left;
   for (Rank sender = 0; sender < rank.world.ranks; ++sender) {
     ByteReader reader(parts[sender]);
-    const auto head = reader.value<CensusHead>();
-    census.compute_s.push_back(head.compute_s);
-    census.agents_before.push_back(head.agents_before);
-    census.rebalance_s += head.rebalance_s / static_cast<double>(rank.world.ranks);
+    const auto head = reader.value<LoadReport>();
+    load_exchange.compute_s.push_back(head.compute_s);
+    load_exchange.agents_before.push_back(head.agents_before);
+    load_exchange.rebalance_s += head.rebalance_s / static_cast<double>(rank.world.ranks);
     rank.agents_of_rank[sender] = head.agents_now;
     for (std::size_t i = 0; i < head.new_cells; ++i) {
       const auto count = reader.value<CellCount>();
@@ -65,12 +65,12 @@ Census take_census(RankState& rank, std::span<const CellId> cells_before) {
   }
 
   if (rank.policy.ownership == Ownership::cell) {
-    entered = settle(std::move(claims), directory, census.transfers);
+    entered = settle(std::move(claims), directory, load_exchange.transfers);
   } else {
     for (const Claim& claim : claims) entered.push_back(claim.presence);
   }
   directory.update(std::move(entered), std::move(left));
-  return census;
+  return load_exchange;
 }
 
 }  // namespace ballast
