@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <simgrid/kernel/routing/NetPoint.hpp>
 #include <simgrid/s4u/Engine.hpp>
 #include <simgrid/s4u/Host.hpp>
 
@@ -44,17 +45,18 @@ void create_engine(const PlatformFile& platform) {
 }  // namespace
 
 std::vector<s4u::Host*> start_simgrid(const PlatformFile& platform) {
-  static std::vector<s4u::Host*> hosts;
+  static std::vector<std::string> names;
   const File xml = open_scratch_file();
   if (std::fputs(platform.xml.c_str(), xml.get()) < 0 || std::fflush(xml.get()) != 0) {
     throw std::runtime_error("cannot write a temporary file");
   }
   try {
     create_engine(platform);
-    // A host in a Wi-Fi zone is announced twice.
-    s4u::Host::on_creation_cb([seen = std::set<s4u::Host*>()](s4u::Host& host) mutable {
-      if (seen.insert(&host).second) hosts.push_back(&host);
-    });
+    // SimGrid 4 announces the hosts themselves by name, and not in the file's order.
+    simgrid::kernel::routing::NetPoint::on_creation.connect(
+        [](const simgrid::kernel::routing::NetPoint& point) {
+          if (point.is_host()) names.push_back(point.get_name());
+        });
     s4u::Engine::get_instance()->load_platform(fmt::format("{}{}", descriptor_folder, fileno(xml.get())));
     s4u::Engine::get_instance()->seal_platform();
   } catch (const std::bad_alloc&) {
@@ -62,6 +64,8 @@ std::vector<s4u::Host*> start_simgrid(const PlatformFile& platform) {
   } catch (const std::exception& error) {
     throw simgrid_complaint(platform, error.what());
   }
+  std::vector<s4u::Host*> hosts(names.size());
+  std::ranges::transform(names, hosts.begin(), &s4u::Host::by_name);
   return hosts;
 }
 

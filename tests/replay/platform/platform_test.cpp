@@ -174,6 +174,20 @@ TEST_F(Platforms, UsersFilesAllGiveAPredictionButTheOneWithAUnicodeMinus) {
   }
 }
 
+TEST_F(Platforms, HostsAreTakenInTheFilesOrderAndNotByName) {
+  import_row_of_cells({{1e9}});
+  for (const char* topology : {"", R"(topology="FAT_TREE" topo_parameters="2;2,2;1,2;1,1")"}) {
+    write(
+        "p.xml",
+        std::string(R"(<platform version="4.1"><cluster id="c" prefix="n" suffix="" radical="8-11" speed="1Gf"
+        bw="1GBps" lat="1us" )") +
+            topology + "/></platform>");
+    const Json hosts = ballast("predict load.trace --platform p.xml --ranks 3 --balancer none")["hosts"];
+    EXPECT_EQ(hosts[0]["name"], "n8") << topology;
+    EXPECT_EQ(hosts[2]["name"], "n10") << topology;
+  }
+}
+
 using ScaledPlatform = Sandbox;
 
 TEST_F(ScaledPlatform, KeepsItsProfilesAndTheHostsThatAreOff) {
